@@ -1,0 +1,1 @@
+//! Run a job over many files in parallel, and replace them safely.

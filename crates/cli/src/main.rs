@@ -1,0 +1,3 @@
+//! The `lzwkit` command.
+
+fn main() {}

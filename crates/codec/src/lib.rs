@@ -1,0 +1,1 @@
+//! Fast LZW for TIFF, PDF and GIF, without dependencies.

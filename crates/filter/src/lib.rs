@@ -1,0 +1,1 @@
+//! The stream filters and predictors of TIFF and PDF behind one trait.

@@ -1,0 +1,1 @@
+//! Recompress TIFF files without losing a pixel or a tag.
