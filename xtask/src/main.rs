@@ -1,3 +1,21 @@
-//! Tasks for working on lzwkit.
+//! Tasks for working on lzwkit, one module each.
 
-fn main() {}
+#![forbid(unsafe_code)]
+
+mod make_corpus;
+
+use clap::Parser;
+
+/// Tasks for working on lzwkit
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Task {
+    /// Rebuild the corpus from its recipes and update the manifest
+    MakeCorpus(make_corpus::Args),
+}
+
+fn main() -> anyhow::Result<()> {
+    match Task::parse() {
+        Task::MakeCorpus(args) => make_corpus::run(&args),
+    }
+}
