@@ -1,0 +1,170 @@
+//! The settings of a run, and the run itself.
+
+use std::fs::{self, File};
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::thread;
+
+use crate::process::{Processed, Processor};
+use crate::roots::Roots;
+use crate::schedule::{self, Limits};
+use crate::task::read_head;
+use crate::temporary::Sweeper;
+use crate::walk::{Entry, Kind};
+use crate::{Control, Destination, Error, Job, Outcome, Shard, Stamp, clash};
+
+/// Files and folders to work on, and how.
+///
+/// A folder is walked recursively, in the order of the names' bytes, without following the
+/// symbolic links in it. A file that is named twice, or named and also inside a named folder, is
+/// done once.
+#[must_use]
+pub struct Batch {
+    paths: Vec<PathBuf>,
+    destination: Destination,
+    limits: Limits,
+    shard: Option<Shard>,
+    is_finished: Option<Box<IsFinished>>,
+    control: Control,
+}
+
+/// What a run met that has no [`Outcome`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Counts {
+    /// Files in folders that are not of the job's kind.
+    pub other_files: u64,
+    /// Symbolic links in folders.
+    pub links: u64,
+    /// Files that [`Batch::resume`] passed over.
+    pub resumed: u64,
+    /// Temporary files that a killed run had left, now removed.
+    pub stale_removed: u64,
+}
+
+type IsFinished = dyn Fn(&Path, Stamp, Option<&Path>) -> bool + Send + Sync;
+
+impl Batch {
+    /// A run over `paths` that writes nothing, with a thread for each core and 1 GiB of memory.
+    pub fn new(paths: impl IntoIterator<Item = impl Into<PathBuf>>) -> Self {
+        let threads = thread::available_parallelism().map_or(1, NonZeroUsize::get);
+        Self {
+            paths: paths.into_iter().map(Into::into).collect(),
+            destination: Destination::Nowhere,
+            limits: Limits { threads, memory: 1 << 30 },
+            shard: None,
+            is_finished: None,
+            control: Control::default(),
+        }
+    }
+
+    /// Sets where results go.
+    pub fn destination(self, destination: Destination) -> Self {
+        Self { destination, ..self }
+    }
+
+    /// Sets how many threads work, on separate documents or within one.
+    pub fn threads(mut self, threads: NonZeroUsize) -> Self {
+        self.limits.threads = threads.get();
+        self
+    }
+
+    /// Sets how many bytes the running jobs may use together: see [`Job::memory`].
+    pub fn memory(mut self, bytes: u64) -> Self {
+        self.limits.memory = bytes;
+        self
+    }
+
+    /// Limits the run to one share of the files.
+    pub fn shard(self, shard: Shard) -> Self {
+        Self { shard: Some(shard), ..self }
+    }
+
+    /// Passes over, unopened, each file that an earlier run finished.
+    ///
+    /// `is_finished` gets what would be the [`Outcome`]'s `path`, `stamp` and `target`.
+    pub fn resume(
+        self,
+        is_finished: impl Fn(&Path, Stamp, Option<&Path>) -> bool + Send + Sync + 'static,
+    ) -> Self {
+        Self { is_finished: Some(Box::new(is_finished)), ..self }
+    }
+
+    /// Sets the handle that watches and cancels the run.
+    pub fn control(self, control: Control) -> Self {
+        Self { control, ..self }
+    }
+
+    /// Runs `job` on every document, and calls `report` on this thread with each outcome, in the
+    /// order of the walk.
+    ///
+    /// After a cancellation, every document that was finished is still reported.
+    pub fn run<J: Job>(
+        &self,
+        job: &J,
+        mut report: impl FnMut(Outcome<J::Detail>),
+    ) -> Result<Counts, Error> {
+        let roots = Roots::new(&self.paths, &self.destination);
+        if let Some(folder) = self.destination.folder() {
+            // Over the whole tree, not the shard, because shards share the folder.
+            clash::check(&roots, folder, |entry| document_size(job, entry).is_some())?;
+            fs::create_dir_all(folder)
+                .map_err(|source| Error::Folder { path: folder.into(), source })?;
+        }
+
+        let mut counts = Counts::default();
+        let mut sweeper = Sweeper::default();
+        let share = self.limits.memory / self.limits.threads as u64;
+        let items = self.entries(&roots).filter_map(|entry| {
+            let Kind::File(stamp) = entry.kind else { return Some((entry, 0)) };
+            for folder in self.destination.workplaces(&entry) {
+                counts.stale_removed += sweeper.sweep(&folder);
+            }
+            if self.was_finished(&entry) {
+                counts.resumed += 1;
+                return None;
+            }
+            Some((entry, job.memory(stamp.size, share)))
+        });
+
+        let processor = Processor { job, destination: &self.destination, control: &self.control };
+        let work = |entry, allowance| processor.process(&entry, allowance);
+        let deliver = |processed| match processed {
+            Processed::Document(outcome) => report(outcome),
+            Processed::Other => counts.other_files += 1,
+            Processed::Link => counts.links += 1,
+            Processed::Cancelled => {}
+        };
+        schedule::run(self.limits, items, work, deliver).map_err(Error::Threads)?;
+        Ok(counts)
+    }
+
+    /// One number for each file that a run would look at: its size if it is a document, else 0.
+    ///
+    /// The sum is where [`Control::bytes_done`] ends. This is a walk of its own, so that a
+    /// progress bar can add it up on another thread while the run is under way.
+    pub fn sizes<'a>(&'a self, job: &'a impl Job) -> impl Iterator<Item = u64> {
+        self.entries(&Roots::new(&self.paths, &self.destination))
+            .filter(|entry| !self.was_finished(entry))
+            .map(|entry| document_size(job, &entry).unwrap_or(0))
+    }
+
+    fn entries<'a>(&'a self, roots: &Roots<'a>) -> impl Iterator<Item = Entry> + use<'a> {
+        (roots.walks().flatten())
+            .take_while(|_| !self.control.is_cancelled())
+            .filter(|entry| self.shard.is_none_or(|shard| shard.contains(&entry.relative)))
+    }
+
+    fn was_finished(&self, entry: &Entry) -> bool {
+        let (Some(is_finished), Kind::File(stamp)) = (&self.is_finished, &entry.kind) else {
+            return false;
+        };
+        is_finished(&entry.path, *stamp, self.destination.target(entry).as_deref())
+    }
+}
+
+fn document_size(job: &impl Job, entry: &Entry) -> Option<u64> {
+    let Kind::File(stamp) = entry.kind else { return None };
+    let head = read_head(&File::open(&entry.path).ok()?).ok()?;
+    job.accepts(&head).then_some(stamp.size)
+}

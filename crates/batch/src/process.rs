@@ -1,0 +1,131 @@
+//! Takes one entry of the walk to its outcome.
+
+use std::panic::{self, AssertUnwindSafe};
+
+use crate::walk::{Entry, Kind};
+use crate::{Control, Destination, Done, Job, Outcome, Stamp, Status, Stop, Task, replace};
+
+/// What an entry turned out to be.
+pub(crate) enum Processed<D> {
+    Document(Outcome<D>),
+    Other,
+    Link,
+    Cancelled,
+}
+
+/// What all the documents of a run share.
+pub(crate) struct Processor<'a, J> {
+    pub job: &'a J,
+    pub destination: &'a Destination,
+    pub control: &'a Control,
+}
+
+impl<J: Job> Processor<'_, J> {
+    pub(crate) fn process(&self, entry: &Entry, allowance: u64) -> Processed<J::Detail> {
+        if self.control.is_cancelled() {
+            return Processed::Cancelled;
+        }
+        let wrong_kind = |what: &str| {
+            if entry.named { self.refuse(entry, format!("not {what}")) } else { Processed::Other }
+        };
+        let unreadable = |error| self.refuse(entry, format!("cannot read it: {error}"));
+        match &entry.kind {
+            Kind::Link => Processed::Link,
+            Kind::Special => wrong_kind("a regular file"),
+            Kind::Unreadable(error) => unreadable(error.to_string()),
+            Kind::File(_) => match Task::open(entry, self.destination, self.control, allowance) {
+                Err(error) => unreadable(error.to_string()),
+                Ok(task) => match contain(|| Ok(self.job.accepts(task.head()))) {
+                    Ok(true) => self.document(entry, task),
+                    Ok(false) => wrong_kind(self.job.kind()),
+                    Err(stop) => self.refuse(entry, stop.to_string()),
+                },
+            },
+        }
+    }
+
+    fn document(&self, entry: &Entry, task: Task<'_>) -> Processed<J::Detail> {
+        let mut outcome = Outcome {
+            bytes_in: task.size(),
+            bytes_out: task.size(),
+            stamp: Some(Stamp::from(task.metadata())),
+            ..self.blank(entry)
+        };
+        (outcome.status, outcome.reason) = match contain(|| self.run(&task, &mut outcome)) {
+            Ok(verdict) => verdict,
+            Err(Stop::Skip(reason)) => (Status::Skipped, Some(reason)),
+            Err(Stop::Fail(reason)) => (Status::Failed, Some(reason)),
+            Err(Stop::Cancelled) => return Processed::Cancelled,
+        };
+        if let (Destination::Tree(_), Some(target)) = (self.destination, &outcome.target)
+            && outcome.status != Status::Rewritten
+        {
+            match replace::copy_to_tree(&task, target) {
+                Ok(()) => {}
+                Err(Stop::Cancelled) => return Processed::Cancelled,
+                Err(stop) if outcome.status == Status::Failed => task.note(stop.to_string()),
+                Err(stop) => {
+                    (outcome.status, outcome.reason) = (Status::Failed, Some(stop.to_string()));
+                }
+            }
+        }
+        task.meter().set(1.0);
+        outcome.notes = task.into_notes();
+        Processed::Document(outcome)
+    }
+
+    fn run(
+        &self,
+        task: &Task<'_>,
+        outcome: &mut Outcome<J::Detail>,
+    ) -> Result<(Status, Option<String>), Stop> {
+        if self.destination.is_in_place() {
+            replace::check_replaceable(task)?;
+        }
+        outcome.bytes_out = match self.job.run(task, &mut outcome.detail)? {
+            Done::Ok => return Ok((Status::Ok, None)),
+            Done::Kept(reason) => return Ok((Status::Kept, Some(reason))),
+            Done::Measured(size) if task.is_dry_run() => size,
+            Done::Measured(_) => return Err(Stop::fail("the job measured, but wrote nothing")),
+            Done::Rewritten(result) => {
+                let size = result.0.as_file().metadata()?.len();
+                if self.destination.is_in_place() {
+                    replace::in_place(task, result.0, self.destination.folder())?;
+                    outcome.stamp = outcome.stamp.map(|stamp| Stamp { size, ..stamp });
+                } else if let Some(target) = &outcome.target {
+                    replace::in_tree(task, result.0, target)?;
+                }
+                size
+            }
+        };
+        Ok((Status::Rewritten, None))
+    }
+
+    fn refuse(&self, entry: &Entry, reason: String) -> Processed<J::Detail> {
+        Processed::Document(Outcome { reason: Some(reason), ..self.blank(entry) })
+    }
+
+    fn blank(&self, entry: &Entry) -> Outcome<J::Detail> {
+        Outcome {
+            path: entry.path.clone(),
+            relative: entry.relative.clone(),
+            status: Status::Failed,
+            reason: None,
+            notes: Vec::new(),
+            bytes_in: 0,
+            bytes_out: 0,
+            target: self.destination.target(entry),
+            stamp: None,
+            detail: J::Detail::default(),
+        }
+    }
+}
+
+/// Turns a panic into the failure of one document. Unwinding removes its temporary files.
+fn contain<T>(work: impl FnOnce() -> Result<T, Stop>) -> Result<T, Stop> {
+    panic::catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|payload| {
+        let text = payload.downcast_ref::<String>().map(String::as_str);
+        let text = text.or(payload.downcast_ref::<&str>().copied()).unwrap_or("a panic");
+        Err(Stop::Fail(format!("internal error, please report it: {text}")))
+    })
+}
