@@ -1,0 +1,186 @@
+//! Encoding has two stages: `matcher` turns bytes into codes, and `pack` turns the codes into bits.
+//! `clearing` and `search` decide where the Clear codes go.
+
+mod clearing;
+mod matcher;
+mod pack;
+mod search;
+mod table;
+mod track;
+
+use alloc::vec::Vec;
+use core::cmp::Reverse;
+use core::fmt;
+
+use crate::{Dialect, EncodeError};
+use matcher::{LANES, Matcher};
+pub(crate) use track::Track;
+
+/// How hard the encoder looks for good places to clear its table.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Effort {
+    /// Clear only when the table is full.
+    Fast,
+    /// Also clear early where the data is noisy or changes. About as fast.
+    #[default]
+    Normal,
+    /// Search for the best places. Some thirty times slower, and never larger than the others.
+    Max,
+}
+
+/// Encodes LZW streams, one after another, in memory that it keeps.
+///
+/// Every stream has one leading Clear, no Clear next to another or to the end code, and a table
+/// that stops two entries short of full, which is as far as libtiff goes.
+///
+/// The bytes depend on the input, the dialect and the effort, and on nothing else.
+pub struct Encoder {
+    dialect: Dialect,
+    effort: Effort,
+    matcher: Matcher,
+    scratch: Vec<u8>,
+}
+
+impl Encoder {
+    /// An encoder for streams in `dialect`, at [`Effort::Normal`].
+    pub fn new(dialect: Dialect) -> Self {
+        Self {
+            dialect,
+            effort: Effort::default(),
+            matcher: Matcher::default(),
+            scratch: Vec::new(),
+        }
+    }
+
+    /// Uses this effort from now on.
+    #[must_use]
+    pub fn with_effort(self, effort: Effort) -> Self {
+        Self { effort, ..self }
+    }
+
+    /// Uses this dialect from now on.
+    #[must_use]
+    pub fn with_dialect(self, dialect: Dialect) -> Self {
+        Self { dialect, ..self }
+    }
+
+    /// The most bytes that `input_len` bytes can become.
+    pub const fn max_encoded_len(input_len: usize) -> usize {
+        input_len.saturating_add(input_len / 2 + input_len / 32 + 8)
+    }
+
+    /// Encodes a whole stream into `output`, and returns its length.
+    pub fn encode(&mut self, input: &[u8], output: &mut [u8]) -> Result<usize, EncodeError> {
+        let mut packed = [core::mem::take(&mut self.scratch)];
+        let outcome = self.encode_many(&[input], &mut packed);
+        [self.scratch] = packed;
+        outcome?;
+        let needed = self.scratch.len();
+        let output = output.get_mut(..needed).ok_or(EncodeError::OutputTooSmall { needed })?;
+        output.copy_from_slice(&self.scratch);
+        Ok(needed)
+    }
+
+    /// Encodes a whole stream into a new vector.
+    pub fn encode_vec(&mut self, input: &[u8]) -> Result<Vec<u8>, EncodeError> {
+        let mut packed = [Vec::new()];
+        self.encode_many(&[input], &mut packed)?;
+        let [packed] = packed;
+        Ok(packed)
+    }
+
+    /// Encodes each input as a stream of its own, in place of what its output vector held.
+    ///
+    /// This is the fastest way to encode the strips of an image: several go through the
+    /// processor side by side, and one's table look-up runs while another's waits.
+    ///
+    /// # Panics
+    ///
+    /// If the two slices differ in length.
+    pub fn encode_many(
+        &mut self,
+        inputs: &[&[u8]],
+        outputs: &mut [Vec<u8>],
+    ) -> Result<(), EncodeError> {
+        assert_eq!(inputs.len(), outputs.len(), "each input needs one output");
+        inputs.iter().try_for_each(|input| self.check_literals(input, 0))?;
+
+        for (inputs, outputs) in inputs.chunks(SORTED).zip(outputs.chunks_mut(SORTED)) {
+            let mut order: [usize; SORTED] = core::array::from_fn(|index| index);
+            let order = &mut order[..inputs.len()];
+            order.sort_unstable_by_key(|&index| Reverse(inputs[index].len()));
+            for group in order.chunks(LANES) {
+                self.encode_group(group, inputs, outputs);
+            }
+        }
+        if self.effort == Effort::Max {
+            for (input, output) in inputs.iter().zip(outputs) {
+                search::improve(&mut self.matcher, self.dialect, input, output);
+            }
+        }
+        Ok(())
+    }
+
+    /// Encodes the inputs with these indexes, longest first, side by side.
+    fn encode_group(&mut self, group: &[usize], inputs: &[&[u8]], outputs: &mut [Vec<u8>]) {
+        let mut tracks: [Track; LANES] =
+            core::array::from_fn(|_| Track::new(self.dialect, self.effort));
+        let mut sorted = [&[][..]; LANES];
+        for (lane, &index) in group.iter().enumerate() {
+            tracks[lane].start(core::mem::take(&mut outputs[index]));
+            sorted[lane] = inputs[index];
+        }
+        self.matcher.feed(&mut tracks[..group.len()], &mut sorted);
+        for (lane, (mut track, &index)) in tracks.into_iter().zip(group).enumerate() {
+            self.matcher.finish(lane, &mut track);
+            outputs[index] = track.into_bytes();
+        }
+    }
+
+    /// Starts a stream that arrives in pieces.
+    #[cfg(feature = "std")]
+    pub(crate) fn begin(&self) -> Track {
+        let mut track = Track::new(self.dialect, self.effort);
+        track.start(Vec::new());
+        track
+    }
+
+    #[cfg(feature = "std")]
+    pub(crate) fn feed(&mut self, track: &mut Track, input: &[u8]) -> Result<(), EncodeError> {
+        self.check_literals(input, track.position)?;
+        self.matcher.feed(core::slice::from_mut(track), &mut [input]);
+        Ok(())
+    }
+
+    #[cfg(feature = "std")]
+    pub(crate) fn finish(&mut self, track: &mut Track) {
+        self.matcher.feed(core::slice::from_mut(track), &mut [&[]]);
+        self.matcher.finish(0, track);
+    }
+
+    fn check_literals(&self, input: &[u8], offset: u64) -> Result<(), EncodeError> {
+        let highest_valid = (self.dialect.clear_code() - 1) as u8;
+        if highest_valid == u8::MAX {
+            return Ok(());
+        }
+        match input.iter().position(|&byte| byte > highest_valid) {
+            Some(at) => Err(EncodeError::ByteOutOfRange {
+                byte: input[at],
+                position: offset + at as u64,
+                highest_valid,
+            }),
+            None => Ok(()),
+        }
+    }
+}
+
+impl fmt::Debug for Encoder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut debug = f.debug_struct("Encoder");
+        debug.field("dialect", &self.dialect).field("effort", &self.effort).finish_non_exhaustive()
+    }
+}
+
+/// How many inputs are sorted at a time to find those that suit each other.
+const SORTED: usize = 32;
