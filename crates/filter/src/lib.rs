@@ -1,1 +1,49 @@
-//! The stream filters and predictors of TIFF and PDF behind one trait.
+//! The compression and encoding schemes of TIFF and PDF, behind one [`Filter`] trait.
+//!
+//! A filter knows bytes and nothing of tags or objects. Decoders are readers, so they chain, run
+//! in bounded memory, and yield the good prefix of a damaged stream before they fail.
+//!
+//! ```
+//! use std::io::Read;
+//! use lzwkit_filter::{Deflate, Filter, Lzw, OddityLog, limit};
+//!
+//! let (lzw, deflate) = (Lzw::default(), Deflate::default());
+//! let (mut once, mut twice) = (Vec::new(), Vec::new());
+//! lzw.encode(&mut &b"banana bandana"[..], &mut once)?;
+//! deflate.encode(&mut &once[..], &mut twice)?;
+//!
+//! let log = OddityLog::default();
+//! let chain = lzw.decoder(deflate.decoder(Box::new(&twice[..]), &log), &log);
+//! let mut text = String::new();
+//! limit(chain, 1 << 20).read_to_string(&mut text)?;
+//! assert_eq!(text, "banana bandana");
+//! assert!(log.get().is_empty());
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! The features `libdeflate` and `zstd` bring in C libraries. Without them the crate is pure Rust.
+
+#![forbid(unsafe_code)]
+
+mod deflate;
+mod error;
+mod filter;
+mod lzw;
+mod predictor;
+mod run_length;
+mod stream;
+mod uncompressed;
+#[cfg(feature = "zstd")]
+mod zstandard;
+
+pub use deflate::Deflate;
+pub use error::Error;
+pub use filter::{Filter, OddityLog};
+pub use lzw::Lzw;
+pub use lzwkit_codec::{Dialect, Effort, Oddities, Oddity};
+pub use predictor::{ByteOrder, RowFormat, TiffPredictor};
+pub use run_length::RunLength;
+pub use stream::{Flow, Stream, from_blocks, limit};
+pub use uncompressed::Uncompressed;
+#[cfg(feature = "zstd")]
+pub use zstandard::Zstd;

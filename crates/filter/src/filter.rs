@@ -1,0 +1,98 @@
+use std::cell::Cell;
+use std::io::{BufRead, Read, Write};
+use std::rc::Rc;
+
+use crate::{Error, Oddities, Oddity, Stream};
+
+/// A way of storing bytes.
+///
+/// A new filter needs only [`name`](Self::name) and [`decoder`](Self::decoder);
+/// [`from_blocks`](crate::from_blocks) helps with the second. The methods on chunks exist for speed.
+pub trait Filter: Send + Sync {
+    /// What messages call it.
+    fn name(&self) -> &'static str;
+
+    /// A reader of the bytes that `stored` stands for.
+    ///
+    /// It should take nothing from `stored` past its own end marker, and yield the good prefix of
+    /// damaged data before it fails.
+    fn decoder<'a>(&self, stored: Stream<'a>, log: &OddityLog) -> Stream<'a>;
+
+    /// Encodes all of `plain`, in bounded memory.
+    fn encode(&self, plain: &mut dyn BufRead, stored: &mut dyn Write) -> Result<(), Error> {
+        let _ = (plain, stored);
+        Err(Error::DecodeOnly { filter: self.name() })
+    }
+
+    /// Decodes a chunk of known size: it must fill `plain`, and any more is only an oddity.
+    fn decode_chunk(&self, stored: &[u8], plain: &mut [u8]) -> Result<Oddities, Error> {
+        decode_chunk_as_stream(self, stored, plain)
+    }
+
+    /// Encodes each chunk on its own, in place of what its vector held.
+    fn encode_chunks(&self, plain: &[&[u8]], stored: &mut [Vec<u8>]) -> Result<(), Error> {
+        plain.iter().zip(stored).try_for_each(|(&plain, stored)| {
+            stored.clear();
+            self.encode(&mut { plain }, stored)
+        })
+    }
+
+    /// The most bytes that one stored byte can stand for, so that absurd sizes are refused unread.
+    fn max_expansion(&self) -> u64 {
+        u64::MAX
+    }
+}
+
+/// Where the decoders of a chain note what was odd. Clones share one set.
+#[derive(Clone, Debug, Default)]
+pub struct OddityLog(Rc<Cell<Oddities>>);
+
+impl OddityLog {
+    /// Adds to the set.
+    pub fn note(&self, oddities: impl Into<Oddities>) {
+        let mut all = self.get();
+        all |= oddities.into();
+        self.0.set(all);
+    }
+
+    /// Everything noted so far.
+    pub fn get(&self) -> Oddities {
+        self.0.get()
+    }
+
+    /// Looks at what a stream still holds once it has given all the expected bytes.
+    ///
+    /// Surplus or a sloppy ending is noted. A checksum that does not match is an error.
+    pub fn note_ending(&self, rest: &mut dyn BufRead) -> Result<(), Error> {
+        match rest.fill_buf().map_err(Error::from) {
+            Ok([]) => {}
+            Ok(_) => self.note(Oddity::SurplusData),
+            Err(Error::Truncated { .. }) => self.note(Oddity::NoEndCode),
+            Err(Error::Lzw(_)) => self.note(Oddity::JunkAfterEnd),
+            Err(error) => return Err(error),
+        }
+        Ok(())
+    }
+}
+
+pub(crate) fn decode_chunk_as_stream<F: Filter + ?Sized>(
+    filter: &F,
+    stored: &[u8],
+    plain: &mut [u8],
+) -> Result<Oddities, Error> {
+    let log = OddityLog::default();
+    let mut decoder = filter.decoder(Box::new(stored), &log);
+    let mut decoded = 0;
+    while decoded < plain.len() {
+        match decoder.read(&mut plain[decoded..])? {
+            0 => return Err(too_short(decoded, plain.len())),
+            length => decoded += length,
+        }
+    }
+    log.note_ending(&mut decoder)?;
+    Ok(log.get())
+}
+
+pub(crate) fn too_short(decoded: usize, expected: usize) -> Error {
+    Error::TooShort { decoded: decoded as u64, expected: expected as u64 }
+}

@@ -1,0 +1,100 @@
+//! What every compressing filter promises, in its stream form and its chunk form.
+
+use std::io::{BufReader, Read};
+
+use lzwkit_filter::{Deflate, Error, Filter, Lzw, Oddity, OddityLog, RunLength, limit};
+
+fn filters() -> Vec<Box<dyn Filter>> {
+    vec![
+        Box::new(Lzw::for_tiff()),
+        Box::new(Deflate::default()),
+        #[cfg(feature = "zstd")]
+        Box::new(lzwkit_filter::Zstd::default()),
+    ]
+}
+
+fn text() -> Vec<u8> {
+    (0..40_000u64).flat_map(|n| format!("{} ", n * n % 99_991).into_bytes()).collect()
+}
+
+fn encoded(filter: &dyn Filter, plain: &[u8]) -> Vec<u8> {
+    let mut stored = [vec![1, 2, 3]];
+    filter.encode_chunks(&[plain], &mut stored).unwrap();
+    stored.concat()
+}
+
+fn streamed(filter: &dyn Filter, stored: &[u8], most: u64) -> (Vec<u8>, Option<Error>) {
+    let input = Box::new(BufReader::with_capacity(41, stored));
+    let mut plain = Vec::new();
+    let read = limit(filter.decoder(input, &OddityLog::default()), most).read_to_end(&mut plain);
+    (plain, read.err().map(Error::from))
+}
+
+#[test]
+fn chunks_and_streams_read_each_other() {
+    let text = text();
+    for filter in filters() {
+        assert!(
+            matches!(streamed(&*filter, &encoded(&*filter, &text), u64::MAX), (plain, None) if plain == text)
+        );
+        let (mut stored, mut plain) = (Vec::new(), vec![0; text.len()]);
+        filter.encode(&mut &text[..], &mut stored).unwrap();
+        assert!(filter.decode_chunk(&stored, &mut plain).unwrap().is_empty());
+        assert!(plain == text);
+    }
+}
+
+#[test]
+fn surplus_is_an_oddity_and_shortfall_an_error() {
+    for filter in filters() {
+        let stored = encoded(&*filter, b"0123456789");
+        assert!(filter.decode_chunk(&stored, &mut [0; 9]).unwrap().contains(Oddity::SurplusData));
+        let error = filter.decode_chunk(&stored, &mut [0; 11]).unwrap_err();
+        assert_eq!(error.to_string(), "the data ends after 10 of 11 bytes");
+    }
+}
+
+#[test]
+fn the_limit_is_exact() {
+    for filter in filters() {
+        let stored = encoded(&*filter, &[7; 1000]);
+        assert!(streamed(&*filter, &stored, 1000).1.is_none());
+        assert!(matches!(streamed(&*filter, &stored, 999).1, Some(Error::TooLong { limit: 999 })));
+    }
+}
+
+#[test]
+fn a_cut_stream_yields_its_good_prefix() {
+    let text = text();
+    for filter in filters() {
+        let stored = encoded(&*filter, &text);
+        let (plain, error) = streamed(&*filter, &stored[..stored.len() - 100], u64::MAX);
+        assert!(plain.len() > text.len() / 2 && text.starts_with(&plain), "{}", filter.name());
+        // LZW may go without its end code, so a cut shows only against an expected size.
+        assert_eq!(matches!(error, Some(Error::Truncated { .. })), filter.name() != "LZW");
+    }
+}
+
+#[test]
+fn a_wrong_deflate_checksum_is_damage() {
+    let mut stored = encoded(&Deflate::default(), b"0123456789");
+    *stored.last_mut().unwrap() ^= 1;
+    assert!(matches!(
+        Deflate::default().decode_chunk(&stored, &mut [0; 10]),
+        Err(Error::Invalid { .. })
+    ));
+}
+
+#[test]
+fn run_lengths_differ_only_at_128() {
+    let stored = [&[0xFE, 0xAA, 0x02, 1, 2, 3].repeat(20)[..], &[128, 0, 9]].concat();
+    let plain = [0xAA, 0xAA, 0xAA, 1, 2, 3].repeat(20);
+    assert!(matches!(streamed(&RunLength::Pdf, &stored, 999), (got, None) if got == plain));
+    let with_last = [&plain[..], &[9]].concat();
+    assert!(
+        matches!(streamed(&RunLength::PackBits, &stored, 999), (got, None) if got == with_last)
+    );
+    assert!(
+        matches!(streamed(&RunLength::Pdf, &[2, 7], 999), (got, Some(Error::Truncated { .. })) if got == [7])
+    );
+}
