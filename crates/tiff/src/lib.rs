@@ -1,1 +1,54 @@
 //! Recompress TIFF files without losing a pixel or a tag.
+//!
+//! A [`Tiff`] is one document behind a [`Source`], such as a file or a slice. It can be described,
+//! [checked](Tiff::check), [compared](compare) with another, and [rewritten](Tiff::rewrite) in
+//! another codec. A rewrite changes only the tags that describe storage, accounts for every byte
+//! of the input, and refuses with a [`Hazard`] where it would lose something.
+//!
+//! ```
+//! use std::io::Cursor;
+//! use lzwkit_tiff::{Settings, Tiff};
+//!
+//! let mut original = Cursor::new(Vec::new());
+//! tiff::encoder::TiffEncoder::new(&mut original)?
+//!     .write_image::<tiff::encoder::colortype::Gray8>(100, 100, &[128; 10_000])?;
+//! let original = original.into_inner();
+//!
+//! let tiff = Tiff::open(&original)?;
+//! let mut smaller = Cursor::new(Vec::new());
+//! let rewrite = tiff.rewrite(&Settings::default(), &mut smaller)?;
+//! rewrite.verify(smaller.get_ref())?;
+//! assert!(rewrite.size() < 1000);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! Work on one file spreads over the rayon pool that it is called from, and gives the same bytes
+//! on any number of threads. The features `libdeflate` and `zstd` bring in C libraries; without
+//! them the crate is pure Rust.
+
+#![forbid(unsafe_code)]
+
+mod check;
+mod compare;
+mod cross_check;
+mod digest;
+mod document;
+mod error;
+mod image;
+mod options;
+mod pipeline;
+mod rewrite;
+mod rows;
+mod source;
+mod structure;
+
+pub use check::{Check, Finding};
+pub use compare::{Difference, compare};
+pub use cross_check::CrossCheck;
+pub use document::{Tiff, is_tiff};
+pub use error::{Error, Hazard};
+pub use image::{Image, Layout};
+pub use lzwkit_filter::{ByteOrder, Effort, Oddities, Oddity};
+pub use options::{Observer, Options};
+pub use rewrite::{Codec, Measurement, PredictorChoice, Rewrite, Settings, Strips};
+pub use source::Source;

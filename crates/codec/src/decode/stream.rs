@@ -66,7 +66,7 @@ impl Stream {
                 let bit = self.decode_batches(input, read * 8 - self.carry.len());
                 read = bit.div_ceil(8);
                 self.carry = Carry::new(self.dialect.order);
-                if bit % 8 != 0 {
+                if !bit.is_multiple_of(8) {
                     self.carry.push(input[read - 1]);
                     self.carry.skip(bit % 8);
                 }

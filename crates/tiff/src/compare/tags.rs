@@ -1,0 +1,118 @@
+use std::collections::{BTreeMap, HashMap};
+
+use super::Difference;
+use crate::source::same_bytes;
+use crate::structure::{Directory, Entry, Tree, kind, tag};
+use crate::{Error, Tiff};
+
+/// Compares the trees, and every entry but those that describe storage.
+pub(crate) fn compare_directories(
+    first: &Tiff<'_>,
+    second: &Tiff<'_>,
+) -> Result<Vec<Difference>, Error> {
+    let mut differences = Vec::new();
+    let mut differ = |directory: &Directory, detail: String| {
+        differences.push(Difference { place: directory.place.clone(), detail });
+    };
+    let mut others: HashMap<&str, &Directory> =
+        second.tree.directories.iter().map(|other| (&*other.place, other)).collect();
+    for directory in &first.tree.directories {
+        match others.remove(&*directory.place) {
+            Some(other) => {
+                let details = compare_entries(
+                    Side { tree: &first.tree, directory },
+                    Side { tree: &second.tree, directory: other },
+                )?;
+                details.into_iter().for_each(|detail| differ(directory, detail));
+            }
+            None => differ(directory, "only in the first file".into()),
+        }
+    }
+    for other in second.tree.directories.iter().filter(|other| others.contains_key(&*other.place)) {
+        differ(other, "only in the second file".into());
+    }
+    Ok(differences)
+}
+
+#[derive(Clone, Copy)]
+struct Side<'a> {
+    tree: &'a Tree<'a>,
+    directory: &'a Directory,
+}
+
+fn compare_entries(first: Side<'_>, second: Side<'_>) -> Result<Vec<String>, Error> {
+    let mut by_tag = BTreeMap::<u16, [Vec<&Entry>; 2]>::new();
+    for (index, side) in [first, second].into_iter().enumerate() {
+        let has_pixels = side.directory.get_any(&tag::CHUNK_OFFSETS).is_some();
+        if has_pixels {
+            by_tag.entry(PIXELS).or_default()[index]
+                .extend(side.directory.get_any(&tag::CHUNK_OFFSETS));
+        }
+        for entry in side
+            .directory
+            .entries
+            .iter()
+            .filter(|entry| !(has_pixels && tag::is_storage(entry.tag)))
+        {
+            by_tag.entry(entry.tag).or_default()[index].push(entry);
+        }
+    }
+
+    let mut details = Vec::new();
+    for (tag, [ones, others]) in by_tag {
+        let mut is_same = ones.len() == others.len();
+        for (one, other) in ones.iter().zip(&others).filter(|_| tag != PIXELS) {
+            is_same = is_same && same_entry((first, one), (second, other))?;
+        }
+        let verdict = match (ones.len(), others.len()) {
+            _ if is_same => continue,
+            (_, 0) => "is only in the first file",
+            (0, _) => "is only in the second file",
+            _ => "differs",
+        };
+        details.push(format!("{} {verdict}", tag::name(tag)));
+    }
+    Ok(details)
+}
+
+/// Stands for having strips or tiles at all.
+const PIXELS: u16 = tag::STRIP_OFFSETS;
+
+fn same_entry(
+    (first, one): (Side<'_>, &Entry),
+    (second, other): (Side<'_>, &Entry),
+) -> Result<bool, Error> {
+    if one.points_to_directories() && other.points_to_directories() {
+        return Ok(first.targets(one)? == second.targets(other)?);
+    }
+    if (one.kind, one.count) != (other.kind, other.count) {
+        return Ok(false);
+    }
+    if let Some(&tags) = tag::ATTACHMENTS.iter().find(|tags| tags.0 == one.tag)
+        && let Some(ones) = first.tree.attachments(first.directory, tags)?
+        && let Some(others) = second.tree.attachments(second.directory, tags)?
+    {
+        let mut pairs = ones.into_iter().zip(others);
+        let same = |(one, other)| {
+            same_bytes(first.tree.bytes.reader(one), second.tree.bytes.reader(other))
+        };
+        return Ok(pairs.try_fold(true, |all, pair| same(pair).map(|same| all && same))?);
+    }
+
+    match kind::word_size(one.kind) {
+        Some(size @ 2..) if first.tree.format.order != second.tree.format.order => {
+            let mut swapped = first.tree.value_prefix(one, u64::MAX)?;
+            swapped.chunks_mut(size as usize).for_each(<[u8]>::reverse);
+            Ok(same_bytes(&swapped[..], second.tree.value(other))?)
+        }
+        _ => Ok(same_bytes(first.tree.value(one), second.tree.value(other))?),
+    }
+}
+
+impl<'a> Side<'a> {
+    /// The places that an entry points to.
+    fn targets(self, entry: &Entry) -> Result<Vec<Option<&'a str>>, Error> {
+        let place = |offset| Some(&*self.tree.directories[self.tree.index_at(offset)?].place);
+        Ok(self.tree.numbers(entry, u64::MAX)?.into_iter().map(place).collect())
+    }
+}

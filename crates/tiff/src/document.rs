@@ -1,0 +1,168 @@
+use std::fmt;
+use std::io::{self, BufRead};
+
+use lzwkit_filter::{Flow, from_blocks};
+use sha2::{Digest, Sha256};
+
+use crate::image::{Coding, read_images};
+use crate::rows::RowReader;
+use crate::source::Bytes;
+use crate::structure::{Format, Tree};
+use crate::{ByteOrder, Error, Image, Options, Source};
+
+/// Whether a file that starts with these bytes is a TIFF. Four are enough.
+pub fn is_tiff(head: &[u8]) -> bool {
+    Format::of_header(head).is_some()
+}
+
+/// An open TIFF or BigTIFF file. Its directories are in memory; values and pixels are not.
+pub struct Tiff<'a> {
+    pub(crate) tree: Tree<'a>,
+    pub(crate) images: Vec<Image>,
+    pub(crate) options: Options<'a>,
+    /// The bytes in one pass over the pixels.
+    work: u64,
+}
+
+impl<'a> Tiff<'a> {
+    /// Reads the directories, with the default [`Options`].
+    pub fn open(source: &'a dyn Source) -> Result<Self, Error> {
+        Self::open_with(source, &Options::default())
+    }
+
+    /// Reads the directories. Damage to an image shows only when its pixels are needed.
+    pub fn open_with(source: &'a dyn Source, options: &Options<'a>) -> Result<Self, Error> {
+        let tree = Tree::read(Bytes::new(source)?)?;
+        let images = read_images(&tree, options)?;
+        let lengths = images.iter().map(|image| image.decoded_len().unwrap_or(image.stored_len()));
+        let work = lengths.fold(0, u64::saturating_add);
+        Ok(Self { tree, images, options: options.clone(), work })
+    }
+
+    /// The file's byte order, which is also that of decoded samples.
+    pub fn byte_order(&self) -> ByteOrder {
+        self.tree.format.order
+    }
+
+    /// Whether the file is a BigTIFF.
+    pub fn is_bigtiff(&self) -> bool {
+        self.tree.format.big
+    }
+
+    /// The number of directories in the main chain.
+    pub fn page_count(&self) -> usize {
+        self.tree.pages()
+    }
+
+    /// Every image, depth first: a page, its SubIFDs, then the next page.
+    pub fn images(&self) -> &[Image] {
+        &self.images
+    }
+
+    /// The bytes of a chunk as they stand in the file. Both indexes count from 0.
+    ///
+    /// # Panics
+    ///
+    /// If there is no such image or chunk.
+    pub fn stored_chunk(&self, image: usize, chunk: usize) -> Box<dyn BufRead + '_> {
+        Box::new(self.tree.bytes.reader(self.images[image].chunks[chunk].range()))
+    }
+
+    /// The pixels of a chunk, with the predictor undone, in bounded memory. A sparse one has none.
+    ///
+    /// Damage comes after the good prefix, as an [`io::Error`] that converts back to an [`Error`].
+    ///
+    /// # Panics
+    ///
+    /// If there is no such image or chunk.
+    pub fn decoded_chunk(
+        &self,
+        image: usize,
+        chunk: usize,
+    ) -> Result<Box<dyn BufRead + '_>, Error> {
+        let image = &self.images[image];
+        let geometry = &image.require_decoding()?.geometry;
+        if image.chunks[chunk].is_sparse() {
+            return Ok(Box::new(io::empty()));
+        }
+        let mut reader = RowReader::new(self);
+        let mut blocks = geometry.blocks(geometry.chunk_rows(chunk), RowReader::BLOCK);
+        Ok(from_blocks(move |pixels| {
+            let Some(rows) = blocks.next() else { return Ok(Flow::End) };
+            reader.append(image, &rows, pixels).map_err(io::Error::other)?;
+            Ok(Flow::More)
+        }))
+    }
+
+    /// The SHA-256 of the decoded chunks of all [images](Self::images) that can be decoded, in
+    /// order; `None` if none can. A rewrite never changes it.
+    pub fn pixel_sha256(&self) -> Result<Option<[u8; 32]>, Error> {
+        self.require_sound()?;
+        let (mut hasher, mut reader) = (None, RowReader::new(self));
+        for image in self.images.iter().filter(|image| image.decoding().is_some()) {
+            let hasher = hasher.get_or_insert_with(Sha256::new);
+            for chunk in (0..image.chunks.len()).filter(|&chunk| !image.is_sparse(chunk)) {
+                reader.visit_chunk(image, chunk, |_, pixels| hasher.update(pixels))?;
+            }
+        }
+        Ok(hasher.map(|hasher| hasher.finalize().into()))
+    }
+
+    /// Refuses, without decoding anything, a file whose tags cannot be true.
+    pub(crate) fn require_sound(&self) -> Result<(), Error> {
+        for image in &self.images {
+            image.require_sound_tags()?;
+            image.distinct_chunks().try_for_each(|chunk| self.require_sound_chunk(image, chunk))?;
+        }
+        self.require_within_limit()
+    }
+
+    pub(crate) fn require_within_limit(&self) -> Result<(), Error> {
+        let by_size = self.tree.bytes.size.saturating_mul(4096);
+        let limit = self.options.max_decoded.unwrap_or(by_size.max(16 << 30));
+        if self.work > limit {
+            let detail =
+                format!("they decode to {} bytes, more than the limit of {limit}", self.work);
+            return Err(Error::limit("all images", detail));
+        }
+        Ok(())
+    }
+
+    pub(crate) fn require_sound_chunk(&self, image: &Image, index: usize) -> Result<(), Error> {
+        let (chunk, size) = (image.chunks[index], self.tree.bytes.size);
+        let there = chunk.len.min(size.saturating_sub(chunk.offset));
+        let expected = match &image.coding {
+            Coding::Fixed(_) if there > 0 => return Ok(()),
+            Coding::Readable(decoding) => {
+                let expected = decoding.geometry.chunk_len(index);
+                // A count that is too high does no harm as long as the pixels are there.
+                if there.saturating_mul(decoding.filter.max_expansion()) >= expected {
+                    return Ok(());
+                }
+                expected
+            }
+            _ if there == chunk.len => return Ok(()),
+            _ => 0,
+        };
+        let (len, offset, codec) = (chunk.len, chunk.offset, image.codec_name());
+        let detail = if there < len {
+            format!(
+                "its {len} bytes at offset {offset} reach past the end of the file ({size} bytes)"
+            )
+        } else {
+            format!("{len} bytes are too few for {expected} bytes of pixels (compression: {codec})")
+        };
+        Err(Error::malformed(image.chunk_place(index), detail))
+    }
+
+    /// Tells the observer that `bytes` of a pass are done, and stops if it says so.
+    pub(crate) fn advance(&self, bytes: u64) -> Result<(), Error> {
+        self.options.advance(bytes as f64 / self.work.max(1) as f64)
+    }
+}
+
+impl fmt::Debug for Tiff<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Tiff").field("images", &self.images).finish_non_exhaustive()
+    }
+}

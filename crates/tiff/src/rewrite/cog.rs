@@ -1,0 +1,35 @@
+//! The marks of a cloud-optimised GeoTIFF: a text after the header, and a frame around each chunk.
+
+use crate::Error;
+use crate::structure::Tree;
+
+/// For any other file, the text is empty and there is no frame.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Cog {
+    pub(super) text: Vec<u8>,
+    /// The bytes before each chunk, which give its length.
+    pub(super) leader: u64,
+    /// The bytes after each chunk, which repeat its end.
+    pub(super) trailer: u64,
+}
+
+impl Cog {
+    pub(super) fn of(tree: &Tree<'_>) -> Result<Self, Error> {
+        let start = tree.format.header_len();
+        let line = tree.bytes.read(start, FIRST_LINE_LEN)?;
+        let digits =
+            line.strip_prefix(b"GDAL_STRUCTURAL_METADATA_SIZE=").and_then(|rest| rest.get(..6));
+        let Some(length) =
+            digits.and_then(|digits| str::from_utf8(digits).ok()?.parse::<u64>().ok())
+        else {
+            return Ok(Self::default());
+        };
+        let text = tree.bytes.read(start, FIRST_LINE_LEN + length)?;
+        let frame_len = |key| if String::from_utf8_lossy(&text).contains(key) { 4 } else { 0 };
+        let leader = frame_len("BLOCK_LEADER=SIZE_AS_UINT4");
+        let trailer = frame_len("BLOCK_TRAILER=LAST_4_BYTES_REPEATED");
+        Ok(Self { text, leader, trailer })
+    }
+}
+
+const FIRST_LINE_LEN: u64 = "GDAL_STRUCTURAL_METADATA_SIZE=000000 bytes\n".len() as u64;

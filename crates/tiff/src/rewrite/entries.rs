@@ -1,0 +1,179 @@
+//! The entries of the result: those of the source, with new storage tags and new offsets.
+
+use std::ops::Range;
+
+use super::plan::{Plan, Target, Treatment};
+use super::ranges::Ranges;
+use crate::image::NO_PREDICTOR;
+use crate::structure::{Directory, Entry, Format, compression, kind, tag};
+use crate::{Error, Hazard, Layout};
+
+pub(super) struct NewEntry {
+    pub(super) tag: u16,
+    pub(super) kind: u16,
+    pub(super) count: u64,
+    pub(super) value: Value,
+}
+
+#[derive(Clone)]
+pub(super) enum Value {
+    /// The bytes of the entry's own field.
+    Field([u8; 8]),
+    /// Bytes of the source.
+    Copied(Range<u64>),
+    /// Bytes of the source that are pinned at this offset.
+    Pinned(u64),
+    Number(u64),
+    /// The new offsets of the directories that were at these.
+    Directories(Vec<u64>),
+    /// The new offsets of these bytes of the source.
+    Attachments(Vec<Range<u64>>),
+    ChunkOffsets {
+        image: usize,
+    },
+    ChunkLengths {
+        image: usize,
+    },
+}
+
+/// What the new entries depend on.
+#[derive(Clone, Copy)]
+pub(super) struct Context<'a> {
+    pub(super) plan: &'a Plan<'a>,
+    pub(super) pins: &'a Ranges,
+    pub(super) target: &'a Target,
+    pub(super) format: Format,
+}
+
+impl Context<'_> {
+    pub(super) fn entries(self, index: usize) -> Result<Vec<NewEntry>, Error> {
+        let tiff = self.plan.tiff;
+        let directory = &tiff.tree.directories[index];
+        let entries = directory.entries.iter().map(|entry| self.carry_over(directory, entry));
+        let mut entries = entries.collect::<Result<_, _>>()?;
+        if let Ok(image) = tiff.images.binary_search_by_key(&index, |image| image.directory) {
+            self.describe_storage(directory, image, &mut entries)?;
+        }
+        Ok(entries)
+    }
+
+    fn carry_over(self, directory: &Directory, entry: &Entry) -> Result<NewEntry, Error> {
+        let tree = &self.plan.tiff.tree;
+        let attachments = match tag::ATTACHMENTS.iter().find(|tags| tags.0 == entry.tag) {
+            Some(&tags) if directory.get(entry.tag) == Some(entry) => {
+                tree.attachments(directory, tags)?
+            }
+            _ => None,
+        };
+        let value = if entry.points_to_directories() {
+            Value::Directories(tree.numbers(entry, u64::MAX)?)
+        } else if let Some(ranges) = attachments {
+            Value::Attachments(ranges)
+        } else if let Some(range) = entry.outside(tree.format) {
+            if range.end - range.start <= self.format.offset_len() as u64 {
+                let mut field = [0; 8];
+                tree.bytes
+                    .fill_at(range.start, &mut field[..(range.end - range.start) as usize])?;
+                Value::Field(field)
+            } else if self.pins.covers(&range) {
+                Value::Pinned(range.start)
+            } else {
+                Value::Copied(range)
+            }
+        } else if entry.len().is_none() && self.format != tree.format {
+            let detail = format!(
+                "{} has an unknown type, which cannot be put into BigTIFF",
+                tag::name(entry.tag)
+            );
+            return Err(Hazard::Unmovable { place: directory.place.clone(), detail }.into());
+        } else {
+            Value::Field(entry.field)
+        };
+        Ok(NewEntry { tag: entry.tag, kind: entry.kind, count: entry.count, value })
+    }
+
+    fn describe_storage(
+        self,
+        directory: &Directory,
+        index: usize,
+        entries: &mut Vec<NewEntry>,
+    ) -> Result<(), Error> {
+        let (tiff, image) = (self.plan.tiff, self.plan.owner(index));
+        let count = match &self.plan.treatments[image] {
+            Treatment::Recode { geometry, .. } => geometry.chunk_count(),
+            Treatment::Copy => tiff.images[image].chunks.len() as u64,
+            Treatment::Stay | Treatment::SameAs(_) => return Ok(()),
+        };
+        let widest = if self.format.big { kind::LONG8 } else { kind::LONG };
+        // Some files have the tags for strips and those for tiles, with the same values.
+        let tags = tag::CHUNK_OFFSETS.into_iter().zip(tag::CHUNK_BYTE_COUNTS);
+        let present = |tag| directory.get(tag).is_some();
+        for (tag, _) in tags.clone().filter(|tags| present(tags.0)) {
+            set(
+                entries,
+                &NewEntry { tag, kind: widest, count, value: Value::ChunkOffsets { image } },
+            );
+        }
+        let Treatment::Recode { geometry, layout } = &self.plan.treatments[image] else {
+            return Ok(());
+        };
+
+        let kind = if geometry.padded_chunk_len(0) < 1 << 30 { kind::LONG } else { widest };
+        for (_, tag) in tags.filter(|tags| present(tags.0) || present(tags.1)) {
+            set(entries, &NewEntry { tag, kind, count, value: Value::ChunkLengths { image } });
+        }
+
+        let mut numbers = vec![
+            (tag::COMPRESSION, self.target.compression.into(), compression::NONE.into()),
+            (tag::PREDICTOR, self.target.predictors[image].into(), NO_PREDICTOR.into()),
+            // Readers disagree on mirrored bits once they are compressed.
+            (tag::FILL_ORDER, 1, 1),
+        ];
+        if let (&Layout::Strips { rows }, true) = (layout, self.plan.is_regrouped(image)) {
+            numbers.push((tag::ROWS_PER_STRIP, rows, 0));
+        }
+        for (tag, number, default) in numbers {
+            let is_repeated = directory.entries.iter().filter(|entry| entry.tag == tag).count() > 1;
+            if is_repeated || tiff.tree.number_of(directory, tag)?.unwrap_or(default) != number {
+                let kind = if number <= u16::MAX.into() { kind::SHORT } else { kind::LONG };
+                set(entries, &NewEntry { tag, kind, count: 1, value: Value::Number(number) });
+            }
+        }
+        Ok(())
+    }
+}
+
+impl NewEntry {
+    pub(super) fn len(&self) -> u64 {
+        kind::size(self.kind).unwrap_or(0) * self.count
+    }
+
+    /// The bytes of the source that have to be in the result for this entry.
+    pub(super) fn sources(&self) -> &[Range<u64>] {
+        match &self.value {
+            Value::Copied(range) => std::slice::from_ref(range),
+            Value::Attachments(ranges) => ranges,
+            _ => &[],
+        }
+    }
+
+    /// Whether the value is made anew and needs room outside the entry.
+    pub(super) fn is_table(&self, format: Format) -> bool {
+        let is_made = !matches!(self.value, Value::Field(_) | Value::Copied(_) | Value::Pinned(_));
+        is_made && self.len() > format.offset_len() as u64
+    }
+}
+
+/// Replaces every entry with this tag, since some readers take the last; or adds it in its place.
+fn set(entries: &mut Vec<NewEntry>, new: &NewEntry) {
+    let copy = || NewEntry { value: new.value.clone(), ..*new };
+    let replaced = entries
+        .iter_mut()
+        .filter(|entry| entry.tag == new.tag)
+        .map(|entry| *entry = copy())
+        .count();
+    if replaced == 0 {
+        let place = entries.iter().position(|entry| entry.tag > new.tag);
+        entries.insert(place.unwrap_or(entries.len()), copy());
+    }
+}

@@ -1,0 +1,216 @@
+//! The lossless rewrite, stage by stage:
+//!
+//! 1. `hazards` refuses files that keep offsets of their own.
+//! 2. `account` maps every byte, and pins what must stay at its offset.
+//! 3. `plan` lays out the new chunks, and `predictor` chooses for each image.
+//! 4. `transcode` turns old chunks into new ones, and `writer` puts the file together.
+//! 5. `verify` reads the result back.
+
+mod account;
+mod cog;
+mod entries;
+mod hazards;
+mod plan;
+mod predictor;
+mod ranges;
+mod settings;
+mod sink;
+mod transcode;
+mod verify;
+mod writer;
+
+use std::io::{Seek, Write};
+
+use crate::digest::Digest;
+use crate::structure::Format;
+use crate::{Error, Hazard, Oddities, Tiff};
+use account::Account;
+use plan::{Plan, Target};
+pub use settings::{Codec, PredictorChoice, Settings, Strips};
+use sink::Sink;
+use transcode::{Reading, transcode};
+use writer::Writer;
+
+/// A file that was written and is yet to be [verified](Rewrite::verify).
+#[derive(Debug)]
+#[must_use = "a rewrite should be verified before it replaces anything"]
+pub struct Rewrite<'a> {
+    source: &'a Tiff<'a>,
+    account: Account,
+    digests: Vec<Digest>,
+    measurement: Measurement,
+}
+
+/// What a rewrite comes to.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Measurement {
+    /// The size of the result in bytes.
+    pub size: u64,
+    /// How many images were encoded anew. The others are carried over byte for byte.
+    pub recoded_images: usize,
+    /// What was unusual about the source's chunks.
+    pub oddities: Oddities,
+    /// What the file's owner should know, a sentence each. The oddities are among them.
+    pub notes: Vec<String>,
+}
+
+impl<'a> Tiff<'a> {
+    /// Writes the document anew into `output`, which must be empty.
+    ///
+    /// Fails with [`Error::Skip`] where that would lose something. After any error, `output` holds
+    /// nothing of use.
+    pub fn rewrite(
+        &'a self,
+        settings: &Settings,
+        output: &mut (impl Write + Seek),
+    ) -> Result<Rewrite<'a>, Error> {
+        let job = Job::new(self, settings)?;
+        let target = job.target(settings.codec)?;
+        let format = job.format_for(&target)?;
+        let (measurement, reading) = job.write(&target, format, Sink::new(output))?;
+        Ok(Rewrite { source: self, account: job.account, digests: reading.digests, measurement })
+    }
+
+    /// Does all the work of [`rewrite`](Self::rewrite), but writes nothing.
+    pub fn measure(&self, settings: &Settings) -> Result<Measurement, Error> {
+        let job = Job::new(self, settings)?;
+        let target = job.target(settings.codec)?;
+        Ok(job.write(&target, job.format_for(&target)?, Sink::counting())?.0)
+    }
+
+    /// Measures a rewrite in each of `codecs`, from one read of the pixels.
+    ///
+    /// A size past 4 GiB is reported and not refused.
+    pub fn survey(&self, settings: &Settings, codecs: &[Codec]) -> Result<Vec<Measurement>, Error> {
+        let job = Job::new(self, &Settings { codec: Codec::Lzw, ..settings.clone() })?;
+        let compressing = codecs.iter().filter(|&&codec| codec != Codec::None);
+        let targets: Vec<Target> =
+            compressing.map(|&codec| job.target(codec)).collect::<Result<_, _>>()?;
+        let mut writers: Vec<Writer<'_>> =
+            targets.iter().map(|target| job.counter(target)).collect::<Result<_, _>>()?;
+        let reading = transcode(&job.plan, &targets, &mut |target, piece, payload| {
+            writers[target].put(piece, payload)
+        })?;
+
+        let mut sizes = writers.iter().map(Writer::size).zip(&targets);
+        let measure = |&codec: &Codec| match (codec != Codec::None).then(|| sizes.next()).flatten()
+        {
+            Some((size, target)) => Ok(job.measurement(size, target, &reading)),
+            None => {
+                let plain = Job::new(self, &Settings { codec, ..settings.clone() })?;
+                let target = plain.target(codec)?;
+                Ok(job.measurement(plain.uncompressed_size(&target)?, &target, &reading))
+            }
+        };
+        codecs.iter().map(measure).collect()
+    }
+}
+
+impl Rewrite<'_> {
+    /// The size of the result in bytes.
+    pub fn size(&self) -> u64 {
+        self.measurement.size
+    }
+
+    /// The size again, and what there is to know about the result.
+    pub fn measurement(&self) -> &Measurement {
+        &self.measurement
+    }
+}
+
+/// What is settled before any pixel is read.
+struct Job<'a> {
+    settings: Settings,
+    account: Account,
+    plan: Plan<'a>,
+}
+
+impl<'a> Job<'a> {
+    fn new(tiff: &'a Tiff<'a>, settings: &Settings) -> Result<Self, Error> {
+        hazards::refuse_known_formats(tiff)?;
+        tiff.require_sound()?;
+        let account = Account::of(tiff)?;
+        hazards::refuse_unlisted_data(tiff, &account)?;
+        let plan = Plan::new(tiff, settings)?;
+        Ok(Self { settings: settings.clone(), account, plan })
+    }
+
+    fn target(&self, codec: Codec) -> Result<Target, Error> {
+        let mut target = Target::new(&self.plan, codec, self.settings.effort)?;
+        target.predictors = predictor::choose(&self.plan, &target, &self.settings)?;
+        Ok(target)
+    }
+
+    /// Classic TIFF stays classic unless the result cannot be.
+    fn format_for(&self, target: &Target) -> Result<Format, Error> {
+        let format = self.plan.tiff.tree.format;
+        let size = if format.big || self.plan.size_bound() <= CLASSIC_LIMIT {
+            return Ok(format);
+        } else if target.is_uncompressed() {
+            self.uncompressed_size(target)?
+        } else if self.settings.allow_bigtiff {
+            let mut counter = self.counter(target)?;
+            transcode(&self.plan, std::slice::from_ref(target), &mut |_, piece, payload| {
+                counter.put(piece, payload)
+            })?;
+            counter.size()
+        } else {
+            // Writing will tell.
+            return Ok(format);
+        };
+        match size {
+            ..=CLASSIC_LIMIT => Ok(format),
+            _ if self.settings.allow_bigtiff => Ok(Format { big: true, ..format }),
+            _ => Err(Hazard::NeedsBigTiff.into()),
+        }
+    }
+
+    fn write<'w>(
+        &'w self,
+        target: &'w Target,
+        format: Format,
+        sink: Sink<'w>,
+    ) -> Result<(Measurement, Reading), Error> {
+        let mut writer = Writer::new(&self.plan, &self.account, target, format, sink)?;
+        let reading =
+            transcode(&self.plan, std::slice::from_ref(target), &mut |_, piece, payload| {
+                writer.put(piece, payload)?;
+                writer.require_addressable()
+            })?;
+        let mut measurement = self.measurement(writer.finish()?, target, &reading);
+        if format != self.plan.tiff.tree.format {
+            measurement.notes.push("written as BigTIFF, since it passes 4 GiB".into());
+        }
+        Ok((measurement, reading))
+    }
+
+    fn counter<'w>(&'w self, target: &'w Target) -> Result<Writer<'w>, Error> {
+        Writer::new(&self.plan, &self.account, target, self.plan.tiff.tree.format, Sink::counting())
+    }
+
+    fn uncompressed_size(&self, target: &Target) -> Result<u64, Error> {
+        let mut counter = self.counter(target)?;
+        for &piece in &self.plan.pieces {
+            counter.reserve(piece, self.plan.plain_len(piece));
+        }
+        Ok(counter.size())
+    }
+
+    fn measurement(&self, size: u64, target: &Target, reading: &Reading) -> Measurement {
+        let mut notes = Vec::new();
+        if !reading.oddities.is_empty() {
+            let names: Vec<&str> = reading.oddities.iter().map(|oddity| oddity.name()).collect();
+            notes.push(format!("oddities in the source: {}", names.join(", ")));
+        }
+        notes.extend(self.plan.notes().chain(target.note.clone()).chain(self.account.notes()));
+        Measurement {
+            size,
+            recoded_images: self.plan.recoded_images(),
+            oddities: reading.oddities,
+            notes,
+        }
+    }
+}
+
+const CLASSIC_LIMIT: u64 = u32::MAX as u64;

@@ -1,0 +1,242 @@
+//! Which chunks the result has, and in what order.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use lzwkit_filter::Filter;
+
+use super::hazards::imagej_planes;
+use super::{Codec, Settings, Strips};
+use crate::image::{Coding, Decoding, Geometry, NO_PREDICTOR, Shape};
+use crate::rows::RowReader;
+use crate::structure::compression;
+use crate::{Effort, Error, Image, Layout, Tiff};
+
+pub(super) struct Plan<'a> {
+    pub(super) tiff: &'a Tiff<'a>,
+    /// One for each image.
+    pub(super) treatments: Vec<Treatment>,
+    /// The chunks to write, in their order in the result.
+    pub(super) pieces: Vec<Piece>,
+    pub(super) is_imagej: bool,
+}
+
+pub(super) enum Treatment {
+    Recode {
+        geometry: Geometry,
+        layout: Layout,
+    },
+    /// The chunks move, byte for byte.
+    Copy,
+    /// The chunks are pinned.
+    Stay,
+    /// The image has the very chunks of this earlier one.
+    SameAs(usize),
+}
+
+/// A chunk of the result.
+#[derive(Clone, Copy)]
+pub(super) struct Piece {
+    image: u32,
+    chunk: u32,
+}
+
+/// How the recoded images are to be encoded.
+#[derive(Clone)]
+pub(super) struct Target {
+    pub(super) compression: u16,
+    pub(super) filter: Arc<dyn Filter>,
+    /// One for each image.
+    pub(super) predictors: Vec<u16>,
+    pub(super) note: Option<String>,
+}
+
+impl<'a> Plan<'a> {
+    pub(super) fn new(tiff: &'a Tiff<'a>, settings: &Settings) -> Result<Self, Error> {
+        let mut firsts = HashMap::new();
+        let treatments = tiff.images.iter().enumerate().map(|(index, image)| {
+            let first = *firsts.entry(image.chunks.first()).or_insert(index);
+            match &image.coding {
+                Coding::Fixed(_) => Treatment::Stay,
+                _ if first < index && is_same_storage(&tiff.images[first], image) => {
+                    Treatment::SameAs(first)
+                }
+                Coding::Readable(decoding) => recode(tiff, image, decoding, settings),
+                _ => Treatment::Copy,
+            }
+        });
+        let is_imagej = imagej_planes(&tiff.tree)?.is_some();
+        let mut plan =
+            Self { tiff, treatments: treatments.collect(), pieces: Vec::new(), is_imagej };
+        plan.pieces = plan.ordered_pieces();
+        Ok(plan)
+    }
+
+    /// The image whose chunks this one has: usually itself.
+    pub(super) fn owner(&self, image: usize) -> usize {
+        if let Treatment::SameAs(first) = self.treatments[image] { first } else { image }
+    }
+
+    /// The geometry of the result, if the image is recoded.
+    pub(super) fn geometry(&self, image: usize) -> Option<&Geometry> {
+        if let Treatment::Recode { geometry, .. } = &self.treatments[image] {
+            Some(geometry)
+        } else {
+            None
+        }
+    }
+
+    pub(super) fn is_regrouped(&self, image: usize) -> bool {
+        matches!(self.treatments[image], Treatment::Recode { layout, .. } if layout != self.tiff.images[image].layout())
+    }
+
+    /// The chunks of the result that have bytes of their own.
+    pub(super) fn chunks_of(&self, index: usize) -> Vec<usize> {
+        match &self.treatments[index] {
+            Treatment::Recode { geometry, .. } if self.is_regrouped(index) => {
+                (0..geometry.chunk_count() as usize).collect()
+            }
+            Treatment::Recode { .. } | Treatment::Copy => {
+                self.tiff.images[index].distinct_chunks().collect()
+            }
+            Treatment::Stay | Treatment::SameAs(_) => Vec::new(),
+        }
+    }
+
+    /// The length of a piece before it is encoded.
+    pub(super) fn plain_len(&self, piece: Piece) -> u64 {
+        match self.geometry(piece.image()) {
+            Some(geometry) => geometry.chunk_len(piece.chunk()),
+            None => self.tiff.images[piece.image()].chunks[piece.chunk()].len,
+        }
+    }
+
+    /// More than the result can come to, in any codec.
+    pub(super) fn size_bound(&self) -> u64 {
+        let pieces = self
+            .pieces
+            .iter()
+            .map(|&piece| self.plain_len(piece).saturating_mul(2).saturating_add(64));
+        pieces.fold(self.tiff.tree.bytes.size.saturating_mul(2), u64::saturating_add)
+    }
+
+    pub(super) fn recoded_images(&self) -> usize {
+        (0..self.treatments.len())
+            .filter(|&image| self.geometry(self.owner(image)).is_some())
+            .count()
+    }
+
+    pub(super) fn notes(&self) -> impl Iterator<Item = String> {
+        let mut carried: Vec<(&str, &str, usize)> = Vec::new();
+        for image in &self.tiff.images {
+            let Some(why) = image.unreadable_because() else { continue };
+            match carried.iter_mut().find(|known| known.0 == why) {
+                Some(known) => known.2 += 1,
+                None => carried.push((why, image.place(), 0)),
+            }
+        }
+        carried.into_iter().map(|(why, place, more)| match more {
+            0 => format!("carried over {place} byte for byte: {why}"),
+            _ => format!("carried over {place} and {more} more byte for byte: {why}"),
+        })
+    }
+
+    /// Tiles keep their order in the file, which is part of being cloud-optimised. Strips run on
+    /// from one to the next, and ImageJ's planes do too.
+    fn ordered_pieces(&self) -> Vec<Piece> {
+        let pieces_of = |image| {
+            self.chunks_of(image)
+                .into_iter()
+                .map(move |chunk| Piece { image: image as u32, chunk: chunk as u32 })
+        };
+        let mut pieces: Vec<Piece> = (0..self.treatments.len()).flat_map(pieces_of).collect();
+        if !self.is_imagej {
+            pieces.sort_by_key(|piece| {
+                let image = &self.tiff.images[piece.image()];
+                image.chunks[if image.shape.is_tiled() { piece.chunk() } else { 0 }].offset
+            });
+        }
+        pieces
+    }
+}
+
+impl Piece {
+    pub(super) fn image(self) -> usize {
+        self.image as usize
+    }
+
+    pub(super) fn chunk(self) -> usize {
+        self.chunk as usize
+    }
+}
+
+impl Target {
+    pub(super) fn new(plan: &Plan<'_>, codec: Codec, effort: Effort) -> Result<Self, Error> {
+        let (compression, note) = match codec {
+            Codec::Zstd if plan.is_imagej => {
+                (compression::DEFLATE, Some("used Deflate, since ImageJ cannot read ZSTD".into()))
+            }
+            _ => (codec.number(), None),
+        };
+        let filter = plan
+            .tiff
+            .options
+            .filter(compression, effort)
+            .ok_or(Error::UnsupportedCodec(compression))?;
+        Ok(Self {
+            compression,
+            filter,
+            predictors: vec![NO_PREDICTOR; plan.treatments.len()],
+            note,
+        })
+    }
+
+    pub(super) fn is_uncompressed(&self) -> bool {
+        self.compression == compression::NONE
+    }
+}
+
+/// Every strip starts with an empty table and takes an offset and a count, so small ones cost.
+const TINY_STRIP: u64 = 64 << 10;
+const JOINED_STRIP: u64 = 128 << 10;
+const HUGE_STRIP: u64 = 2 << 20;
+const SPLIT_STRIP: u64 = 256 << 10;
+
+fn is_same_storage(one: &Image, other: &Image) -> bool {
+    let coding = |image: &Image| {
+        (image.compression, image.predictor, image.decoding().map(|decoding| decoding.mirrored))
+    };
+    !matches!(one.coding, Coding::Fixed(_))
+        && coding(one) == coding(other)
+        && one.shape == other.shape
+        && one.chunks == other.chunks
+}
+
+fn recode(tiff: &Tiff<'_>, image: &Image, decoding: &Decoding, settings: &Settings) -> Treatment {
+    let regrouped = regrouped_rows(image, decoding, settings).and_then(|rows| {
+        let shape = Shape { layout: Layout::Strips { rows }, ..image.shape.clone() };
+        Some((Geometry::new(&shape, tiff.byte_order())?, shape.layout))
+    });
+    let (geometry, layout) =
+        regrouped.unwrap_or_else(|| (decoding.geometry.clone(), image.layout()));
+    Treatment::Recode { geometry, layout }
+}
+
+/// The result is never regrouped again, so that a second run changes nothing.
+fn regrouped_rows(image: &Image, decoding: &Decoding, settings: &Settings) -> Option<u64> {
+    let Layout::Strips { rows } = image.layout() else { return None };
+    let is_plain =
+        image.shape.subsampling.is_none() && image.distinct_chunks().count() == image.chunks.len();
+    if !is_plain || settings.strips == Strips::Keep || settings.codec == Codec::None {
+        return None;
+    }
+    let row_len = decoding.geometry.planes.iter().map(|plane| plane.row_len).max()?;
+    let (strip_len, is_fast) = (row_len * rows, settings.effort == Effort::Fast);
+    if strip_len > if is_fast { RowReader::MAX_WHOLE } else { HUGE_STRIP } {
+        Some(SPLIT_STRIP.div_ceil(row_len))
+    } else if strip_len < TINY_STRIP && !is_fast {
+        Some((JOINED_STRIP.div_ceil(strip_len) * rows).min(image.height()))
+    } else {
+        None
+    }
+}

@@ -1,0 +1,72 @@
+use crate::Effort;
+use crate::structure::compression;
+
+/// How to rewrite a file. Start from [`Settings::default`] and set fields.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Settings {
+    /// The codec to write.
+    pub codec: Codec,
+    /// How much time to spend on a smaller result.
+    pub effort: Effort,
+    /// Which predictor to write.
+    pub predictor: PredictorChoice,
+    /// Whether strips may be cut anew.
+    pub strips: Strips,
+    /// Whether a classic TIFF may become a BigTIFF, where the result would pass 4 GiB.
+    pub allow_bigtiff: bool,
+}
+
+/// A codec that can be written.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Codec {
+    /// No compression.
+    None,
+    /// LZW, which every reader opens.
+    #[default]
+    Lzw,
+    /// Deflate.
+    Deflate,
+    /// Zstandard; needs the `zstd` feature. ImageJ cannot read it, so its files get Deflate.
+    Zstd,
+    /// The filter that is [registered](crate::Options::register) for this compression number.
+    Registered(u16),
+}
+
+/// How the predictor of each image is chosen.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum PredictorChoice {
+    /// By trial, among those that readers agree on.
+    #[default]
+    Auto,
+    /// The one in effect in the source.
+    Keep,
+    /// No predictor.
+    None,
+}
+
+/// What may happen to strips. Tiles always stay as they are, and so does uncompressed output.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Strips {
+    /// Huge strips are split, so that all threads can work. Above [`Effort::Fast`], tiny ones
+    /// are also joined, so that they compress better.
+    #[default]
+    Regroup,
+    /// RowsPerStrip stays.
+    Keep,
+}
+
+impl Codec {
+    pub(crate) fn number(self) -> u16 {
+        match self {
+            Self::None => compression::NONE,
+            Self::Lzw => compression::LZW,
+            Self::Deflate => compression::DEFLATE,
+            Self::Zstd => compression::ZSTD,
+            Self::Registered(number) => number,
+        }
+    }
+}

@@ -1,0 +1,77 @@
+//! Reading a result back, with nothing taken from the writer but the source's digests and pins.
+
+use super::Rewrite;
+use crate::compare::{compare_directories, same_stored_chunks};
+use crate::source::same_bytes;
+use crate::{Error, Image, Source, Tiff};
+
+impl Rewrite<'_> {
+    /// Opens what was written, decodes all of it, and compares it with the source: every directory
+    /// and entry, the pixels, the chunks that were carried over and the bytes that were pinned.
+    ///
+    /// Pixels are compared by a 128-bit digest of the source's rows, taken as they were decoded.
+    pub fn verify(&self, written: &dyn Source) -> Result<(), Error> {
+        let mut options = self.source.options.clone();
+        options.max_decoded = Some(u64::MAX);
+        let result = Tiff::open_with(written, &options).map_err(as_mismatch)?;
+        if result.tree.bytes.size != self.size() {
+            let detail = format!("it has {} bytes and not {}", result.tree.bytes.size, self.size());
+            return Err(Error::mismatch("the result", detail));
+        }
+        if let Some(difference) = compare_directories(self.source, &result)?.into_iter().next() {
+            return Err(Error::mismatch(difference.place, difference.detail));
+        }
+        for pin in self.account.pins.iter() {
+            if !same_bytes(
+                self.source.tree.bytes.reader(pin.clone()),
+                result.tree.bytes.reader(pin.clone()),
+            )? {
+                return Err(Error::mismatch(
+                    format!("offset {}", pin.start),
+                    "pinned bytes differ",
+                ));
+            }
+        }
+        self.verify_images(&result)
+    }
+
+    fn verify_images(&self, result: &Tiff<'_>) -> Result<(), Error> {
+        if result.images.len() != self.source.images.len() {
+            return Err(Error::mismatch("the result", "the number of images differs"));
+        }
+        let findings = result.check()?.images;
+        for (index, mut finding) in findings.into_iter().enumerate() {
+            let (old, new) = (&self.source.images[index], &result.images[index]);
+            if let Some(damage) = finding.damage.drain(..).next() {
+                return Err(as_mismatch(damage));
+            }
+            let is_same = match old.decoding() {
+                Some(_) => {
+                    new.decoding().is_some()
+                        && finding.digest == self.digests[index]
+                        && same_gaps(old, new)
+                }
+                None => same_stored_chunks((self.source, old), (result, new))?,
+            };
+            if !is_same {
+                return Err(Error::mismatch(&old.place, "the pixels differ"));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The digest leaves out chunks that are sparse or repeat another.
+fn same_gaps(old: &Image, new: &Image) -> bool {
+    let sparse = |image: &Image| {
+        (0..image.chunks.len()).filter(|&chunk| image.is_sparse(chunk)).collect::<Vec<_>>()
+    };
+    old.repeats == new.repeats && sparse(old) == sparse(new)
+}
+
+fn as_mismatch(error: Error) -> Error {
+    match error {
+        Error::Io(_) | Error::Cancelled => error,
+        _ => Error::mismatch("the result", error),
+    }
+}

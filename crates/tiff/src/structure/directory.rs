@@ -1,0 +1,105 @@
+use std::ops::Range;
+
+use super::{Format, kind, tag};
+
+/// A directory as it stands: its entries may be unsorted, repeated or of unknown types.
+#[derive(Debug)]
+pub(crate) struct Directory {
+    pub(crate) range: Range<u64>,
+    pub(crate) entries: Vec<Entry>,
+    pub(crate) next: u64,
+    /// What messages call it, such as `page 2, EXIF`.
+    pub(crate) place: String,
+    pub(crate) page: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Entry {
+    pub(crate) tag: u16,
+    pub(crate) kind: u16,
+    pub(crate) count: u64,
+    /// The value if it fits, or else its offset. Classic TIFF uses the first four bytes.
+    pub(crate) field: [u8; 8],
+}
+
+impl Directory {
+    /// Parses the directory that `bytes` start with, if all its entries are there.
+    pub(crate) fn parse(format: Format, offset: u64, bytes: &[u8]) -> Option<Self> {
+        let (count, rest) = bytes.split_at_checked(format.count_len())?;
+        let count = usize::try_from(format.number(count)).ok()?;
+        let (entries, rest) = rest.split_at_checked(count.checked_mul(format.entry_len())?)?;
+        // Some writers leave out the last pointer of the file.
+        let next = rest.get(..format.offset_len()).unwrap_or_default();
+        let length = format.count_len() + entries.len() + next.len();
+        Some(Self {
+            range: offset..offset + length as u64,
+            entries: entries
+                .chunks(format.entry_len())
+                .map(|bytes| Entry::parse(format, bytes))
+                .collect(),
+            next: format.number(next),
+            place: String::new(),
+            page: 0,
+        })
+    }
+
+    /// Parses only what is beyond doubt a directory: several entries, sorted, of known types.
+    pub(crate) fn parse_if_orderly(format: Format, offset: u64, bytes: &[u8]) -> Option<Self> {
+        let (count, rest) = bytes.split_at_checked(format.count_len())?;
+        let count = Some(format.number(count)).filter(|count| (3..=1000).contains(count))?;
+        let entries = rest.chunks_exact(format.entry_len()).take(count as usize);
+        let mut entries = entries.map(|bytes| Entry::parse(format, bytes));
+        entries.try_fold(None, |last, entry| {
+            let is_orderly =
+                last < Some(entry.tag) && entry.len().is_some() && entry.count < 1 << 24;
+            is_orderly.then_some(Some(entry.tag))
+        })?;
+        Self::parse(format, offset, bytes)
+    }
+
+    /// Where a tag is repeated, the first wins.
+    pub(crate) fn get(&self, tag: u16) -> Option<&Entry> {
+        self.entries.iter().find(|entry| entry.tag == tag)
+    }
+
+    pub(crate) fn get_any(&self, tags: &[u16]) -> Option<&Entry> {
+        tags.iter().find_map(|&tag| self.get(tag))
+    }
+
+    /// Whether this is a directory at all, and not other bytes that a stale pointer leads to.
+    pub(crate) fn is_plausible(&self) -> bool {
+        let unknown = self.entries.iter().filter(|entry| entry.len().is_none()).count();
+        unknown <= 2 || unknown * 4 <= self.entries.len() * 3
+    }
+}
+
+impl Entry {
+    fn parse(format: Format, bytes: &[u8]) -> Self {
+        let (count, value) = bytes[4..].split_at(format.offset_len());
+        let mut field = [0; 8];
+        field[..value.len()].copy_from_slice(value);
+        let (tag, kind) = (format.number(&bytes[..2]) as u16, format.number(&bytes[2..4]) as u16);
+        Self { tag, kind, count: format.number(count), field }
+    }
+
+    /// The bytes in the value; `None` for an unknown type.
+    pub(crate) fn len(&self) -> Option<u64> {
+        kind::size(self.kind).map(|size| size.saturating_mul(self.count))
+    }
+
+    pub(crate) fn field_as_offset(&self, format: Format) -> u64 {
+        format.number(&self.field[..format.offset_len()])
+    }
+
+    /// Where the value is, unless it stands in the entry itself.
+    pub(crate) fn outside(&self, format: Format) -> Option<Range<u64>> {
+        let length = self.len().filter(|&length| length > format.offset_len() as u64)?;
+        let offset = self.field_as_offset(format);
+        Some(offset..offset.saturating_add(length))
+    }
+
+    pub(crate) fn points_to_directories(&self) -> bool {
+        let is_wide_integer = kind::is_integer(self.kind) && kind::size(self.kind) > Some(1);
+        kind::is_directory(self.kind) || (tag::POINTERS.contains(&self.tag) && is_wide_integer)
+    }
+}

@@ -1,0 +1,11 @@
+//! The container: header, directories and entries, kept exactly as they stand in the file.
+
+mod directory;
+mod format;
+mod tree;
+mod vocabulary;
+
+pub(crate) use directory::{Directory, Entry};
+pub(crate) use format::Format;
+pub(crate) use tree::Tree;
+pub(crate) use vocabulary::{compression, kind, tag};
