@@ -1,3 +1,23 @@
-//! The `lzwkit` command.
+//! The `lzwkit` command: flags in, tables and JSON out. The libraries do the work.
 
-fn main() {}
+#![forbid(unsafe_code)]
+
+mod args;
+mod checksum;
+mod commands;
+mod exit;
+mod file_list;
+mod json;
+mod resume;
+mod session;
+mod summary;
+mod tiff_task;
+mod ui;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+fn main() -> ExitCode {
+    commands::Cli::parse().run().unwrap_or_else(|error| exit::explain(&error)).into()
+}

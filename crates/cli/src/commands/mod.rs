@@ -1,0 +1,55 @@
+//! The commands. Each has a module with its `Args` and a `run` function.
+
+mod generate;
+mod recompress;
+mod report;
+
+use clap::{Parser, Subcommand};
+
+use crate::exit::Exit;
+
+/// The end of a command's `--help`: its examples, then the exit statuses.
+macro_rules! long_help {
+    ($examples:literal) => {
+        concat!(
+            "Examples:\n",
+            $examples,
+            "\n\nExit status:
+  0    no file failed
+  1    a file failed; the others were still done
+  2    bad usage; nothing was done
+  130  stopped by Ctrl-C (143: by SIGTERM; 141: by a closed pipe)"
+        )
+    };
+}
+use long_help;
+
+/// Recompress TIFF archives without losing a pixel or a tag, and get LZW data out of PDFs
+#[derive(Debug, Parser)]
+#[command(name = "lzwkit", bin_name = "lzwkit", version, max_term_width = 100)]
+#[command(after_long_help = long_help!(
+    "  lzwkit recompress scans --dry-run --codec all   what would each codec save?
+  lzwkit recompress scans -o smaller              write a recompressed copy
+  lzwkit compare scans smaller                    same pixels and tags?"
+))]
+pub(crate) struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Debug, Subcommand)]
+enum Command {
+    Recompress(recompress::Args),
+    Report(report::Args),
+    Generate(generate::Args),
+}
+
+impl Cli {
+    pub(crate) fn run(self) -> anyhow::Result<Exit> {
+        match &self.command {
+            Command::Recompress(args) => recompress::run(args),
+            Command::Report(args) => report::run(args),
+            Command::Generate(args) => generate::run(args),
+        }
+    }
+}

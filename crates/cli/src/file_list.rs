@@ -1,0 +1,129 @@
+//! Lists of paths, as people and their programs save them.
+
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use crate::exit::Usage;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Separator {
+    LineEnd,
+    Nul,
+}
+
+/// Opens a file, or standard input for `-`.
+pub(crate) fn open(path: &Path) -> io::Result<Box<dyn Read>> {
+    Ok(if path == Path::new("-") {
+        Box::new(io::stdin())
+    } else {
+        Box::new(std::fs::File::open(path)?)
+    })
+}
+
+pub(crate) fn read(list: &Path, separator: Separator) -> Result<Vec<PathBuf>, Usage> {
+    let mut bytes = Vec::new();
+    let read = open(list).and_then(|mut file| file.read_to_end(&mut bytes));
+    let paths = read.map_err(|error| error.to_string()).and_then(|_| parse(bytes, separator));
+    paths.map_err(|cause| Usage(format!("cannot read the list {}: {cause}", list.display())))
+}
+
+/// Drops a byte-order mark, and turns UTF-16 and UTF-32 into UTF-8. Other bytes stay as they are.
+pub(crate) fn to_utf8(bytes: Vec<u8>) -> Result<Vec<u8>, String> {
+    let text = match bytes.as_slice() {
+        [0xef, 0xbb, 0xbf, rest @ ..] => return Ok(rest.to_vec()),
+        [0xff, 0xfe, 0, 0, rest @ ..] => utf32(rest, u32::from_le_bytes),
+        [0, 0, 0xfe, 0xff, rest @ ..] => utf32(rest, u32::from_be_bytes),
+        [0xff, 0xfe, rest @ ..] => utf16(rest, u16::from_le_bytes),
+        [0xfe, 0xff, rest @ ..] => utf16(rest, u16::from_be_bytes),
+        _ => return Ok(bytes),
+    };
+    text.map(String::into_bytes).ok_or("it is not in the encoding that its first bytes name".into())
+}
+
+#[cfg(unix)]
+pub(crate) fn path_from_bytes(bytes: &[u8]) -> PathBuf {
+    <std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(bytes).into()
+}
+
+#[cfg(not(unix))]
+pub(crate) fn path_from_bytes(bytes: &[u8]) -> PathBuf {
+    String::from_utf8_lossy(bytes).into_owned().into()
+}
+
+fn parse(bytes: Vec<u8>, separator: Separator) -> Result<Vec<PathBuf>, String> {
+    let mut text = to_utf8(bytes)?;
+    if separator == Separator::Nul {
+        let names = text.split(|&byte| byte == 0).filter(|name| !name.is_empty());
+        return Ok(names.map(path_from_bytes).collect());
+    }
+    if text.contains(&0) {
+        let unmarked = unmarked_utf16(&text);
+        text = unmarked.ok_or("it holds NUL bytes; pass -0 if they separate the paths")?.into();
+    }
+    let lines = text.split(|byte| b"\r\n".contains(byte));
+    Ok(lines.filter(|line| !line.trim_ascii().is_empty()).map(as_meant).collect())
+}
+
+/// The line as it stands, unless only its form without padding and quotes names a file.
+fn as_meant(line: &[u8]) -> PathBuf {
+    let padding = |c: char| c.is_whitespace() || matches!(c, '"' | '\u{feff}' | '\x1a');
+    let literal = path_from_bytes(line);
+    match str::from_utf8(line).map(|line| Path::new(line.trim_matches(padding))) {
+        Ok(bare) if bare != literal && !literal.exists() && bare.exists() => bare.to_owned(),
+        _ => literal,
+    }
+}
+
+/// In UTF-16 paths, many high bytes are zero and hardly any low ones.
+fn unmarked_utf16(bytes: &[u8]) -> Option<String> {
+    let zeros = |first| bytes.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count();
+    let text = match (zeros(0), zeros(1)) {
+        (_, odd) if odd > bytes.len() / 4 => utf16(bytes, u16::from_le_bytes),
+        (even, _) if even > bytes.len() / 4 => utf16(bytes, u16::from_be_bytes),
+        _ => None,
+    };
+    text.filter(|text| !text.contains('\0'))
+}
+
+fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Option<String> {
+    let (units, []) = bytes.as_chunks() else { return None };
+    char::decode_utf16(units.iter().copied().map(unit)).map(Result::ok).collect()
+}
+
+fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> Option<String> {
+    let (units, []) = bytes.as_chunks() else { return None };
+    units.iter().copied().map(unit).map(char::from_u32).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_saved_form_gives_the_same_paths() {
+        let wide = |text: &str, bytes: fn(u16) -> [u8; 2]| -> Vec<u8> {
+            text.encode_utf16().flat_map(bytes).collect()
+        };
+        let forms = [
+            "a b.tif\nZürich/地図.tif".into(),
+            "\u{feff}a b.tif\r\n\r\n \t\r\nZürich/地図.tif\r\n".into(),
+            "a b.tif\rZürich/地図.tif\r".into(),
+            wide("\u{feff}a b.tif\r\nZürich/地図.tif\r\n", u16::to_le_bytes),
+            wide("\u{feff}a b.tif\nZürich/地図.tif", u16::to_be_bytes),
+            wide("a b.tif\r\nZürich/地図.tif\r\n", u16::to_le_bytes),
+            wide("a b.tif\r\nZürich/地図.tif\r\n", u16::to_be_bytes),
+        ];
+        for form in forms {
+            let paths = parse(form, Separator::LineEnd).unwrap();
+            assert_eq!(paths, ["a b.tif", "Zürich/地図.tif"].map(PathBuf::from));
+        }
+    }
+
+    #[test]
+    fn nul_separated_names_are_taken_literally_and_only_when_asked() {
+        let list = b"two\nlines.tif\0 padded.tif \0".to_vec();
+        let paths = parse(list.clone(), Separator::Nul).unwrap();
+        assert_eq!(paths, ["two\nlines.tif", " padded.tif "].map(PathBuf::from));
+        assert!(parse(list, Separator::LineEnd).unwrap_err().contains("-0"));
+    }
+}

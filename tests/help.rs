@@ -1,0 +1,37 @@
+//! Help, man pages and completions.
+
+use crate::scratch::Scratch;
+
+fn commands(scratch: &Scratch) -> Vec<String> {
+    let help = scratch.run("-h", 0).stdout;
+    let listing = help.lines().skip_while(|line| *line != "Commands:").skip(1);
+    let names = listing.map_while(|line| line.strip_prefix("  ")?.split(' ').next());
+    names.filter(|name| !["", "help"].contains(name)).map(String::from).collect()
+}
+
+#[test]
+fn every_command_has_a_short_help_and_a_long_one_with_examples() {
+    let scratch = Scratch::new();
+    insta::assert_snapshot!("lzwkit", scratch.run("--help", 0).stdout);
+    for command in commands(&scratch) {
+        let long = scratch.run(&format!("{command} --help"), 0).stdout;
+        assert!(long.contains("Examples:"), "{command}");
+        assert!(scratch.run(&format!("{command} -h"), 0).stdout.lines().count() < 45, "{command}");
+        insta::assert_snapshot!(command, long);
+    }
+}
+
+#[test]
+fn every_command_has_a_man_page_and_completions() {
+    let scratch = Scratch::new();
+    scratch.run("generate man -o man", 0);
+    let shells = ["bash", "elvish", "fish", "powershell", "zsh"];
+    let scripts = shells.map(|shell| scratch.run(&format!("generate {shell}"), 0).stdout);
+    let commands = commands(&scratch);
+    assert!(commands.contains(&"recompress".into()));
+    for command in commands {
+        let page = String::from_utf8(scratch.read(&format!("man/lzwkit-{command}.1"))).unwrap();
+        assert!(page.contains(".SH SYNOPSIS"), "{command}");
+        assert!(scripts.iter().all(|script| script.contains(&command)), "{command}");
+    }
+}

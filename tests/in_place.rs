@@ -1,0 +1,132 @@
+//! `recompress --in-place` on someone's only copy.
+
+use std::io::{BufRead, BufReader};
+use std::os::unix::fs::{MetadataExt, PermissionsExt, symlink};
+use std::process::{Child, Command};
+use std::time::Duration;
+use std::{fs, thread};
+
+use crate::scratch::{PROGRAM, Run, Scratch, grey_tiff};
+
+const IN_PLACE: &str = "recompress in --in-place --json";
+
+#[test]
+fn results_equal_those_in_a_folder_and_a_second_run_changes_nothing() {
+    let scratch = Scratch::mixed();
+    let good = scratch.path("in/deep/good.dat");
+    fs::set_permissions(&good, fs::Permissions::from_mode(0o640)).unwrap();
+    let (original, before) = (scratch.read("in/deep/good.dat"), good.metadata().unwrap());
+    scratch.run("recompress in -o out", 1);
+    scratch.run("recompress in --in-place --backup old", 1);
+
+    let (contents, after) = (scratch.contents("in"), good.metadata().unwrap());
+    assert!(scratch.contents("out").iter().all(|(name, bytes)| contents[name] == *bytes));
+    assert_eq!(scratch.contents("old"), [("deep/good.dat".into(), original)].into());
+    assert_eq!((after.mode(), after.modified().ok()), (before.mode(), before.modified().ok()));
+
+    assert_eq!(scratch.run(IN_PLACE, 1).summary()["rewritten"], 0);
+    assert_eq!(scratch.contents("in"), contents);
+    assert_eq!(good.metadata().unwrap().ino(), after.ino());
+}
+
+#[test]
+fn a_forced_second_run_changes_nothing_either() {
+    for flags in ["--force", "--codec none", "--codec zstd --force"] {
+        let scratch = Scratch::with_scans(1);
+        scratch.add("in/photo.tif", "tiff/photo-lzw.tif");
+        scratch.run(&format!("{IN_PLACE} {flags}"), 0);
+        let first = scratch.contents("in");
+        scratch.run(&format!("{IN_PLACE} {flags}"), 0);
+        assert!(scratch.contents("in") == first, "{flags}");
+    }
+}
+
+#[test]
+fn links_and_read_only_files_are_left_alone() {
+    let scratch = Scratch::new();
+    for name in ["in/hard.tif", "in/locked.tif", "away/target.tif"] {
+        scratch.write(name, grey_tiff(32, 0));
+    }
+    fs::hard_link(scratch.path("in/hard.tif"), scratch.path("away/twin.tif")).unwrap();
+    fs::set_permissions(scratch.path("in/locked.tif"), fs::Permissions::from_mode(0o444)).unwrap();
+    symlink("../away", scratch.path("in/folder")).unwrap();
+    symlink("../away/target.tif", scratch.path("in/file.tif")).unwrap();
+    let before = scratch.contents("");
+    let commands = ["recompress in --in-place", "recompress in/file.tif --in-place"];
+    insta::assert_snapshot!(scratch.transcript(&commands));
+    assert_eq!(scratch.contents(""), before);
+}
+
+/// The wait for some lines of output spreads the kills over the files, and the delay over the steps.
+#[test]
+fn a_kill_at_any_moment_leaves_whole_files_and_a_rerun_finishes() {
+    const FILES: u32 = 6;
+    let reference = Scratch::with_scans(FILES);
+    let old = reference.contents("in");
+    reference.run(IN_PLACE, 0);
+    let new = reference.contents("in");
+
+    let (mut kills, mut with_litter) = (0, 0);
+    for attempt in 0.. {
+        if kills >= 120 && with_litter >= 10 {
+            break;
+        }
+        assert!(attempt < 3000, "{kills} kills hit a live run, {with_litter} a temporary file");
+        let scratch = Scratch::with_scans(FILES);
+        let arguments = format!("{IN_PLACE} -j {} --backup old", 1 + attempt % 3);
+        let mut child = scratch.command(&arguments).spawn().unwrap();
+        let mut lines = BufReader::new(child.stdout.take().unwrap()).lines();
+        lines.by_ref().take(attempt % 4).for_each(drop);
+        thread::sleep(Duration::from_micros(attempt as u64 * 397 % 5000));
+        child.kill().unwrap();
+        kills += usize::from(child.wait().unwrap().code().is_none());
+
+        let found = scratch.contents("in");
+        for (name, bytes) in &old {
+            assert!([bytes, &new[name]].contains(&&found[name]), "{name:?}, attempt {attempt}");
+        }
+        with_litter += usize::from(found.len() > old.len());
+        scratch.run(&arguments, 0);
+        assert!(scratch.contents("in") == new, "attempt {attempt}");
+        assert!(scratch.contents("old") == old, "attempt {attempt}");
+    }
+}
+
+#[test]
+fn ctrl_c_stops_within_a_file_and_leaves_no_temporary_file() {
+    let scratch = Scratch::new();
+    scratch.write("in/huge.tif", grey_tiff(100_000, 0));
+    let before = scratch.contents("in");
+    for (signal, code) in [("INT", 130), ("TERM", 143)] {
+        let mut child = scratch.command(&format!("{IN_PLACE} --effort max -j 1")).spawn().unwrap();
+        wait_for_temporary_file(&scratch, &mut child);
+        let kill = format!("kill -{signal} {}", child.id());
+        assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+        let run = Run::from(child.wait_with_output().unwrap());
+        assert_eq!(run.code, Some(code), "{}", run.stderr);
+        assert_eq!(run.summary()["interrupted"], true);
+        assert!(scratch.contents("in") == before);
+    }
+}
+
+fn wait_for_temporary_file(scratch: &Scratch, child: &mut Child) {
+    while scratch.path("in").read_dir().unwrap().count() < 2 {
+        assert!(child.try_wait().unwrap().is_none(), "the run ended unseen");
+        thread::sleep(Duration::from_millis(1));
+    }
+}
+
+/// A limit on the size of files fails a write as a full disk does, and needs no privilege.
+#[test]
+fn a_write_that_fails_fails_that_file_alone() {
+    let scratch = Scratch::with_scans(1);
+    scratch.add("in/a-large.tif", "tiff/photo-large.tif");
+    let large = scratch.read("in/a-large.tif");
+    let mut limited = Command::new("sh");
+    limited.args(["-c", &format!("ulimit -f 40 && exec \"$0\" {IN_PLACE} --force"), PROGRAM]);
+    let run = Run::from(limited.current_dir(scratch.path("")).output().unwrap());
+    assert_eq!(run.statuses(), ["in/a-large.tif failed", "in/box0/00.tif rewritten"]);
+    assert_eq!(run.code, Some(1));
+    assert!(scratch.read("in/a-large.tif") == large);
+    assert_eq!(scratch.contents("in").len(), 2);
+}
