@@ -1,12 +1,17 @@
 //! The real program on real files.
 
+mod compare;
+mod family;
 mod help;
 #[cfg(unix)]
 mod in_place;
+mod inspect;
 mod lists;
 #[cfg(unix)]
 mod names;
+mod pdf;
 mod recompress;
 mod scratch;
 mod shards;
 mod usage;
+mod verify;

@@ -1,8 +1,17 @@
 //! The commands. Each has a module with its `Args` and a `run` function.
 
+mod compare;
+mod complexity;
+mod decode;
+mod encode;
+mod explain;
+mod extract;
 mod generate;
+mod inspect;
 mod recompress;
 mod report;
+mod to_flate;
+mod verify;
 
 use clap::{Parser, Subcommand};
 
@@ -40,6 +49,15 @@ pub(crate) struct Cli {
 #[derive(Debug, Subcommand)]
 enum Command {
     Recompress(recompress::Args),
+    Extract(extract::Args),
+    ToFlate(to_flate::Args),
+    Inspect(inspect::Args),
+    Verify(verify::Args),
+    Compare(compare::Args),
+    Encode(encode::Args),
+    Decode(decode::Args),
+    Explain(explain::Args),
+    Complexity(complexity::Args),
     Report(report::Args),
     Generate(generate::Args),
 }
@@ -48,6 +66,15 @@ impl Cli {
     pub(crate) fn run(self) -> anyhow::Result<Exit> {
         match &self.command {
             Command::Recompress(args) => recompress::run(args),
+            Command::Extract(args) => extract::run(args),
+            Command::ToFlate(args) => to_flate::run(args),
+            Command::Inspect(args) => inspect::run(args),
+            Command::Verify(args) => verify::run(args),
+            Command::Compare(args) => compare::run(args),
+            Command::Encode(args) => encode::run(args),
+            Command::Decode(args) => decode::run(args),
+            Command::Explain(args) => explain::run(args),
+            Command::Complexity(args) => complexity::run(args),
             Command::Report(args) => report::run(args),
             Command::Generate(args) => generate::run(args),
         }

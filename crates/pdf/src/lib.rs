@@ -1,0 +1,3 @@
+//! Find, decode and replace the LZW streams of a PDF, on lopdf.
+
+#![forbid(unsafe_code)]

@@ -1,0 +1,1 @@
+//! `encode`, `decode`, `explain` and `complexity`.

@@ -1,0 +1,3 @@
+//! lzwkit beside its peers.
+
+fn main() {}
