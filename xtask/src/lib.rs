@@ -3,3 +3,10 @@
 #![forbid(unsafe_code)]
 
 pub mod manifest;
+
+use std::path::Path;
+
+/// The top folder of the checkout.
+pub fn workspace_dir() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("xtask lies in the workspace")
+}

@@ -108,7 +108,7 @@ pub type Answer = (Witness, Vec<Decoded>);
 
 /// The folder of the project's own corpus.
 pub fn corpus_dir() -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).with_file_name("corpus")
+    crate::workspace_dir().join("corpus")
 }
 
 /// The SHA-256 of `bytes`, as the manifest writes it.
