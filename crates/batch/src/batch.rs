@@ -24,6 +24,7 @@ pub struct Batch {
     destination: Destination,
     limits: Limits,
     shard: Option<Shard>,
+    is_wanted: Option<Box<IsWanted>>,
     is_finished: Option<Box<IsFinished>>,
     control: Control,
 }
@@ -42,6 +43,7 @@ pub struct Counts {
     pub stale_removed: u64,
 }
 
+type IsWanted = dyn Fn(&Path, &Path) -> bool + Send + Sync;
 type IsFinished = dyn Fn(&Path, Stamp, Option<&Path>) -> bool + Send + Sync;
 
 impl Batch {
@@ -53,6 +55,7 @@ impl Batch {
             destination: Destination::Nowhere,
             limits: Limits { threads, memory: 1 << 30 },
             shard: None,
+            is_wanted: None,
             is_finished: None,
             control: Control::default(),
         }
@@ -78,6 +81,13 @@ impl Batch {
     /// Limits the run to one share of the files.
     pub fn shard(self, shard: Shard) -> Self {
         Self { shard: Some(shard), ..self }
+    }
+
+    /// Limits the run to the files for which `is_wanted` holds. The others are not even counted.
+    ///
+    /// `is_wanted` gets what would be the [`Outcome`]'s `path` and `relative`.
+    pub fn filter(self, is_wanted: impl Fn(&Path, &Path) -> bool + Send + Sync + 'static) -> Self {
+        Self { is_wanted: Some(Box::new(is_wanted)), ..self }
     }
 
     /// Passes over, unopened, each file that an earlier run finished.
@@ -153,6 +163,9 @@ impl Batch {
         (roots.walks().flatten())
             .take_while(|_| !self.control.is_cancelled())
             .filter(|entry| self.shard.is_none_or(|shard| shard.contains(&entry.relative)))
+            .filter(|entry| {
+                self.is_wanted.as_ref().is_none_or(|wanted| wanted(&entry.path, &entry.relative))
+            })
     }
 
     fn was_finished(&self, entry: &Entry) -> bool {

@@ -70,6 +70,16 @@ pub(crate) struct RunArgs {
     pub verbose: bool,
 }
 
+/// The guard against expansion bombs.
+#[derive(Args, Debug)]
+pub(crate) struct LimitArgs {
+    /// Refuse a TIFF whose pixels come to more
+    ///
+    /// By default the limit is 16G or 4096 times the file's size, whichever is more.
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    pub max_decoded: Option<u64>,
+}
+
 /// Where rewritten documents go.
 #[derive(Args, Debug)]
 #[command(group(ArgGroup::new("destination").required(true)))]

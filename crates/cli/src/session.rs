@@ -69,6 +69,16 @@ impl Session {
         Ok(())
     }
 
+    /// Has the next [`run`](Self::run) walk other paths, and add to the same summary.
+    pub(crate) fn go_on_with(&mut self, batch: Batch, args: &RunArgs) {
+        self.batch = with_resources(batch, args, &self.signals);
+    }
+
+    /// Prints results for a person. [`finish`](Self::finish) reports any failure to.
+    pub(crate) fn print(&mut self, text: &str) {
+        self.trouble = self.trouble.take().or_else(|| self.console.print(text).err());
+    }
+
     /// Prints the summary, with the fields of `totals` in its JSON.
     pub(crate) fn finish(mut self, totals: impl Serialize) -> anyhow::Result<Exit> {
         self.summary.interrupted = self.signals.control.is_cancelled();
@@ -97,11 +107,7 @@ impl Session {
         }
         let (Mode::Read(destination) | Mode::Rewrite(destination)) = mode;
         let signals = Signals::install().context("cannot catch Ctrl-C")?;
-        let mut batch =
-            batch.destination(destination).memory(args.memory).control(signals.control.clone());
-        if let Some(jobs) = args.jobs {
-            batch = batch.threads(jobs);
-        }
+        let batch = with_resources(batch.destination(destination), args, &signals);
         let verbosity = match (args.quiet, args.verbose) {
             (true, _) => Verbosity::Quiet,
             (_, true) => Verbosity::Verbose,
@@ -110,4 +116,9 @@ impl Session {
         let console = Console::new(verbosity, args.json);
         Ok(Self { console, batch, signals, summary, noted: 0, trouble: None })
     }
+}
+
+fn with_resources(batch: Batch, args: &RunArgs, signals: &Signals) -> Batch {
+    let batch = batch.memory(args.memory).control(signals.control.clone());
+    args.jobs.into_iter().fold(batch, Batch::threads)
 }

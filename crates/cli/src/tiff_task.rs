@@ -3,7 +3,7 @@
 use std::sync::{Mutex, PoisonError};
 
 use lzwkit_batch::{Meter, Stop, Task};
-use lzwkit_tiff::{Error, Hazard, Observer, Options};
+use lzwkit_tiff::{Error, Hazard, Image, Observer, Oddities, Oddity, Options};
 
 /// Moves a task's meter as the passes over its pixels go by.
 pub(crate) struct Watcher {
@@ -22,6 +22,11 @@ pub(crate) fn options<'a>(
     options.max_decoded = max_decoded;
     options.observer = Some(watcher);
     options
+}
+
+/// The names of what is unusual about an image: in its tags, then in its chunks.
+pub(crate) fn oddities(image: &Image, in_chunks: Oddities) -> impl Iterator<Item = &'static str> {
+    image.quirks().iter().copied().chain(in_chunks.iter().map(Oddity::name))
 }
 
 pub(crate) fn stop(error: Error) -> Stop {

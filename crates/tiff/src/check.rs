@@ -35,6 +35,13 @@ impl Check {
     pub fn all_damage(&self) -> impl Iterator<Item = &Error> {
         self.damage.iter().chain(self.images.iter().flat_map(|image| &image.damage))
     }
+
+    /// How many places are damaged, with those whose errors were not kept.
+    pub fn damaged_places(&self) -> usize {
+        let in_images =
+            self.images.iter().map(|image| image.damaged_chunks.max(image.damage.len()));
+        self.damage.len() + in_images.sum::<usize>()
+    }
 }
 
 impl Tiff<'_> {

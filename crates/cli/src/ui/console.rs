@@ -31,10 +31,21 @@ impl Console {
 
     /// Prints results for a person, unless `--json` has claimed standard output.
     pub(crate) fn print(&self, text: &str) -> io::Result<()> {
+        self.print_with(|| text)
+    }
+
+    /// Like [`print`](Self::print), for a text that takes work to make.
+    pub(crate) fn print_with<T: AsRef<str>>(&self, text: impl FnOnce() -> T) -> io::Result<()> {
         if self.is_json {
             return Ok(());
         }
-        self.beside_progress(|| anstream::stdout().write_all(text.as_bytes()))
+        let text = text();
+        self.beside_progress(|| anstream::stdout().write_all(text.as_ref().as_bytes()))
+    }
+
+    /// Prints `label: text` on standard error, for what is no failure but should not be missed.
+    pub(crate) fn caution(&self, label: &str, text: &str) {
+        self.progress.suspend(|| message(Tone::Doubtful, label, text));
     }
 
     /// Prints a line of JSON, under `--json`.

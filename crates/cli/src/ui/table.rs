@@ -7,6 +7,7 @@ use textwrap::core::display_width;
 use super::{Tone, text};
 
 const INDENT: &str = "  ";
+const HANGING: &str = "    ";
 const GAP: &str = "  ";
 
 #[derive(Clone, Copy, Debug)]
@@ -18,15 +19,22 @@ pub(crate) enum Align {
 pub(crate) struct Table {
     columns: &'static [(&'static str, Align)],
     rows: Vec<Vec<String>>,
+    /// Each follows the number of rows given.
+    remarks: Vec<(usize, String)>,
 }
 
 impl Table {
     pub(crate) fn new(columns: &'static [(&'static str, Align)]) -> Self {
-        Self { columns, rows: Vec::new() }
+        Self { columns, rows: Vec::new(), remarks: Vec::new() }
     }
 
     pub(crate) fn row(&mut self, cells: impl IntoIterator<Item = String>) {
         self.rows.push(cells.into_iter().map(|cell| text::safe(&cell)).collect());
+    }
+
+    /// Adds a sentence below the last row, which takes no part in the columns.
+    pub(crate) fn remark(&mut self, remark: &str) {
+        self.remarks.push((self.rows.len(), text::safe(remark)));
     }
 
     /// Columns if they fit standard output, and otherwise a short paragraph a row.
@@ -43,11 +51,16 @@ impl Table {
         };
         let widths: Vec<_> = (0..header.len()).map(widest).collect();
         let header = self.line(&header, &widths);
-        let lines: Vec<_> = self.rows.iter().map(|row| self.line(row, &widths)).collect();
-        if lines.iter().chain([&header]).any(|line| display_width(line) > limit) {
-            return self.rows.iter().map(|row| self.paragraph(row, limit)).collect();
+        let mut lines: Vec<_> = self.rows.iter().map(|row| self.line(row, &widths)).collect();
+        let fits = lines.iter().chain([&header]).all(|line| display_width(line) <= limit);
+        if !fits {
+            lines = self.rows.iter().map(|row| self.paragraph(row, limit)).collect();
         }
-        [Tone::Strong.paint(header)].into_iter().chain(lines).map(|line| line + "\n").collect()
+        for (position, remark) in self.remarks.iter().rev() {
+            lines.insert(*position, Tone::Doubtful.paint(wrap(remark, HANGING, limit)));
+        }
+        let header = fits.then(|| Tone::Strong.paint(header));
+        header.into_iter().chain(lines).map(|line| line + "\n").collect()
     }
 
     fn line(&self, cells: &[String], widths: &[usize]) -> String {
@@ -66,10 +79,13 @@ impl Table {
             .filter(|(_, cell)| !cell.is_empty())
             .map(|((title, _), cell)| format!("{}: {cell}", title.to_lowercase()))
             .collect();
-        let options =
-            textwrap::Options::new(limit).initial_indent(INDENT).subsequent_indent("    ");
-        textwrap::fill(&facts.join("; "), options) + "\n"
+        wrap(&facts.join("; "), INDENT, limit)
     }
+}
+
+fn wrap(text: &str, indent: &str, limit: usize) -> String {
+    let options = textwrap::Options::new(limit).initial_indent(indent).subsequent_indent(HANGING);
+    textwrap::fill(text, options)
 }
 
 #[cfg(test)]

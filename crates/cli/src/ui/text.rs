@@ -1,6 +1,6 @@
 //! Names and numbers as text.
 
-use std::fmt::Write;
+use std::fmt::{Display, Write};
 use std::path::Path;
 
 /// Whether `c` could move the cursor, start an escape sequence or reorder a line.
@@ -33,6 +33,11 @@ pub(crate) fn bytes(size: u64) -> String {
 /// `1 file`, `2 files`.
 pub(crate) fn count(number: u64, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+/// The first of `total` things, and how many others there are.
+pub(crate) fn and_more(first: impl Display, total: u64) -> String {
+    if total > 1 { format!("{first} (and {} more)", total - 1) } else { first.to_string() }
 }
 
 pub(crate) fn percent(part: u64, whole: u64) -> String {

@@ -72,6 +72,15 @@ impl<'a> Tiff<'a> {
         Ok(Rewrite { source: self, account: job.account, digests: reading.digests, measurement })
     }
 
+    /// Why a [rewrite](Self::rewrite) would be refused, as far as that shows without decoding.
+    pub fn hazard(&self) -> Result<Option<Hazard>, Error> {
+        match Job::new(self, &Settings::default()) {
+            Ok(_) => Ok(None),
+            Err(Error::Skip(hazard)) => Ok(Some(hazard)),
+            Err(error) => Err(error),
+        }
+    }
+
     /// Does all the work of [`rewrite`](Self::rewrite), but writes nothing.
     pub fn measure(&self, settings: &Settings) -> Result<Measurement, Error> {
         let job = Job::new(self, settings)?;

@@ -11,7 +11,7 @@ use serde::Serialize;
 
 use self::job::{Growth, Recompress};
 use super::long_help;
-use crate::args::{BatchArgs, DestinationArgs, parse_size};
+use crate::args::{BatchArgs, DestinationArgs, LimitArgs};
 use crate::exit::{Exit, Usage};
 use crate::session::{Mode, Session};
 use crate::ui::{Align, Table, text};
@@ -63,11 +63,8 @@ pub(crate) struct Args {
     #[arg(long)]
     allow_bigtiff: bool,
 
-    /// Refuse a file whose pixels come to more
-    ///
-    /// By default the limit is 16G or 4096 times the file's size, whichever is more.
-    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
-    max_decoded: Option<u64>,
+    #[command(flatten)]
+    limit: LimitArgs,
 
     #[command(flatten)]
     destination: DestinationArgs,
@@ -131,7 +128,7 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<Exit> {
         Ok(())
     })?;
     if !survey.codecs.is_empty() {
-        session.console.print(&survey.table().text())?;
+        session.print(&survey.table().text());
     }
     session.finish(survey)
 }
@@ -164,7 +161,7 @@ impl Args {
         Ok(Recompress {
             settings,
             growth: if self.force { Growth::Forced } else { Growth::Refused },
-            max_decoded: self.max_decoded,
+            max_decoded: self.limit.max_decoded,
             is_survey,
             cross_check: self.cross_check,
             checksums: self.checksums,

@@ -1,0 +1,38 @@
+//! `verify` for a TIFF.
+
+use std::collections::BTreeMap;
+
+use lzwkit_batch::{Stop, Task};
+use lzwkit_tiff::Tiff;
+
+use super::{Args, Findings};
+use crate::tiff_task::{self, Watcher, stop};
+use crate::ui::text;
+
+/// A ruined stack would otherwise fill the screen.
+const MOST_LISTED: usize = 50;
+
+pub(super) fn verify(task: &Task<'_>, args: &Args) -> Result<Findings, Stop> {
+    let watcher = Watcher::new(task, 1);
+    let options = tiff_task::options(task, &watcher, args.limit.max_decoded);
+    let tiff = Tiff::open_with(task.file(), &options).map_err(stop)?;
+    let check = tiff.check().map_err(stop)?;
+
+    let mut findings = Findings {
+        damaged: check.damaged_places() as u64,
+        damage: check.all_damage().take(MOST_LISTED).map(ToString::to_string).collect(),
+        ..Findings::default()
+    };
+    let mut unchecked = BTreeMap::new();
+    for (image, finding) in tiff.images().iter().zip(&check.images) {
+        findings.sound += finding.sound_chunks as u64;
+        findings.oddities.extend(tiff_task::oddities(image, finding.oddities));
+        if let Some(why) = image.unreadable_because().filter(|_| finding.damage.is_empty()) {
+            unchecked.entry(why).or_insert((image.place(), 0)).1 += 1;
+        }
+    }
+    for (why, (first, count)) in unchecked {
+        findings.unchecked.push(format!("{}: {why}", text::and_more(first, count)));
+    }
+    Ok(findings)
+}
