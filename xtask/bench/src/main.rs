@@ -1,3 +1,79 @@
-//! lzwkit beside its peers.
+//! lzwkit beside its peers. Every comparison is of one run, and checks its outputs.
 
-fn main() {}
+mod chart;
+mod data;
+mod libtiff;
+mod program;
+mod race;
+mod suites;
+mod table;
+
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+use clap::Parser;
+
+use crate::data::{Recipe, Workload};
+use crate::suites::Suite;
+
+/// Measure lzwkit beside its peers, on generated data or on the files given
+#[derive(Parser)]
+#[command(name = "bench", bin_name = "cargo xtask bench")]
+struct Args {
+    /// A file is a workload of its own; a folder gives one for each kind of image in it
+    #[arg(value_name = "PATH")]
+    paths: Vec<PathBuf>,
+
+    /// A workload of these files, with predictor 1 (none), 2 or 3
+    #[arg(long, value_name = "NAME=PREDICTOR:FILE,...")]
+    workload: Vec<Recipe>,
+
+    /// The suites to run [default: all but scale]
+    #[arg(long, value_enum, value_delimiter = ',', value_name = "SUITE,...")]
+    only: Vec<Suite>,
+
+    /// How often each contender runs; its best time counts
+    #[arg(long, default_value_t = 7, value_parser = clap::value_parser!(u16).range(1..))]
+    rounds: u16,
+
+    /// Draw the codec's ratios into this SVG file
+    #[arg(long, value_name = "FILE")]
+    chart: Option<PathBuf>,
+}
+
+/// What every suite works with.
+struct Bench {
+    /// The release build of the command.
+    lzwkit: PathBuf,
+    /// An empty folder, removed after the suite.
+    scratch: PathBuf,
+    rounds: usize,
+    workloads: Vec<Workload>,
+    /// The folders that were named.
+    folders: Vec<PathBuf>,
+    chart: Option<PathBuf>,
+}
+
+fn main() -> Result<()> {
+    let args = Args::parse();
+    let workloads = match (&args.workload[..], &args.paths[..]) {
+        ([], []) => data::generated(),
+        ([], paths) => data::of_paths(paths)?,
+        (recipes, _) => recipes.iter().map(Recipe::load).collect::<Result<_>>()?,
+    };
+    let lzwkit = format!("lzwkit{}", std::env::consts::EXE_SUFFIX);
+    let mut bench = Bench {
+        lzwkit: std::env::current_exe()?.with_file_name(lzwkit),
+        scratch: PathBuf::new(),
+        rounds: args.rounds.into(),
+        workloads,
+        folders: args.paths.iter().filter(|path| path.is_dir()).cloned().collect(),
+        chart: args.chart,
+    };
+    for &suite in if args.only.is_empty() { Suite::USUAL } else { &args.only } {
+        let scratch = tempfile::tempdir()?;
+        bench.scratch = scratch.path().into();
+        suite.run(&bench).with_context(|| format!("suite {suite:?}"))?;
+    }
+    Ok(())
+}

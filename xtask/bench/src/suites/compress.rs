@@ -1,0 +1,7 @@
+//! The compress suite.
+
+use crate::Bench;
+
+pub(super) fn run(_: &Bench) -> anyhow::Result<()> {
+    anyhow::bail!("not written yet")
+}

@@ -1,0 +1,46 @@
+//! The comparisons, a module each.
+
+mod adapter;
+mod codec;
+mod compress;
+mod files;
+mod pdf;
+mod scale;
+mod size;
+
+use crate::Bench;
+
+#[derive(Clone, Copy, Debug, clap::ValueEnum)]
+pub(crate) enum Suite {
+    /// The codec beside libtiff and weezl
+    Codec,
+    /// recompress beside tiffcp
+    Files,
+    /// Sizes at each effort beside tiffcp
+    Size,
+    /// The extension trait beside the tiff crate
+    Adapter,
+    /// extract beside qpdf and mutool
+    Pdf,
+    /// .Z files beside ncompress
+    Compress,
+    /// Memory and time on huge files and on many; needs gigabytes of disk
+    Scale,
+}
+
+impl Suite {
+    pub(crate) const USUAL: &[Self] =
+        &[Self::Codec, Self::Files, Self::Size, Self::Adapter, Self::Pdf, Self::Compress];
+
+    pub(crate) fn run(self, bench: &Bench) -> anyhow::Result<()> {
+        match self {
+            Self::Codec => codec::run(bench),
+            Self::Files => files::run(bench),
+            Self::Size => size::run(bench),
+            Self::Adapter => adapter::run(bench),
+            Self::Pdf => pdf::run(bench),
+            Self::Compress => compress::run(bench),
+            Self::Scale => scale::run(bench),
+        }
+    }
+}

@@ -1,0 +1,7 @@
+//! The scale suite.
+
+use crate::Bench;
+
+pub(super) fn run(_: &Bench) -> anyhow::Result<()> {
+    anyhow::bail!("not written yet")
+}
