@@ -22,6 +22,9 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
+//! A program that reads with the `tiff` crate gets our decoder through [`DecoderExt`]. Another
+//! codec plugs in through [`Options::register`].
+//!
 //! Work on one file spreads over the rayon pool that it is called from, and gives the same bytes
 //! on any number of threads. The features `libdeflate` and `zstd` bring in C libraries; without
 //! them the crate is pure Rust.
@@ -31,6 +34,7 @@
 mod check;
 mod compare;
 mod cross_check;
+mod decoder_ext;
 mod digest;
 mod document;
 mod error;
@@ -45,6 +49,7 @@ mod structure;
 pub use check::{Check, Finding};
 pub use compare::{Difference, compare};
 pub use cross_check::CrossCheck;
+pub use decoder_ext::DecoderExt;
 pub use document::{Tiff, is_tiff};
 pub use error::{Error, Hazard};
 pub use image::{Image, Layout};
