@@ -25,10 +25,13 @@
 
 #![forbid(unsafe_code)]
 
+mod ascii85;
+mod ascii_hex;
 mod deflate;
 mod error;
 mod filter;
 mod lzw;
+mod png_predictor;
 mod predictor;
 mod run_length;
 mod stream;
@@ -36,11 +39,14 @@ mod uncompressed;
 #[cfg(feature = "zstd")]
 mod zstandard;
 
+pub use ascii_hex::AsciiHex;
+pub use ascii85::Ascii85;
 pub use deflate::Deflate;
 pub use error::Error;
 pub use filter::{Filter, OddityLog};
 pub use lzw::Lzw;
 pub use lzwkit_codec::{Dialect, Effort, Oddities, Oddity};
+pub use png_predictor::PngPredictor;
 pub use predictor::{ByteOrder, RowFormat, TiffPredictor};
 pub use run_length::RunLength;
 pub use stream::{Flow, Stream, from_blocks, limit};
