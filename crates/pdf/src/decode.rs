@@ -1,0 +1,134 @@
+//! Runs a stream's data through its steps, within the limits.
+
+use std::borrow::Cow;
+use std::io::{self, BufRead, Read, Write};
+
+use lopdf::Dictionary;
+use lzwkit_filter::{Oddities, Oddity, OddityLog, Stream, limit};
+
+use crate::chain::{LZW, Step};
+use crate::options::MAX_HELD;
+use crate::syntax::is_space;
+use crate::{Error, Options, Place};
+
+/// What decoding a stream showed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Decoded {
+    /// The number of decoded bytes.
+    pub len: u64,
+    /// What was unusual about the LZW data.
+    pub oddities: Oddities,
+}
+
+/// A stream's decrypted data, and what undoes its filters.
+pub(crate) struct Encoded<'a> {
+    pub place: Place,
+    pub dict: &'a Dictionary,
+    pub data: Cow<'a, [u8]>,
+    pub steps: Vec<Step<'a>>,
+    /// The file ends before the data does.
+    pub is_cut_off: bool,
+    pub options: &'a Options<'a>,
+}
+
+impl Encoded<'_> {
+    /// The data with the first `depth` steps undone. Its errors are for [`Error::of_filter`].
+    pub(crate) fn reader(&self, depth: usize, log: &OddityLog) -> Stream<'_> {
+        self.steps[..depth].iter().fold(Box::new(&*self.data), |source, step| {
+            let junk_log = (step.name == LZW).then(|| log.clone());
+            let source = Box::new(Watched { source, options: self.options, junk_log });
+            limit(step.filter.decoder(source, log), self.options.max_decoded)
+        })
+    }
+
+    /// Writes the data with the first `depth` steps undone, as far as it is good.
+    pub(crate) fn write(&self, depth: usize, sink: &mut dyn Write) -> Result<Decoded, Error> {
+        // Beyond this, a dry run comes first, so that a bomb is refused before it fills a disk.
+        let mut suspicious_len = Some((self.data.len() as u64 * 200).max(32 << 20));
+        let decoded = self.for_each_block(depth, |block, len| {
+            if suspicious_len.take_if(|suspicious| len > *suspicious).is_some()
+                && let Err(error @ Error::TooLong { .. }) =
+                    self.for_each_block(depth, |_, _| Ok(()))
+            {
+                return Err(error);
+            }
+            Ok(sink.write_all(block)?)
+        })?;
+        if self.is_cut_off {
+            let cause = format!("the file ends inside its data, after {} good bytes", decoded.len);
+            return Err(Error::unreadable(self.place, cause));
+        }
+        Ok(decoded)
+    }
+
+    /// Appends the decoded data to `plain`, as far as it is good.
+    pub(crate) fn hold(&self, plain: &mut Vec<u8>) -> Result<(), Error> {
+        let keep = |block: &[u8], len| {
+            if len > MAX_HELD {
+                let cause = format!("it has to be parsed, and is over {} MiB", MAX_HELD >> 20);
+                return Err(Error::unreadable(self.place, cause));
+            }
+            plain.extend_from_slice(block);
+            Ok(())
+        };
+        self.for_each_block(self.steps.len(), keep).map(drop)
+    }
+
+    /// Shows `take` each block, and the length so far.
+    pub(crate) fn for_each_block(
+        &self,
+        depth: usize,
+        mut take: impl FnMut(&[u8], u64) -> Result<(), Error>,
+    ) -> Result<Decoded, Error> {
+        let (log, mut len) = (OddityLog::default(), 0);
+        let mut reader = self.reader(depth, &log);
+        while let block @ [_, ..] =
+            reader.fill_buf().map_err(|error| Error::of_filter(self.place, error))?
+        {
+            let length = block.len();
+            len += length as u64;
+            take(block, len)?;
+            reader.consume(length);
+        }
+        drop(reader);
+        Ok(Decoded { len, oddities: log.get() })
+    }
+}
+
+/// A step's input. It notices a cancellation, and what an LZW decoder leaves unread.
+struct Watched<'a> {
+    source: Stream<'a>,
+    options: &'a Options<'a>,
+    junk_log: Option<OddityLog>,
+}
+
+impl BufRead for Watched<'_> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        self.options.check_cancelled().map_err(io::Error::other)?;
+        self.source.fill_buf()
+    }
+
+    fn consume(&mut self, length: usize) {
+        self.source.consume(length);
+    }
+}
+
+impl Read for Watched<'_> {
+    fn read(&mut self, output: &mut [u8]) -> io::Result<usize> {
+        let length = self.fill_buf()?.read(output)?;
+        self.consume(length);
+        Ok(length)
+    }
+}
+
+impl Drop for Watched<'_> {
+    fn drop(&mut self) {
+        // Many writers count the line end before `endstream` as data.
+        if let Some(log) = &self.junk_log
+            && self.source.fill_buf().is_ok_and(|rest| !rest.iter().all(|&byte| is_space(byte)))
+        {
+            log.note(Oddity::JunkAfterEnd);
+        }
+    }
+}

@@ -1,0 +1,104 @@
+use std::{fmt, io};
+
+use crate::Place;
+
+/// Why a document or a stream could not be read or rewritten.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// There is no PDF header, or no object after it.
+    #[error("no PDF objects were found")]
+    NotPdf,
+    /// The document is encrypted, and the empty password does not open it.
+    #[error("password needed")]
+    PasswordNeeded,
+    /// The password that was given does not open the document.
+    #[error("the password is wrong")]
+    WrongPassword,
+    /// The document is encrypted in a way that cannot be read, such as for a certificate.
+    #[error("cannot read its encryption: {0}")]
+    Encryption(String),
+    /// A stream's data is damaged. Everything before the damage was decoded.
+    #[error("{place}: {cause}")]
+    #[non_exhaustive]
+    Damaged {
+        /// The stream.
+        place: Place,
+        /// What the filter found.
+        cause: lzwkit_filter::Error,
+    },
+    /// A stream expands beyond [`Options::max_decoded`](crate::Options::max_decoded).
+    #[error("{place}: the data expands beyond the limit of {limit} bytes")]
+    #[non_exhaustive]
+    TooLong {
+        /// The stream.
+        place: Place,
+        /// The limit.
+        limit: u64,
+    },
+    /// An object is missing, malformed or of a kind that cannot be read.
+    #[error("{0}")]
+    Unreadable(Problem),
+    /// The image cannot be made a picture, for this reason.
+    #[error("{0}")]
+    NoPicture(String),
+    /// A rewritten document differs from its source.
+    #[error("the result differs from the original: {0}")]
+    Mismatch(String),
+    /// [`Options::is_cancelled`](crate::Options::is_cancelled) said so.
+    #[error("cancelled")]
+    Cancelled,
+    /// The output could not be written.
+    #[error(transparent)]
+    Io(#[from] io::Error),
+}
+
+/// A part of a document that cannot be read.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Problem {
+    /// The object.
+    pub place: Place,
+    /// What is wrong with it.
+    pub cause: String,
+}
+
+impl Problem {
+    pub(crate) fn new(place: impl Into<Place>, cause: impl Into<String>) -> Self {
+        Self { place: place.into(), cause: cause.into() }
+    }
+}
+
+impl fmt::Display for Problem {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}: {}", self.place, self.cause)
+    }
+}
+
+impl Error {
+    pub(crate) fn unreadable(place: impl Into<Place>, cause: impl Into<String>) -> Self {
+        Self::Unreadable(Problem::new(place, cause))
+    }
+
+    /// The message without the place.
+    pub(crate) fn into_cause(self) -> String {
+        match self {
+            Self::Damaged { cause, .. } => cause.to_string(),
+            Self::TooLong { limit, .. } => lzwkit_filter::Error::TooLong { limit }.to_string(),
+            Self::Unreadable(problem) => problem.cause,
+            error => error.to_string(),
+        }
+    }
+
+    pub(crate) fn of_filter(place: Place, cause: impl Into<lzwkit_filter::Error>) -> Self {
+        match cause.into() {
+            lzwkit_filter::Error::TooLong { limit } => Self::TooLong { place, limit },
+            lzwkit_filter::Error::Io(error) => match error.downcast() {
+                Ok(ours) => ours,
+                // The source is memory, so this is a registered filter's word for damage.
+                Err(error) => Self::Damaged { place, cause: lzwkit_filter::Error::Io(error) },
+            },
+            cause => Self::Damaged { place, cause },
+        }
+    }
+}

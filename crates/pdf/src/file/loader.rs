@@ -1,0 +1,206 @@
+//! Reads the objects that an index lists.
+
+use std::borrow::Cow;
+use std::collections::{BTreeMap, BTreeSet};
+
+use lopdf::{Dictionary, Document, Object, ObjectId};
+
+use super::index::{Index, Listed};
+use super::{Cipher, Fit, Layout, Location, object};
+use crate::lookup::{Lookup, entry, find_last};
+use crate::store::Store;
+use crate::syntax::Lexer;
+use crate::{Error, Options, Problem};
+
+/// Which members of object streams count.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Packing {
+    Listed,
+    /// Those that nothing later in the file replaces.
+    Latest,
+}
+
+pub(super) struct Loader<'a, 'i> {
+    store: Store<'a>,
+    index: &'i Index,
+    packing: Packing,
+    /// For each stream, where its data starts and where the next object does.
+    rooms: BTreeMap<ObjectId, (usize, usize)>,
+}
+
+impl<'a, 'i> Loader<'a, 'i> {
+    pub(super) fn run(
+        bytes: &'a [u8],
+        index: &'i Index,
+        packing: Packing,
+        options: &Options<'a>,
+    ) -> Result<Store<'a>, Error> {
+        let mut document = Document::with_version(version(bytes));
+        document.trailer = index.trailer.clone();
+        let layout = Layout { bytes, ..Layout::default() };
+        let store = Store { document: Cow::Owned(document), layout, options: options.clone() };
+        let mut loader = Self { store, index, packing, rooms: BTreeMap::new() };
+        loader.read_loose_objects();
+        loader.unlock()?;
+        // Only the length of an object stream is sure not to be inside one.
+        for id in loader.containers() {
+            loader.measure(id);
+            loader.unpack(id)?;
+        }
+        while let Some((&id, _)) = loader.rooms.first_key_value() {
+            loader.measure(id);
+        }
+        loader.report_missing();
+        Ok(loader.store)
+    }
+
+    fn read_loose_objects(&mut self) {
+        let (layout, document) = (&mut self.store.layout, self.store.document.to_mut());
+        let header = |(&number, listed): (&u32, &Listed)| {
+            let Listed::At(at) = *listed else { return None };
+            let (id, body) = object::header(layout.bytes, at).filter(|(id, _)| id.0 == number)?;
+            Some((at, id, body))
+        };
+        let mut headers: Vec<_> = self.index.entries.iter().filter_map(header).collect();
+        headers.sort_unstable();
+        for (position, &(start, id, body)) in headers.iter().enumerate() {
+            let bound = headers.get(position + 1).map_or(layout.bytes.len(), |next| next.0);
+            let Some(parsed) = object::parse(&layout.bytes[..bound], body) else {
+                layout.lost.push(Problem::new(id, "it cannot be parsed"));
+                continue;
+            };
+            if matches!(parsed.value, Object::Stream(_)) {
+                self.rooms.insert(id, (parsed.end, bound));
+            }
+            let location =
+                Location::Loose { generation: id.1, span: start..parsed.end, extent: None };
+            layout.locations.insert(id.0, location);
+            document.objects.insert(id, parsed.value);
+        }
+    }
+
+    fn unlock(&mut self) -> Result<(), Error> {
+        let document = self.store.document.to_mut();
+        // Without its trailer, an encrypted file must still not be read as if it were plain.
+        let is_handler = |dict: &Dictionary| {
+            ["Filter", "O", "U", "P"].iter().all(|key| dict.has(key.as_bytes()))
+        };
+        if !document.trailer.has(b"Root")
+            && let Some(id) = find_last(document, is_handler)
+        {
+            document.trailer.set("Encrypt", id);
+        }
+        self.store.layout.cipher = Cipher::open(document, self.store.options.password)?;
+        if let Some(cipher) = &self.store.layout.cipher {
+            let handler = entry(&document.trailer, "Encrypt").as_reference().ok();
+            let others = document.objects.iter_mut().filter(|(id, _)| Some(**id) != handler);
+            others.for_each(|(&id, object)| cipher.decrypt_strings(id, object));
+        }
+        Ok(())
+    }
+
+    /// The object streams, in the order of the file.
+    fn containers(&self) -> Vec<ObjectId> {
+        let streams = self.store.streams();
+        let containers = streams.filter(|(_, dict)| dict.has(b"First") && dict.has(b"N"));
+        let mut containers: Vec<_> = containers.map(|(id, _)| id).collect();
+        containers.sort_by_key(|id| self.rooms.get(id));
+        containers
+    }
+
+    fn measure(&mut self, id: ObjectId) {
+        let Some((start, bound)) = self.rooms.remove(&id) else { return };
+        let Ok(stream) = self.store.stream(id) else { return };
+        let length = self.store.document.size(&stream.dict, "Length");
+        let layout = &mut self.store.layout;
+        let found = object::extent(&layout.bytes[..bound], start, length);
+        if found.fit == Fit::CutOff {
+            layout.lost.push(Problem::new(id, "its data is cut short"));
+        }
+        if let Some(Location::Loose { span, extent, .. }) = layout.locations.get_mut(&id.0) {
+            span.end = found.end;
+            *extent = Some(found);
+        }
+    }
+
+    fn unpack(&mut self, container: ObjectId) -> Result<(), Error> {
+        let Some(start) = self.store.layout.extent(container.0).map(|at| at.data.start) else {
+            return Ok(());
+        };
+        let mut plain = Vec::new();
+        let damage = match self.store.encoded(container).and_then(|data| data.hold(&mut plain)) {
+            Err(Error::Cancelled) => return Err(Error::Cancelled),
+            outcome => outcome.err(),
+        };
+        let (dict, document) = (&self.store.stream(container)?.dict, &self.store.document);
+        let [count, first] = ["N", "First"].map(|key| document.size(dict, key).unwrap_or(0));
+        let (members, lost_before) = (members(&plain, count, first), self.store.layout.lost.len());
+        let is_whole = members.len() == count;
+        for (index, (number, text)) in members.into_iter().enumerate() {
+            let is_current = match (self.packing, self.index.entries.get(&number)) {
+                (Packing::Listed, listed) => listed == Some(&Listed::Packed(container.0)),
+                (Packing::Latest, Some(&Listed::At(at))) => at < start && number != container.0,
+                (Packing::Latest, _) => true,
+            };
+            if is_current {
+                self.add_member(number, text, Location::Packed { container: container.0, index });
+            }
+        }
+        let lost = &mut self.store.layout.lost;
+        if lost.len() > lost_before
+            || !is_whole && (damage.is_some() || self.packing == Packing::Latest)
+        {
+            let cause = damage.map_or("its list of objects is damaged".into(), Error::into_cause);
+            lost.push(Problem::new(container, cause));
+        }
+        Ok(())
+    }
+
+    fn add_member(&mut self, number: u32, text: &[u8], location: Location) {
+        let (layout, document) = (&mut self.store.layout, self.store.document.to_mut());
+        let Some(value) = Lexer::new(text, 0).value() else {
+            return layout.lost.push(Problem::new((number, 0), "it cannot be parsed"));
+        };
+        if let Some(Location::Loose { generation, .. }) = layout.locations.insert(number, location)
+        {
+            document.objects.remove(&(number, generation));
+        }
+        document.objects.insert((number, 0), value);
+    }
+
+    fn report_missing(&mut self) {
+        let layout = &mut self.store.layout;
+        for (&number, listed) in &self.index.entries {
+            let cause = match listed {
+                _ if layout.locations.contains_key(&number) => continue,
+                Listed::Free => continue,
+                Listed::At(_) => {
+                    "the cross-reference table lists it, but it is not in the file".into()
+                }
+                Listed::Packed(container) => {
+                    format!("it is missing from object stream {container}")
+                }
+            };
+            layout.lost.push(Problem::new((number, 0), cause));
+        }
+    }
+}
+
+/// The number and the text of each object in an object stream.
+fn members(plain: &[u8], count: usize, first: usize) -> Vec<(u32, &[u8])> {
+    let (list, body) = plain.split_at(first.min(plain.len()));
+    let mut lexer = Lexer::new(list, 0);
+    let pair = |_| Some((lexer.unsigned::<u32>()?, lexer.unsigned::<usize>()?.min(body.len())));
+    let pairs: Vec<_> = (0..count).map_while(pair).collect();
+    let starts: BTreeSet<_> = pairs.iter().map(|&(_, start)| start).collect();
+    let end = |start| starts.range(start + 1..).next().copied().unwrap_or(body.len());
+    pairs.into_iter().map(|(number, start)| (number, &body[start..end(start)])).collect()
+}
+
+fn version(bytes: &[u8]) -> String {
+    let digits = bytes[b"%PDF-".len()..].iter().take(3);
+    digits
+        .take_while(|byte| matches!(byte, b'0'..=b'9' | b'.'))
+        .map(|&byte| char::from(byte))
+        .collect()
+}

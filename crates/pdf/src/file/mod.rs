@@ -1,0 +1,67 @@
+//! Reads a file into a lopdf document, and remembers where each object stands.
+//!
+//! lopdf's own loader drops what it cannot parse without a word, runs cross-reference streams
+//! through its own filters, and copies all stream data. Here nothing goes missing unreported, and
+//! stream data stays in the file.
+
+mod cipher;
+mod index;
+mod load;
+mod loader;
+mod object;
+mod scan;
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+pub(crate) use self::cipher::Cipher;
+pub(crate) use self::load::load;
+pub(crate) use self::object::{Extent, Fit, header};
+use crate::Problem;
+
+#[derive(Default)]
+pub(crate) struct Layout<'a> {
+    /// The file, from its header on.
+    pub bytes: &'a [u8],
+    /// The number of bytes before the header.
+    pub junk_len: usize,
+    pub locations: BTreeMap<u32, Location>,
+    pub cipher: Option<Cipher>,
+    /// Whether objects had to be searched for.
+    pub is_repaired: bool,
+    /// The objects that the file should have, and that could not be read.
+    pub lost: Vec<Problem>,
+}
+
+pub(crate) enum Location {
+    /// `span` runs from the object's header to just before its `endobj`.
+    Loose {
+        generation: u16,
+        span: Range<usize>,
+        extent: Option<Extent>,
+    },
+    Packed {
+        container: u32,
+        index: usize,
+    },
+}
+
+impl Layout<'_> {
+    pub(crate) fn extent(&self, number: u32) -> Option<&Extent> {
+        match self.locations.get(&number)? {
+            Location::Loose { extent, .. } => extent.as_ref(),
+            Location::Packed { .. } => None,
+        }
+    }
+
+    /// How many objects the file holds that its latest revision does not use.
+    pub(crate) fn count_unused(&self) -> usize {
+        let loose = self.locations.values().filter(|at| matches!(at, Location::Loose { .. }));
+        scan::scan(self.bytes).found.saturating_sub(loose.count())
+    }
+}
+
+/// Where `%PDF-` stands. Viewers look for it in the first 1024 bytes.
+pub(crate) fn find_header(head: &[u8]) -> Option<usize> {
+    memchr::memmem::find(&head[..head.len().min(1024 + 5)], b"%PDF-")
+}

@@ -1,0 +1,115 @@
+//! One indirect object in a file, and where its stream's data ends.
+
+use std::ops::Range;
+
+use lopdf::{Object, ObjectId, Stream};
+use memchr::memmem;
+
+use crate::syntax::{Lexer, is_space};
+
+pub(super) struct Parsed {
+    /// A stream comes without its data.
+    pub value: Object,
+    /// Where the value ends or, for a stream, where its data starts.
+    pub end: usize,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Extent {
+    pub data: Range<usize>,
+    /// Past `endstream`.
+    pub end: usize,
+    pub fit: Fit,
+}
+
+/// How a stream's `/Length` fits its data.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Fit {
+    Exact,
+    WrongLength,
+    MissingLength,
+    /// Nothing closes the data.
+    CutOff,
+}
+
+/// Reads `12 0 obj` at `at`, and says where it ends.
+pub(crate) fn header(bytes: &[u8], at: usize) -> Option<(ObjectId, usize)> {
+    let mut lexer = Lexer::new(bytes, at);
+    let id = (lexer.unsigned()?, lexer.unsigned()?);
+    lexer.eat("obj").then_some((id, lexer.at))
+}
+
+/// Reads the value that follows a header.
+pub(super) fn parse(bytes: &[u8], at: usize) -> Option<Parsed> {
+    let mut lexer = Lexer::new(bytes, at);
+    if lexer.eat("endobj") {
+        return Some(Parsed { value: Object::Null, end: at });
+    }
+    let (value, end) = (lexer.value()?, lexer.at);
+    match value {
+        Object::Dictionary(dict) if lexer.eat("stream") => {
+            let end = lexer.at + line_end_len(lexer.rest());
+            Some(Parsed { value: Stream::with_position(dict, end).into(), end })
+        }
+        _ if lexer.eat("endobj") || header(bytes, end).is_some() => Some(Parsed { value, end }),
+        // Stray bytes stay with the object, unless they show that a stream has lost its start.
+        value => {
+            let stray = memmem::find(&bytes[end..], b"endobj").unwrap_or(0);
+            let was_stream = memmem::find(&bytes[end..][..stray], b"endstream").is_some();
+            (!was_stream).then_some(Parsed { value, end: end + stray })
+        }
+    }
+}
+
+/// Trusts `length` only if `endstream` follows. `bytes` ends where the next object starts.
+pub(super) fn extent(bytes: &[u8], start: usize, length: Option<usize>) -> Extent {
+    let closed_at = |end: usize| {
+        let space = bytes.get(end..)?.iter().take_while(|&&byte| is_space(byte)).count();
+        bytes[end + space..].starts_with(END).then_some(end + space + END.len())
+    };
+    let stated_end = length.and_then(|length| start.checked_add(length));
+    if let Some((data_end, end)) = stated_end.and_then(|at| Some((at, closed_at(at)?))) {
+        return Extent { data: start..data_end, end, fit: Fit::Exact };
+    }
+    let Some(close) = find_close(&bytes[start..]).map(|at| start + at) else {
+        return Extent { data: start..bytes.len(), end: bytes.len(), fit: Fit::CutOff };
+    };
+    let line_end = match &bytes[start..close] {
+        [.., b'\r', b'\n'] => 2,
+        [.., b'\r' | b'\n'] => 1,
+        _ => 0,
+    };
+    let fit = if length.is_some() { Fit::WrongLength } else { Fit::MissingLength };
+    Extent { data: start..close - line_end, end: closed_at(close).unwrap_or(close), fit }
+}
+
+const END: &[u8] = b"endstream";
+
+/// The `endstream` that ends an object, or the `endobj` of a stream that has none.
+fn find_close(data: &[u8]) -> Option<usize> {
+    // An attached PDF that is stored as it is has the same keywords.
+    let attachment_len = data.starts_with(b"%PDF-").then(|| {
+        memmem::find_iter(data, b"%%EOF")
+            .find(|at| data[at + 5..].trim_ascii_start().starts_with(END))
+    });
+    let from = attachment_len.flatten().unwrap_or(0);
+    let Some(endobj) = memmem::find(&data[from..], b"endobj").map(|at| from + at) else {
+        return memmem::find(data, END);
+    };
+    let mut closes = memmem::find_iter(&data[from..endobj], END).map(|at| from + at);
+    let ends_object = |&at: &usize| {
+        data[at + END.len()..endobj].trim_ascii().is_empty()
+            || header(data, at + END.len()).is_some()
+    };
+    closes.find(ends_object).or_else(|| memmem::rfind(&data[..endobj], END)).or(Some(endobj))
+}
+
+/// The line end after `stream`, which some writers put spaces before or leave out.
+fn line_end_len(rest: &[u8]) -> usize {
+    let spaces = rest.iter().take_while(|byte| matches!(byte, b' ' | b'\t')).count();
+    match rest[spaces..] {
+        [b'\r', b'\n', ..] => spaces + 2,
+        [b'\r' | b'\n', ..] => spaces + 1,
+        _ => spaces.min(1),
+    }
+}

@@ -1,0 +1,80 @@
+//! Finds objects and trailers by going through the whole file, when its index cannot be trusted.
+
+use lopdf::{Dictionary, Document, Object};
+use memchr::memmem;
+
+use super::index::{Index, Listed};
+use super::object;
+use crate::lookup::Lookup;
+use crate::syntax::{Lexer, is_space};
+
+#[derive(Default)]
+pub(super) struct Scan {
+    /// Of two objects with one number, the later.
+    pub index: Index,
+    /// How many objects were found, superseded ones included.
+    pub found: usize,
+    /// Whether an object has lost its header, or the file its end.
+    pub shows_loss: bool,
+}
+
+/// How far past the next `endobj` a value may reach, for the sake of strings with that word.
+const OVERRUN: usize = 4096;
+
+pub(super) fn scan(bytes: &[u8]) -> Scan {
+    let (mut scan, direct) = (Scan::default(), Document::new());
+    let (mut at, mut endobj) = (0, 0);
+    while let Some(start) = next_header(bytes, at)
+        && let Some(((number, _), body)) = object::header(bytes, start)
+    {
+        scan.read_gap(&bytes[at..start]);
+        scan.index.entries.insert(number, Listed::At(start));
+        scan.found += 1;
+        if endobj < body {
+            endobj = memmem::find(&bytes[body..], b"endobj").map_or(bytes.len(), |at| body + at);
+        }
+        at = match object::parse(&bytes[..bytes.len().min(endobj + OVERRUN)], body) {
+            Some(object::Parsed { value: Object::Stream(stream), end }) => {
+                let end = object::extent(bytes, end, direct.size(&stream.dict, "Length")).end;
+                if stream.dict.has_type(b"XRef") {
+                    scan.add_trailer(stream.dict);
+                }
+                end
+            }
+            parsed => parsed.map_or(body, |parsed| parsed.end),
+        };
+    }
+    scan.read_gap(&bytes[at..]);
+    scan.shows_loss |= memmem::find(&bytes[at..], b"%%EOF").is_none();
+    scan
+}
+
+impl Scan {
+    fn read_gap(&mut self, gap: &[u8]) {
+        self.shows_loss |= memmem::find_iter(gap, b"endobj").count() > 1;
+        let mut lexer = Lexer::new(gap, 0);
+        while let Some(at) = memmem::find(lexer.rest(), b"trailer") {
+            lexer.at += at + b"trailer".len();
+            if let Some(Object::Dictionary(trailer)) = lexer.value() {
+                self.add_trailer(trailer);
+            }
+        }
+    }
+
+    fn add_trailer(&mut self, trailer: Dictionary) {
+        trailer.into_iter().for_each(|(key, value)| self.index.trailer.set(key, value));
+    }
+}
+
+/// Where the next `12 0 obj` starts.
+fn next_header(bytes: &[u8], from: usize) -> Option<usize> {
+    let rest = &bytes[from..];
+    let back_over = |at: usize, wanted: fn(u8) -> bool| {
+        at - rest[..at].iter().rev().take_while(|&&byte| wanted(byte)).count()
+    };
+    let back_over_number = |at| back_over(back_over(at, is_space), |byte| byte.is_ascii_digit());
+    memmem::find_iter(rest, b"obj").find_map(|keyword| {
+        let start = back_over_number(back_over_number(keyword));
+        object::header(&rest[..keyword + 3], start).map(|_| from + start)
+    })
+}

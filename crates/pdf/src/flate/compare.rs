@@ -1,0 +1,123 @@
+//! Checks a rewritten document against its source, object by object.
+
+use std::io::Read;
+
+use lopdf::{Dictionary, Object, ObjectId};
+use lzwkit_filter::OddityLog;
+use rayon::prelude::*;
+
+use super::table::is_structural;
+use super::{Change, Plan, Reach};
+use crate::chain::{self, FLATE, LZW};
+use crate::decode::Encoded;
+use crate::inline;
+use crate::store::Store;
+use crate::{Error, Place};
+
+pub(crate) fn compare(old: &Store<'_>, plan: &Plan, new: &Store<'_>) -> Result<(), Error> {
+    if !same_entries(&old.document.trailer, &new.document.trailer, is_structural) {
+        return Err(Error::Mismatch("the trailer has changed".into()));
+    }
+    let kept: Vec<_> = old.document.objects.iter().filter(|(id, _)| !plan.drops(**id)).collect();
+    let is_table = |object: &&Object| object.as_stream().is_ok_and(|it| it.dict.has_type(b"XRef"));
+    let count = new.document.objects.values().filter(|object| !is_table(object)).count();
+    if count != kept.len() {
+        return Err(Error::Mismatch(format!("it has {count} objects, not {}", kept.len())));
+    }
+    kept.into_par_iter().try_for_each(|(&id, before)| {
+        let is_same = match (plan.changes.get(&id), before, new.document.objects.get(&id)) {
+            (Some(Change::Swap(reach)), ..) => return compare_swapped(old, new, id, *reach),
+            (Some(Change::Replace(value)), _, after) => after == Some(value),
+            (_, Object::Stream(before), Some(Object::Stream(after))) => {
+                before.dict == after.dict && old.stored(id)?.0 == new.stored(id)?.0
+            }
+            (_, before, after) => after == Some(before),
+        };
+        require(is_same, id.into(), "has changed")
+    })
+}
+
+fn compare_swapped(
+    old: &Store<'_>,
+    new: &Store<'_>,
+    id: ObjectId,
+    reach: Reach,
+) -> Result<(), Error> {
+    let (before, after) = (old.encoded(id)?, new.encoded(id).map_err(in_result)?);
+    compare_dictionaries(old, &before, new, &after)?;
+    if reach == Reach::Filters {
+        return compare_data(&before, &after);
+    }
+    let contents = [old.plain(id)?, new.plain(id).map_err(in_result)?];
+    let (mut old_images, mut new_images) = (Vec::new(), Vec::new());
+    inline::find(old, id.into(), &contents[0], &mut old_images)?;
+    inline::find(new, id.into(), &contents[1], &mut new_images).map_err(in_result)?;
+    require(old_images.len() == new_images.len(), id.into(), "has another number of images")?;
+    let mut from = [0, 0];
+    for (a, b) in old_images.iter().zip(&new_images) {
+        if a.has_lzw {
+            let before = old.encoded_as(a.place, &a.dict, contents[0][a.data.clone()].into())?;
+            let after = new.encoded_as(b.place, &b.dict, contents[1][b.data.clone()].into())?;
+            compare_dictionaries(old, &before, new, &after)?;
+            compare_data(&before, &after)?;
+            let is_same = contents[0][from[0]..a.span.start] == contents[1][from[1]..b.span.start];
+            require(is_same, id.into(), "has other content")?;
+            from = [a.span.end, b.span.end];
+        }
+    }
+    require(contents[0][from[0]..] == contents[1][from[1]..], id.into(), "has other content")
+}
+
+fn compare_dictionaries(
+    old: &Store<'_>,
+    before: &Encoded<'_>,
+    new: &Store<'_>,
+    after: &Encoded<'_>,
+) -> Result<(), Error> {
+    let may_change = |key: &[u8]| matches!(key, b"Length" | b"Filter" | b"DecodeParms" | b"DP");
+    let layers =
+        [chain::layers(&old.document, before.dict), chain::layers(&new.document, after.dict)];
+    let is_swapped = |(a, b): (&chain::Layer<'_>, &chain::Layer<'_>)| {
+        let none = Dictionary::new();
+        let [x, y] = [a, b].map(|layer| layer.parameters.unwrap_or(&none));
+        b.name == if a.name == LZW { FLATE } else { a.name }
+            && same_entries(x, y, |key| key == b"EarlyChange")
+    };
+    let is_same = same_entries(before.dict, after.dict, may_change)
+        && layers[0].len() == layers[1].len()
+        && layers[0].iter().zip(&layers[1]).all(is_swapped);
+    require(is_same, before.place, "has another dictionary")
+}
+
+fn compare_data(before: &Encoded<'_>, after: &Encoded<'_>) -> Result<(), Error> {
+    let (place, mut theirs) = (before.place, Vec::new());
+    let mut result = after.reader(after.steps.len(), &OddityLog::default());
+    // Asking for a byte where none is expected finds surplus, and checks Flate's checksum.
+    let mut expect = |block: &[u8]| {
+        theirs.clear();
+        let read = result.by_ref().take(block.len().max(1) as u64).read_to_end(&mut theirs);
+        read.map_err(|error| in_result(Error::of_filter(place, error)))?;
+        require(theirs == block, place, "decodes to other bytes")
+    };
+    before.for_each_block(before.steps.len(), |block, _| expect(block))?;
+    expect(&[])
+}
+
+fn same_entries(a: &Dictionary, b: &Dictionary, is_exempt: fn(&[u8]) -> bool) -> bool {
+    let is_within = |a: &Dictionary, b: &Dictionary| {
+        a.iter().all(|(key, value)| is_exempt(key) || b.get(key).is_ok_and(|other| other == value))
+    };
+    is_within(a, b) && is_within(b, a)
+}
+
+fn require(is_same: bool, place: Place, otherwise: &str) -> Result<(), Error> {
+    if is_same { Ok(()) } else { Err(Error::Mismatch(format!("{place} {otherwise}"))) }
+}
+
+/// Trouble with the result must not read as damage in the source.
+pub(crate) fn in_result(error: Error) -> Error {
+    match error {
+        Error::Cancelled => error,
+        error => Error::Mismatch(error.to_string()),
+    }
+}

@@ -1,0 +1,202 @@
+//! Goes through a document once, to find its LZW streams and say what they are.
+
+mod names;
+mod pages;
+mod roles;
+
+use std::collections::BTreeMap;
+
+use lopdf::{Dictionary, Object, ObjectId};
+use rayon::prelude::*;
+
+use self::names::Names;
+use self::pages::Usage;
+use self::roles::Roles;
+use crate::chain::{self, LZW};
+use crate::file::Fit;
+use crate::inline::{self, InlineImage};
+use crate::lookup::Lookup;
+use crate::store::Store;
+use crate::{Error, LzwStream, Place, Problem, Role};
+
+#[derive(Default)]
+pub(crate) struct Survey {
+    pub page_count: usize,
+    pub streams: Vec<LzwStream>,
+    /// What is lost, or holds LZW data that cannot be reached.
+    pub problems: Vec<Problem>,
+    /// Content that shows no LZW image, but could not be searched to its end.
+    pub unsearched: Vec<Problem>,
+}
+
+/// What one stream of content holds.
+#[derive(Default)]
+struct Searched<'a> {
+    names: Names<'a>,
+    images: Vec<(Place, Dictionary, Vec<u8>)>,
+    trouble: Option<Error>,
+}
+
+impl Survey {
+    pub(crate) fn new(store: &Store<'_>) -> Result<Self, Error> {
+        let document = &*store.document;
+        let (roles, pages) = (Roles::new(document), pages::list(document));
+        let mut survey = Self {
+            page_count: pages.len(),
+            problems: store.layout.lost.clone(),
+            ..Self::default()
+        };
+
+        let vocabulary = names::vocabulary(document);
+        let role = |id, dict| roles.of(document, id, dict).0;
+        let may_be_content = |&(id, dict): &(ObjectId, _)| match role(id, dict) {
+            Role::Other => roles.is_orphan(id),
+            role => role.is_content(),
+        };
+        let contents: Vec<_> = store.streams().filter(may_be_content).collect();
+        let searched: Vec<_> =
+            contents.par_iter().map(|&(id, _)| search(store, id, &vocabulary)).collect();
+        store.options.check_cancelled()?;
+
+        let (mut names, mut images) = (BTreeMap::new(), Vec::new());
+        for ((id, dict), found) in contents.into_iter().zip(searched) {
+            // An orphan is only guessed to be content, so what is wrong with it proves nothing.
+            if let Some(error) = found.trouble.filter(|_| role(id, dict).is_content()) {
+                survey.add_trouble(store, id, dict, error, names::mention_lzw(&found.names));
+            }
+            names.insert(id, found.names);
+            images.extend(found.images);
+        }
+        let objects: Vec<_> =
+            store.streams().filter(|(_, dict)| chain::has_lzw(document, dict)).collect();
+        if objects.is_empty() && images.is_empty() {
+            return Ok(survey);
+        }
+
+        let usage = pages::usage(document, &pages, &names);
+        for (id, dict) in objects {
+            let (data, fit) = store.stored(id)?;
+            let stream = describe(store, id.into(), dict, roles.of(document, id, dict), &usage);
+            let quirk = match fit {
+                Fit::WrongLength => Some("wrong-length"),
+                Fit::MissingLength => Some("missing-length"),
+                Fit::Exact | Fit::CutOff => None,
+            };
+            survey.streams.push(LzwStream { stored_len: data.len() as u64, quirk, ..stream });
+        }
+        for (place, mut dict, data) in images {
+            resolve_colour_space(store, place.id(), &mut dict, &usage);
+            let stream = describe(store, place, &dict, (Role::InlineImage, "bin"), &usage);
+            let stored_len = data.len() as u64;
+            survey.streams.push(LzwStream { stored_len, inline: Some((dict, data)), ..stream });
+        }
+        survey.streams.sort_by_key(|stream| stream.place);
+        Ok(survey)
+    }
+
+    pub(crate) fn require_complete(&self) -> Result<(), Error> {
+        self.problems.first().map_or(Ok(()), |problem| Err(Error::Unreadable(problem.clone())))
+    }
+
+    fn add_trouble(
+        &mut self,
+        store: &Store<'_>,
+        id: ObjectId,
+        dict: &Dictionary,
+        error: Error,
+        names_lzw: bool,
+    ) {
+        let unsearched = |error: Error| {
+            Problem::new(
+                id,
+                format!("its content cannot be searched to the end: {}", error.into_cause()),
+            )
+        };
+        match error {
+            Error::Unreadable(problem) if names_lzw => self.problems.push(problem),
+            // Decoding the stream itself reports this.
+            _ if chain::has_lzw(&store.document, dict) => {}
+            error @ Error::TooLong { .. } => self.problems.push(unsearched(error)),
+            error if names_lzw => self.problems.push(unsearched(error)),
+            error => self.unsearched.push(unsearched(error)),
+        }
+    }
+}
+
+fn search<'a>(store: &Store<'_>, id: ObjectId, vocabulary: &Names<'a>) -> Searched<'a> {
+    let mut found = Searched::default();
+    let mut search = || {
+        let encoded = store.encoded(id)?;
+        let layers = chain::layers(&store.document, encoded.dict);
+        if let Some(name) = chain::remaining(&layers, &store.options) {
+            return Err(Error::unreadable(
+                id,
+                format!("{} cannot be decoded", name.escape_ascii()),
+            ));
+        }
+        let glance = names::collect(&encoded, vocabulary, &mut found.names);
+        if !names::mention_lzw(&found.names) {
+            return glance;
+        }
+        let (mut content, mut images) = (Vec::new(), Vec::new());
+        let held = encoded.hold(&mut content);
+        let scanned = inline::find(store, id.into(), &content, &mut images);
+        let owned = |image: InlineImage| (image.place, image.dict, content[image.data].to_vec());
+        found.images = images.into_iter().filter(|image| image.has_lzw).map(owned).collect();
+        held.and(scanned)
+    };
+    found.trouble = search().err();
+    found
+}
+
+fn describe(
+    store: &Store<'_>,
+    place: Place,
+    dict: &Dictionary,
+    (role, extension): (Role, &'static str),
+    usage: &BTreeMap<ObjectId, Usage<'_>>,
+) -> LzwStream {
+    let layers = chain::layers(&store.document, dict);
+    let remaining = chain::remaining(&layers, &store.options);
+    let text = |name: &[u8]| name.escape_ascii().to_string();
+    let lzw_layers = layers.iter().filter(|layer| layer.name == LZW);
+    LzwStream {
+        place,
+        role,
+        pages: usage.get(&place.id()).map(|usage| usage.pages.clone()).unwrap_or_default(),
+        filters: layers.iter().map(|layer| text(layer.name)).collect(),
+        early_change: lzw_layers.map(|layer| layer.early_change(&store.document)).collect(),
+        remaining_filter: remaining.map(text),
+        stored_len: 0,
+        extension: match remaining {
+            None => extension,
+            Some(b"DCTDecode") => "jpg",
+            Some(b"JPXDecode") => "jp2",
+            Some(_) => "bin",
+        },
+        quirk: None,
+        inline: None,
+    }
+}
+
+/// An inline image may name its colour space, or its palette's, in the resources of its holder.
+fn resolve_colour_space(
+    store: &Store<'_>,
+    holder: ObjectId,
+    dict: &mut Dictionary,
+    usage: &BTreeMap<ObjectId, Usage<'_>>,
+) {
+    let document = &store.document;
+    let own = store.stream(holder).ok().and_then(|stream| document.dict(&stream.dict, "Resources"));
+    let resources = own.or_else(|| usage.get(&holder)?.resources);
+    let spaces = resources.and_then(|resources| document.dict(resources, "ColorSpace"));
+    let name = match dict.get_mut(b"ColorSpace") {
+        Ok(Object::Array(items)) => items.get_mut(1),
+        other => other.ok(),
+    };
+    if let (Some(name), Some(spaces)) = (name, spaces)
+        && let Ok(space) = name.as_name().and_then(|name| spaces.get(name))
+    {
+        *name = space.clone();
+    }
+}
