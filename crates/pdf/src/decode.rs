@@ -19,6 +19,8 @@ pub struct Decoded {
     pub len: u64,
     /// What was unusual about the LZW data.
     pub oddities: Oddities,
+    /// The data ends properly, but before the last pixel of its image.
+    pub is_short_image: bool,
 }
 
 /// A stream's decrypted data, and what undoes its filters.
@@ -92,7 +94,7 @@ impl Encoded<'_> {
             reader.consume(length);
         }
         drop(reader);
-        Ok(Decoded { len, oddities: log.get() })
+        Ok(Decoded { len, oddities: log.get(), is_short_image: false })
     }
 }
 

@@ -73,9 +73,9 @@ impl DocumentExt for Document {
             stream.set_content(new.data);
             for (key, value) in new.changes {
                 if value.is_null() {
-                    drop(stream.dict.remove(&key))
+                    drop(stream.dict.remove(&key));
                 } else {
-                    stream.dict.set(key, value)
+                    stream.dict.set(key, value);
                 }
             }
         }

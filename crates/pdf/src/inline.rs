@@ -187,9 +187,11 @@ impl Image<'_> {
     /// Each `EI` from `from` on that stands on its own, with text after it.
     fn likely_ends(&self, from: usize) -> impl Iterator<Item = usize> {
         let is_text = |byte: &u8| byte.is_ascii_graphic() || byte.is_ascii_whitespace();
-        memmem::find_iter(&self.content[from..], b"EI").map(move |at| from + at).filter(move |&at| {
-            let after = self.content[at + 2..].iter().take(10);
-            self.ei_after(at).is_some() && after.take_while(|&&byte| byte != b'(').all(is_text)
-        })
+        memmem::find_iter(&self.content[from..], b"EI").map(move |at| from + at).filter(
+            move |&at| {
+                let after = self.content[at + 2..].iter().take(10);
+                self.ei_after(at).is_some() && after.take_while(|&&byte| byte != b'(').all(is_text)
+            },
+        )
     }
 }

@@ -27,9 +27,8 @@ impl Options<'_> {
     ///
     /// It takes the place of a built-in filter of that name, except `LZWDecode` and `Crypt`. It
     /// needs an encoder only to rewrite streams in which it wraps LZW data.
-    pub fn register(&mut self, name: &str, filter: impl Filter + 'static) -> &mut Self {
+    pub fn register(&mut self, name: &str, filter: impl Filter + 'static) {
         self.filters.insert(name.into(), Arc::new(filter));
-        self
     }
 
     pub(crate) fn registered(&self, name: &[u8]) -> Option<Arc<dyn Filter>> {

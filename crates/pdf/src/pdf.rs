@@ -12,7 +12,7 @@ use crate::flate::{self, Plan};
 use crate::lookup::visit_all;
 use crate::store::Store;
 use crate::survey::Survey;
-use crate::{Decoded, Error, LzwStream, Options, Picture, Problem, Rewrite, file};
+use crate::{Decoded, Error, LzwStream, Options, Picture, Problem, Rewrite, file, picture};
 
 /// Whether a file that starts with `head` is a PDF. Up to 1024 bytes of junk may come first.
 pub fn is_pdf(head: &[u8]) -> bool {
@@ -175,15 +175,14 @@ pub(crate) fn decode(
 ) -> Result<Decoded, Error> {
     let encoded = store.encoded_lzw(stream)?;
     let decoded = encoded.write(encoded.steps.len(), sink)?;
-    // Only an image's size can tell data that was cut from data that merely has no end code.
-    if decoded.oddities.contains(Oddity::NoEndCode)
-        && let Ok(expected) = Picture::new(store, stream).map(|picture| picture.expected_len())
-        && decoded.len < expected
-    {
-        let cause = lzwkit_filter::Error::TooShort { decoded: decoded.len, expected };
-        return Err(Error::of_filter(stream.place, cause));
+    match picture::expected_len(store, stream).filter(|&expected| decoded.len < expected) {
+        // Only an image's size can tell data that was cut from data that merely has no end code.
+        Some(expected) if decoded.oddities.contains(Oddity::NoEndCode) => {
+            let cause = lzwkit_filter::Error::TooShort { decoded: decoded.len, expected };
+            Err(Error::of_filter(stream.place, cause))
+        }
+        expected => Ok(Decoded { is_short_image: expected.is_some(), ..decoded }),
     }
-    Ok(decoded)
 }
 
 /// A rewrite must not give damaged data a clean ending, or leave anything behind.

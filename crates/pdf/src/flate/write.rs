@@ -31,7 +31,7 @@ pub(crate) fn write(store: &Store<'_>, plan: &Plan, out: &mut dyn Write) -> Resu
         match *location {
             Location::Loose { generation, .. } if plan.drops((number, generation)) => {}
             Location::Loose { generation, ref span, .. } => {
-                loose.push(((number, generation), span))
+                loose.push(((number, generation), span));
             }
             Location::Packed { container, index } => {
                 table.rows.insert(number, Row::Packed { container, index });
@@ -67,7 +67,7 @@ fn text<'a>(
     let mut new = format!("{} {} obj\n", id.0, id.1).into_bytes();
     match plan.changes.get(&id) {
         Some(Change::Swap(reach)) => {
-            write_stream(store, id, old, swap(store, id, *reach)?, &mut new)?
+            write_stream(store, id, old, swap(store, id, *reach)?, &mut new)?;
         }
         Some(Change::Replace(value)) => Writer::write_object(&mut new, value)?,
         Some(Change::Drop) | None => return Ok(old.into()),

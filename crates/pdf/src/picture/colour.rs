@@ -1,6 +1,6 @@
 //! An image's colour space, as far as a picture format can carry it.
 
-use lopdf::Object;
+use lopdf::{Document, Object};
 
 use crate::lookup::{Lookup, dict_of, entry, name_of};
 use crate::store::Store;
@@ -138,5 +138,18 @@ impl Space {
             notes.push("its ICC profile is damaged or does not fit, and was left out".into());
         }
         Ok(space)
+    }
+}
+
+/// The samples in a pixel; 1 if that is not known.
+pub(super) fn channels(document: &Document, space: &Object) -> usize {
+    let item =
+        |index| document.items(space).get(index).map_or(&Object::Null, |it| document.resolve(it));
+    match name_of(item(0)) {
+        b"DeviceRGB" | b"RGB" | b"CalRGB" | b"Lab" => 3,
+        b"DeviceCMYK" | b"CMYK" | b"CalCMYK" => 4,
+        b"ICCBased" => dict_of(item(1)).and_then(|dict| document.size(dict, "N")).unwrap_or(1),
+        b"DeviceN" => document.items(item(1)).len(),
+        _ => 1,
     }
 }

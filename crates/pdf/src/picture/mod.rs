@@ -106,11 +106,6 @@ impl<'a> Picture<'a> {
         Ok(Self { store, stream, width, height, row_len, len, space, conversion, notes })
     }
 
-    /// The bytes that the image should decode to.
-    pub(crate) fn expected_len(&self) -> u64 {
-        self.len
-    }
-
     fn is_tiff(&self) -> bool {
         matches!(self.space.model, Model::Cmyk | Model::Lab)
     }
@@ -120,6 +115,16 @@ impl fmt::Debug for Picture<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "Picture({} x {} {})", self.width, self.height, self.extension())
     }
+}
+
+/// The bytes that a stream should decode to, if it is an image that says so.
+pub(crate) fn expected_len(store: &Store<'_>, stream: &LzwStream) -> Option<u64> {
+    let is_pixels = stream.role.is_image() && stream.remaining_filter.is_none();
+    let (document, dict) = (&store.document, store.dict_of(stream).ok().filter(|_| is_pixels)?);
+    let size = |key| document.size(dict, key).map(|size| size as u64);
+    let channels = colour::channels(document, entry(dict, "ColorSpace")) as u64;
+    let pixel_bits = size("BitsPerComponent").unwrap_or(1).checked_mul(channels)?;
+    size("Width")?.checked_mul(pixel_bits)?.div_ceil(8).checked_mul(size("Height")?)
 }
 
 /// The rows of a picture, as they are decoded.

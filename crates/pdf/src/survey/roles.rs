@@ -93,10 +93,10 @@ impl Roles {
     fn read_colour_space(&mut self, document: &Document, items: &[Object]) {
         match (items.first().map(name_of), items) {
             (Some(b"ICCBased"), [_, profile]) => {
-                self.note(document, profile, (Role::IccProfile, "icc"))
+                self.note(document, profile, (Role::IccProfile, "icc"));
             }
             (Some(b"Indexed"), [_, _, _, palette]) => {
-                self.note(document, palette, (Role::Palette, "bin"))
+                self.note(document, palette, (Role::Palette, "bin"));
             }
             _ => {}
         }
