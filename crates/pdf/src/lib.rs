@@ -55,4 +55,6 @@ pub use lzwkit_filter as filter;
 pub use options::Options;
 pub use pdf::{Pdf, is_pdf};
 pub use picture::Picture;
+#[doc(hidden)]
+pub use rayon;
 pub use stream::{LzwStream, Place, Role};

@@ -1,0 +1,214 @@
+//! Writes one stream to its file, or to standard output.
+
+use std::fs::File;
+use std::io::{self, BufWriter, Cursor, Seek, Write};
+
+use lzwkit_batch::{Stop, Task};
+use sha2::{Digest, Sha256};
+
+use super::manifest::Line;
+use super::selection::Selection;
+use crate::checksum;
+
+/// Where a document's streams go.
+#[derive(Clone, Copy)]
+pub(super) enum Place<'a> {
+    Folder(&'a Task<'a>),
+    Stdout(&'a Task<'a>),
+}
+
+/// Why a stream did not come out whole.
+pub(super) enum Fault {
+    /// What came before the damage is good.
+    Damage(String),
+    /// Nothing of it is to be written.
+    Refusal(String),
+    /// The rest of the document cannot be done either.
+    Stop(Stop),
+}
+
+/// The size and the hash of some bytes, and why there are no more.
+pub(super) struct Measure {
+    pub len: u64,
+    pub sha256: String,
+    pub fault: Option<Fault>,
+}
+
+pub(super) struct Written {
+    pub name: String,
+    pub len: u64,
+    pub sha256: String,
+    pub is_partial: bool,
+}
+
+/// A file name in two parts, between which a partial file is marked.
+pub(super) struct Name<'a> {
+    pub stem: &'a str,
+    pub extension: &'a str,
+}
+
+/// Writes a stream's bytes, the same ones each time.
+pub(super) type Source<'a> = &'a dyn Fn(&mut dyn Write) -> Result<(), Fault>;
+
+pub(super) trait Seekable: Write + Seek {}
+impl<T: Write + Seek> Seekable for T {}
+
+impl<'a> Place<'a> {
+    pub(super) fn task(self) -> &'a Task<'a> {
+        let (Self::Folder(task) | Self::Stdout(task)) = self;
+        task
+    }
+
+    /// Standard output takes exactly one stream.
+    pub(super) fn admit(self, count: usize, selection: &Selection) -> Result<(), Stop> {
+        let none = if selection.is_everything() {
+            "it has no LZW streams"
+        } else {
+            "no LZW stream is selected"
+        };
+        match (self, count) {
+            (Self::Folder(task), 0) => task.note(none),
+            (Self::Stdout(_), 0) => return Err(Stop::fail(none)),
+            (Self::Stdout(_), 2..) => {
+                return Err(Stop::Fail(format!(
+                    "-o - takes one stream, and {count} are selected; \
+                     pick one with --object, --inline or --pages, as inspect lists them"
+                )));
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    pub(super) fn write_bytes(self, name: &Name<'_>, decode: Source<'_>) -> Result<Line, Stop> {
+        self.write(name, decode).map(|(file, decoded)| Line::new(file, &decoded))
+    }
+
+    /// The stream is decoded too, so that its damage shows in this form as in the others.
+    pub(super) fn write_stored(
+        self,
+        stem: &str,
+        stored: Source<'_>,
+        decode: Source<'_>,
+    ) -> Result<Line, Stop> {
+        let (file, stored) = self.write(&Name { stem, extension: "lzw" }, stored)?;
+        let line = Line::new(file, &Measure::of(decode, &mut io::sink())?);
+        Ok(Line { error: stored.error().or(line.error), ..line })
+    }
+
+    /// A file has its plain name only if nothing is missing.
+    fn write(
+        self,
+        name: &Name<'_>,
+        source: Source<'_>,
+    ) -> Result<(Option<Written>, Measure), Stop> {
+        let Self::Folder(task) = self else {
+            let mut stdout = BufWriter::new(io::stdout().lock());
+            let measure = Measure::of(source, &mut stdout)?;
+            stdout.flush().map_err(write_failure)?;
+            return Ok((None, measure));
+        };
+        let mut is_partial = false;
+        loop {
+            let name = name.text(is_partial);
+            let mut file = task.output(&name)?;
+            let measure = Measure::of(source, &mut file)?;
+            match measure.fault {
+                Some(Fault::Damage(_)) if !is_partial => is_partial = true,
+                Some(Fault::Refusal(_)) => return Ok((None, measure)),
+                _ => {
+                    file.finish().map_err(write_failure)?;
+                    let written = Written {
+                        name,
+                        len: measure.len,
+                        sha256: measure.sha256.clone(),
+                        is_partial,
+                    };
+                    return Ok((Some(written), measure));
+                }
+            }
+        }
+    }
+
+    /// Writes a file whose writer goes back to fill in offsets. `source` is the data behind it.
+    pub(super) fn write_seeking(
+        self,
+        name: &Name<'_>,
+        source: &Measure,
+        write: impl FnOnce(&mut dyn Seekable) -> Result<(), Stop>,
+    ) -> Result<Option<Written>, Stop> {
+        let Self::Folder(task) = self else {
+            let mut bytes = Cursor::new(Vec::new());
+            write(&mut bytes)?;
+            let mut stdout = io::stdout().lock();
+            stdout
+                .write_all(bytes.get_ref())
+                .and_then(|()| stdout.flush())
+                .map_err(write_failure)?;
+            return Ok(None);
+        };
+        let is_partial = source.fault.is_some();
+        let name = name.text(is_partial);
+        let mut file = task.output(&name)?;
+        write(&mut file)?;
+        let file = File::open(file.finish().map_err(write_failure)?)?;
+        let (len, sha256) = (file.metadata()?.len(), checksum::of_file(&file, task.meter())?);
+        Ok(Some(Written { name, len, sha256, is_partial }))
+    }
+}
+
+impl Measure {
+    pub(super) fn of(source: Source<'_>, sink: &mut dyn Write) -> Result<Self, Stop> {
+        let mut hashing = Hashing { sink, hasher: Sha256::new(), len: 0 };
+        match source(&mut hashing).err() {
+            Some(Fault::Stop(stop)) => Err(stop),
+            fault => {
+                Ok(Self { len: hashing.len, sha256: hex::encode(hashing.hasher.finalize()), fault })
+            }
+        }
+    }
+
+    pub(super) fn is_refused(&self) -> bool {
+        matches!(self.fault, Some(Fault::Refusal(_)))
+    }
+
+    pub(super) fn error(&self) -> Option<String> {
+        self.fault.as_ref().map(|fault| match fault {
+            Fault::Damage(message) | Fault::Refusal(message) => message.clone(),
+            Fault::Stop(stop) => stop.to_string(),
+        })
+    }
+}
+
+impl Name<'_> {
+    fn text(&self, is_partial: bool) -> String {
+        format!("{}{}.{}", self.stem, if is_partial { ".partial" } else { "" }, self.extension)
+    }
+}
+
+/// A reader that has seen enough, as `head` does, ends the work without a complaint.
+pub(super) fn write_failure(error: io::Error) -> Stop {
+    match error.kind() {
+        io::ErrorKind::BrokenPipe => Stop::Cancelled,
+        _ => Stop::Fail(format!("cannot write the output: {}", Stop::from(error))),
+    }
+}
+
+struct Hashing<'a> {
+    sink: &'a mut dyn Write,
+    hasher: Sha256,
+    len: u64,
+}
+
+impl Write for Hashing<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.sink.write_all(bytes)?;
+        self.hasher.update(bytes);
+        self.len += bytes.len() as u64;
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.sink.flush()
+    }
+}
