@@ -3,6 +3,7 @@
 #![forbid(unsafe_code)]
 
 pub mod manifest;
+pub mod verify;
 
 use std::path::Path;
 

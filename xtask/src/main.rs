@@ -4,7 +4,9 @@
 
 mod bench;
 mod cargo;
+mod dist;
 mod make_corpus;
+mod verify_corpus;
 
 use clap::Parser;
 
@@ -14,13 +16,19 @@ use clap::Parser;
 enum Task {
     /// Measure lzwkit beside its peers
     Bench(bench::Args),
+    /// Build an archive with the program, man pages, completions and licences
+    Dist,
     /// Rebuild the corpus from its recipes and update the manifest
     MakeCorpus(make_corpus::Args),
+    /// Check every document against the manifest, its snapshot and other implementations
+    VerifyCorpus(verify_corpus::Args),
 }
 
 fn main() -> anyhow::Result<()> {
     match Task::parse() {
         Task::Bench(args) => bench::run(&args),
+        Task::Dist => dist::run(),
         Task::MakeCorpus(args) => make_corpus::run(&args),
+        Task::VerifyCorpus(args) => verify_corpus::run(&args),
     }
 }

@@ -1,8 +1,9 @@
 //! `corpus/manifest.toml`: what each document is for, how it is made and what it must decode to.
 
 use std::collections::BTreeMap;
-use std::fs;
+use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
+use std::{fmt, fs};
 
 use anyhow::{Context, Result};
 use serde::{Deserialize, Serialize};
@@ -103,6 +104,16 @@ pub struct Decoded {
     pub sha256: String,
 }
 
+/// A sink that counts and hashes what is written to it.
+#[derive(Debug, Default)]
+pub struct Tally {
+    size: usize,
+    hasher: Sha256,
+}
+
+/// The folders of a corpus that hold documents.
+pub const FOLDERS: [&str; 3] = ["tiff", "pdf", "damaged"];
+
 /// Decoded data together with its witness.
 pub type Answer = (Witness, Vec<Decoded>);
 
@@ -113,7 +124,7 @@ pub fn corpus_dir() -> PathBuf {
 
 /// The SHA-256 of `bytes`, as the manifest writes it.
 pub fn sha256(bytes: &[u8]) -> String {
-    Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
+    hex::encode(Sha256::digest(bytes))
 }
 
 impl Manifest {
@@ -151,6 +162,54 @@ impl Decoded {
     }
 }
 
+/// The size and the start of the hash, which is enough for a snapshot.
+impl fmt::Display for Decoded {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} bytes, {:.16}", self.size, self.sha256)
+    }
+}
+
+/// As the manifest spells it.
+impl fmt::Display for Outcome {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&format!("{self:?}").to_lowercase())
+    }
+}
+
+/// As the manifest spells it.
+impl fmt::Display for Peer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&format!("{self:?}").to_lowercase())
+    }
+}
+
+impl Tally {
+    /// Describes all that `source` holds.
+    pub fn of(source: &mut impl Read) -> io::Result<Decoded> {
+        let mut tally = Self::default();
+        io::copy(source, &mut tally)?;
+        Ok(tally.finish())
+    }
+
+    /// Describes what was written, with no place in a PDF.
+    pub fn finish(self) -> Decoded {
+        let sha256 = hex::encode(self.hasher.finalize());
+        Decoded { object: None, inline: None, size: self.size, sha256 }
+    }
+}
+
+impl Write for Tally {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.size += bytes.len();
+        self.hasher.update(bytes);
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
 const FILE_NAME: &str = "manifest.toml";
 
 fn one_per_line(decoded: &[Decoded]) -> Result<Array> {
@@ -172,7 +231,7 @@ mod tests {
     fn the_manifest_lists_every_file_with_its_hash() {
         let manifest = Manifest::load(&corpus_dir()).unwrap();
         let mut unseen = manifest.documents;
-        for folder in ["tiff", "pdf", "damaged"] {
+        for folder in FOLDERS {
             for file in fs::read_dir(manifest.dir.join(folder)).unwrap().map(Result::unwrap) {
                 let name = format!("{folder}/{}", file.file_name().display());
                 let entry = unseen.remove(&name).unwrap_or_else(|| panic!("{name} has no entry"));
