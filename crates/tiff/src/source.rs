@@ -84,6 +84,18 @@ impl<'a> Bytes<'a> {
         Ok(bytes)
     }
 
+    pub(crate) fn is_zero(self, range: Range<u64>) -> io::Result<bool> {
+        let mut reader = self.reader(range);
+        loop {
+            let block = reader.fill_buf()?;
+            let length = block.len();
+            if length == 0 || block.iter().fold(0, |all, byte| all | byte) != 0 {
+                return Ok(length == 0);
+            }
+            reader.consume(length);
+        }
+    }
+
     pub(crate) fn reader(self, range: Range<u64>) -> BufReader<RangeReader<'a>> {
         let range = range.start..range.end.min(self.size);
         let capacity = range.end.saturating_sub(range.start).clamp(1, 64 << 10);

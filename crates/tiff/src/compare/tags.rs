@@ -5,10 +5,20 @@ use crate::source::same_bytes;
 use crate::structure::{Directory, Entry, Tree, kind, tag};
 use crate::{Error, Tiff};
 
+/// What has to be the same in two entries.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Rigour {
+    /// Type, count and bytes, as a rewrite keeps them.
+    Bytes,
+    /// Integers may differ in width, and tiles in size, as after another program's rewrite.
+    Meaning,
+}
+
 /// Compares the trees, and every entry but those that describe storage.
 pub(crate) fn compare_directories(
     first: &Tiff<'_>,
     second: &Tiff<'_>,
+    rigour: Rigour,
 ) -> Result<Vec<Difference>, Error> {
     let mut differences = Vec::new();
     let mut differ = |directory: &Directory, detail: String| {
@@ -22,6 +32,7 @@ pub(crate) fn compare_directories(
                 let details = compare_entries(
                     Side { tree: &first.tree, directory },
                     Side { tree: &second.tree, directory: other },
+                    rigour,
                 )?;
                 details.into_iter().for_each(|detail| differ(directory, detail));
             }
@@ -40,7 +51,15 @@ struct Side<'a> {
     directory: &'a Directory,
 }
 
-fn compare_entries(first: Side<'_>, second: Side<'_>) -> Result<Vec<String>, Error> {
+fn compare_entries(
+    first: Side<'_>,
+    second: Side<'_>,
+    rigour: Rigour,
+) -> Result<Vec<String>, Error> {
+    let is_storage = |tag| {
+        tag::is_storage(tag)
+            || (rigour == Rigour::Meaning && [tag::TILE_WIDTH, tag::TILE_HEIGHT].contains(&tag))
+    };
     let mut by_tag = BTreeMap::<u16, [Vec<&Entry>; 2]>::new();
     for (index, side) in [first, second].into_iter().enumerate() {
         let has_pixels = side.directory.get_any(&tag::CHUNK_OFFSETS).is_some();
@@ -48,11 +67,8 @@ fn compare_entries(first: Side<'_>, second: Side<'_>) -> Result<Vec<String>, Err
             by_tag.entry(PIXELS).or_default()[index]
                 .extend(side.directory.get_any(&tag::CHUNK_OFFSETS));
         }
-        for entry in side
-            .directory
-            .entries
-            .iter()
-            .filter(|entry| !(has_pixels && tag::is_storage(entry.tag)))
+        for entry in
+            side.directory.entries.iter().filter(|entry| !(has_pixels && is_storage(entry.tag)))
         {
             by_tag.entry(entry.tag).or_default()[index].push(entry);
         }
@@ -62,13 +78,17 @@ fn compare_entries(first: Side<'_>, second: Side<'_>) -> Result<Vec<String>, Err
     for (tag, [ones, others]) in by_tag {
         let mut is_same = ones.len() == others.len();
         for (one, other) in ones.iter().zip(&others).filter(|_| tag != PIXELS) {
-            is_same = is_same && same_entry((first, one), (second, other))?;
+            is_same = is_same && same_entry((first, one), (second, other), rigour)?;
         }
-        let verdict = match (ones.len(), others.len()) {
+        let verdict = match (&ones[..], &others[..]) {
             _ if is_same => continue,
-            (_, 0) => "is only in the first file",
-            (0, _) => "is only in the second file",
-            _ => "differs",
+            (_, []) => "is only in the first file".into(),
+            ([], _) => "is only in the second file".into(),
+            ([one], [other]) => match first.brief(one)?.zip(second.brief(other)?) {
+                Some((one, other)) if one != other => format!("differs: {one} and {other}"),
+                _ => "differs".into(),
+            },
+            _ => "differs".to_owned(),
         };
         details.push(format!("{} {verdict}", tag::name(tag)));
     }
@@ -77,16 +97,22 @@ fn compare_entries(first: Side<'_>, second: Side<'_>) -> Result<Vec<String>, Err
 
 /// Stands for having strips or tiles at all.
 const PIXELS: u16 = tag::STRIP_OFFSETS;
+const UNSIGNED: [u16; 3] = [kind::SHORT, kind::LONG, kind::LONG8];
 
 fn same_entry(
     (first, one): (Side<'_>, &Entry),
     (second, other): (Side<'_>, &Entry),
+    rigour: Rigour,
 ) -> Result<bool, Error> {
     if one.points_to_directories() && other.points_to_directories() {
         return Ok(first.targets(one)? == second.targets(other)?);
     }
     if (one.kind, one.count) != (other.kind, other.count) {
-        return Ok(false);
+        let is_widened = rigour == Rigour::Meaning
+            && one.count == other.count
+            && [one, other].iter().all(|entry| UNSIGNED.contains(&entry.kind));
+        let numbers = |side: Side<'_>, entry| side.tree.numbers(entry, u64::MAX);
+        return Ok(is_widened && numbers(first, one)? == numbers(second, other)?);
     }
     if let Some(&tags) = tag::ATTACHMENTS.iter().find(|tags| tags.0 == one.tag)
         && let Some(ones) = first.tree.attachments(first.directory, tags)?
@@ -110,6 +136,18 @@ fn same_entry(
 }
 
 impl<'a> Side<'a> {
+    /// The value for a message, if it is one number or a short text.
+    fn brief(self, entry: &Entry) -> Result<Option<String>, Error> {
+        Ok(if entry.kind == kind::ASCII && entry.count <= 60 {
+            let text = self.tree.value_prefix(entry, entry.count)?;
+            Some(format!("{:?}", String::from_utf8_lossy(&text).trim_end_matches('\0')))
+        } else if UNSIGNED.contains(&entry.kind) && entry.count == 1 {
+            self.tree.numbers(entry, 1)?.pop().map(|number| number.to_string())
+        } else {
+            None
+        })
+    }
+
     /// The places that an entry points to.
     fn targets(self, entry: &Entry) -> Result<Vec<Option<&'a str>>, Error> {
         let place = |offset| Some(&*self.tree.directories[self.tree.index_at(offset)?].place);

@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use super::CLASSIC_LIMIT;
 use super::account::Account;
 use crate::structure::{Tree, kind, tag};
 use crate::{Error, Hazard, Tiff};
@@ -33,6 +34,10 @@ pub(super) fn refuse_known_formats(tiff: &Tiff<'_>) -> Result<(), Error> {
 /// Planes and indexes of formats that are not known, by their looks.
 pub(super) fn refuse_unlisted_data(tiff: &Tiff<'_>, account: &Account) -> Result<(), Error> {
     refuse_trailing_planes(tiff, account)?;
+    if !tiff.is_bigtiff() && account.unexplained.end() > CLASSIC_LIMIT {
+        let detail = "the file goes on past 4 GiB, where its offsets cannot reach".into();
+        return Err(Hazard::Unmovable { place: "header".into(), detail }.into());
+    }
     refuse_private_indexes(tiff, account)
 }
 
@@ -61,12 +66,13 @@ const FORMATS_BY_TAG: [(u16, &str); 7] = [
 ];
 
 /// What follows the TIFF header.
-const FORMATS_BY_SIGNATURE: [(&[u8], &str); 6] = [
+const FORMATS_BY_SIGNATURE: [(&[u8], &str); 7] = [
     (b"CR\x02", "camera raw"),
     (b"IIIICwaR", "camera raw"),
     (b"MMMMRaw", "camera raw"),
     (&54_773_648_u32.to_le_bytes(), "Micro-Manager"),
     (&54_773_648_u32.to_be_bytes(), "Micro-Manager"),
+    (&483_729_u32.to_le_bytes(), "Micro-Manager NDTiff"),
     (&117_637_889_u32.to_le_bytes(), "ScanImage"),
 ];
 
@@ -145,7 +151,12 @@ fn refuse_private_indexes(tiff: &Tiff<'_>, account: &Account) -> Result<(), Erro
         if is_candidate && !entry.points_to_directories() && directory.get(tag::WIDTH).is_some() {
             let numbers = tree.numbers(entry, 16)?;
             let mut telling = numbers.iter().filter(|&&number| number >= LOWEST_TELLING).peekable();
-            if telling.peek().is_some() && telling.all(|number| starts.contains(number)) {
+            let chunks = directory.get_any(&tag::CHUNK_OFFSETS).filter(|_| numbers.len() > 1);
+            let lists_chunks = chunks.map(|chunks| tree.numbers(chunks, 16)).transpose()?.as_ref()
+                == Some(&numbers);
+            if telling.peek().is_some()
+                && (lists_chunks || telling.all(|number| starts.contains(number)))
+            {
                 let place = format!("{}, {}", directory.place, tag::name(entry.tag));
                 return Err(Hazard::PrivateIndex { place }.into());
             }

@@ -1,20 +1,23 @@
 //! The lossless rewrite, stage by stage:
 //!
 //! 1. `hazards` refuses files that keep offsets of their own.
-//! 2. `account` maps every byte, and pins what must stay at its offset.
+//! 2. `account` maps every byte, drops `litter`, and pins the rest of what no tag describes.
 //! 3. `plan` lays out the new chunks, and `predictor` chooses for each image.
 //! 4. `transcode` turns old chunks into new ones, and `writer` puts the file together.
 //! 5. `verify` reads the result back.
 
 mod account;
+mod anchors;
 mod cog;
 mod entries;
 mod hazards;
+mod litter;
 mod plan;
 mod predictor;
 mod ranges;
 mod settings;
 mod sink;
+mod tails;
 mod transcode;
 mod verify;
 mod writer;
@@ -23,7 +26,7 @@ use std::io::{Seek, Write};
 
 use crate::digest::Digest;
 use crate::structure::Format;
-use crate::{Error, Hazard, Oddities, Tiff};
+use crate::{Error, Hazard, Oddities, Oddity, Tiff};
 use account::Account;
 use plan::{Plan, Target};
 pub use settings::{Codec, PredictorChoice, Settings, Strips};
@@ -49,6 +52,8 @@ pub struct Measurement {
     pub size: u64,
     /// How many images were encoded anew. The others are carried over byte for byte.
     pub recoded_images: usize,
+    /// Whether the size is set by data that has to keep its offset, so that no codec can lower it.
+    pub ends_in_pinned_data: bool,
     /// What was unusual about the source's chunks.
     pub oddities: Oddities,
     /// What the file's owner should know, a sentence each. The oddities are among them.
@@ -105,11 +110,11 @@ impl<'a> Tiff<'a> {
         let mut sizes = writers.iter().map(Writer::size).zip(&targets);
         let measure = |&codec: &Codec| match (codec != Codec::None).then(|| sizes.next()).flatten()
         {
-            Some((size, target)) => Ok(job.measurement(size, target, &reading)),
+            Some((size, target)) => job.measurement(size, target, &reading),
             None => {
                 let plain = Job::new(self, &Settings { codec, ..settings.clone() })?;
                 let target = plain.target(codec)?;
-                Ok(job.measurement(plain.uncompressed_size(&target)?, &target, &reading))
+                job.measurement(plain.uncompressed_size(&target)?, &target, &reading)
             }
         };
         codecs.iter().map(measure).collect()
@@ -141,8 +146,16 @@ impl<'a> Job<'a> {
         tiff.require_sound()?;
         let account = Account::of(tiff)?;
         hazards::refuse_unlisted_data(tiff, &account)?;
-        let plan = Plan::new(tiff, settings)?;
-        Ok(Self { settings: settings.clone(), account, plan })
+        // The text of a COG promises an order, even of strips, that alternates image and mask.
+        let is_ordered = !account.cog.text.is_empty();
+        let strips = if is_ordered { Strips::Keep } else { settings.strips };
+        let settings = Settings { strips, ..settings.clone() };
+        let mut plan = Plan::new(tiff, &settings)?;
+        if is_ordered {
+            plan.pieces
+                .sort_by_key(|piece| tiff.images[piece.image()].chunks[piece.chunk()].offset);
+        }
+        Ok(Self { settings, account, plan })
     }
 
     fn target(&self, codec: Codec) -> Result<Target, Error> {
@@ -187,7 +200,7 @@ impl<'a> Job<'a> {
                 writer.put(piece, payload)?;
                 writer.require_addressable()
             })?;
-        let mut measurement = self.measurement(writer.finish()?, target, &reading);
+        let mut measurement = self.measurement(writer.finish()?, target, &reading)?;
         if format != self.plan.tiff.tree.format {
             measurement.notes.push("written as BigTIFF, since it passes 4 GiB".into());
         }
@@ -206,19 +219,33 @@ impl<'a> Job<'a> {
         Ok(counter.size())
     }
 
-    fn measurement(&self, size: u64, target: &Target, reading: &Reading) -> Measurement {
+    fn measurement(
+        &self,
+        size: u64,
+        target: &Target,
+        reading: &Reading,
+    ) -> Result<Measurement, Error> {
         let mut notes = Vec::new();
         if !reading.oddities.is_empty() {
             let names: Vec<&str> = reading.oddities.iter().map(|oddity| oddity.name()).collect();
-            notes.push(format!("oddities in the source: {}", names.join(", ")));
+            notes.push(format!("oddities: {}", names.join(", ")));
+        }
+        if reading.oddities.contains(Oddity::SurplusData) {
+            notes.push("dropped surplus pixels, which lie outside the image".into());
+        }
+        if reading.oddities.contains(Oddity::JunkAfterEnd)
+            && let length @ 1.. = tails::dropped_len(self.plan.tiff)?
+        {
+            notes.push(format!("dropped {length} bytes of junk after the end of compressed data"));
         }
         notes.extend(self.plan.notes().chain(target.note.clone()).chain(self.account.notes()));
-        Measurement {
+        Ok(Measurement {
             size,
+            ends_in_pinned_data: size == self.account.pins.end(),
             recoded_images: self.plan.recoded_images(),
             oddities: reading.oddities,
             notes,
-        }
+        })
     }
 }
 

@@ -32,8 +32,10 @@ impl Ranges {
 
     /// What the set leaves of `whole`.
     pub(super) fn complement(&self, whole: Range<u64>) -> Self {
-        let starts = std::iter::once(whole.start).chain(self.iter().map(|range| range.end));
-        let ends = self.iter().map(|range| range.start).chain([whole.end]);
+        let from = &self.0[self.0.partition_point(|own| own.end <= whole.start)..];
+        let within = &from[..from.partition_point(|own| own.start < whole.end)];
+        let starts = std::iter::once(whole.start).chain(within.iter().map(|range| range.end));
+        let ends = within.iter().map(|range| range.start).chain([whole.end]);
         starts.zip(ends).map(|(start, end)| start.max(whole.start)..end.min(whole.end)).collect()
     }
 }

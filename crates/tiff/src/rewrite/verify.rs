@@ -1,7 +1,7 @@
 //! Reading a result back, with nothing taken from the writer but the source's digests and pins.
 
 use super::Rewrite;
-use crate::compare::{compare_directories, same_stored_chunks};
+use crate::compare::{Rigour, compare_directories, same_stored_chunks};
 use crate::source::same_bytes;
 use crate::{Error, Image, Source, Tiff};
 
@@ -18,7 +18,9 @@ impl Rewrite<'_> {
             let detail = format!("it has {} bytes and not {}", result.tree.bytes.size, self.size());
             return Err(Error::mismatch("the result", detail));
         }
-        if let Some(difference) = compare_directories(self.source, &result)?.into_iter().next() {
+        if let Some(difference) =
+            compare_directories(self.source, &result, Rigour::Bytes)?.into_iter().next()
+        {
             return Err(Error::mismatch(difference.place, difference.detail));
         }
         for pin in self.account.pins.iter() {

@@ -43,18 +43,20 @@ impl Directory {
         })
     }
 
-    /// Parses only what is beyond doubt a directory: several entries, sorted, of known types.
-    pub(crate) fn parse_if_orderly(format: Format, offset: u64, bytes: &[u8]) -> Option<Self> {
+    /// Parses only what is beyond doubt a directory: several entries of known types, which are
+    /// sorted or describe an image.
+    pub(crate) fn parse_if_evident(format: Format, offset: u64, bytes: &[u8]) -> Option<Self> {
         let (count, rest) = bytes.split_at_checked(format.count_len())?;
         let count = Some(format.number(count)).filter(|count| (3..=1000).contains(count))?;
         let entries = rest.chunks_exact(format.entry_len()).take(count as usize);
-        let mut entries = entries.map(|bytes| Entry::parse(format, bytes));
-        entries.try_fold(None, |last, entry| {
-            let is_orderly =
-                last < Some(entry.tag) && entry.len().is_some() && entry.count < 1 << 24;
-            is_orderly.then_some(Some(entry.tag))
-        })?;
-        Self::parse(format, offset, bytes)
+        let entries = entries.map(|bytes| Entry::parse(format, bytes));
+        if !entries.clone().all(|entry| entry.len().is_some() && entry.count < 1 << 24) {
+            return None;
+        }
+        let tags = entries.map(|entry| entry.tag);
+        let has = |wanted| tags.clone().any(|tag| tag == wanted);
+        let is_evident = (has(tag::WIDTH) && has(tag::HEIGHT)) || tags.is_sorted_by(|a, b| a < b);
+        is_evident.then(|| Self::parse(format, offset, bytes))?
     }
 
     /// Where a tag is repeated, the first wins.

@@ -58,6 +58,7 @@ pub(crate) mod tag {
 pub(crate) mod kind {
     use tiff::tags::Type;
 
+    pub(crate) const ASCII: u16 = Type::ASCII.to_u16();
     pub(crate) const SHORT: u16 = Type::SHORT.to_u16();
     pub(crate) const LONG: u16 = Type::LONG.to_u16();
     pub(crate) const LONG8: u16 = Type::LONG8.to_u16();
