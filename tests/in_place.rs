@@ -34,9 +34,10 @@ fn a_forced_second_run_changes_nothing_either() {
     for flags in ["--force", "--codec none", "--codec zstd --force"] {
         let scratch = Scratch::with_scans(1);
         scratch.add("in/photo.tif", "tiff/photo-lzw.tif");
-        scratch.run(&format!("{IN_PLACE} {flags}"), 0);
+        let arguments = format!("{IN_PLACE} --backup old {flags}");
+        assert_eq!(scratch.run(&arguments, 0).summary()["rewritten"], 2, "{flags}");
         let first = scratch.contents("in");
-        scratch.run(&format!("{IN_PLACE} {flags}"), 0);
+        assert_eq!(scratch.run(&arguments, 0).summary()["kept"], 2, "{flags}");
         assert!(scratch.contents("in") == first, "{flags}");
     }
 }

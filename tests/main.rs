@@ -1,5 +1,6 @@
 //! The real program on real files.
 
+mod cases;
 mod compare;
 mod family;
 mod help;

@@ -78,6 +78,11 @@ impl<'a> Task<'a> {
         *self.destination == Destination::Nowhere
     }
 
+    /// Whether a result would replace the document.
+    pub fn is_in_place(&self) -> bool {
+        self.destination.is_in_place()
+    }
+
     /// Starts the document's new version beside the place where it is to go. In a dry run it is
     /// in the system's temporary folder.
     pub fn draft(&self) -> Result<Draft, Stop> {

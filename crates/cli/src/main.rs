@@ -13,6 +13,7 @@ mod session;
 mod summary;
 mod tiff_task;
 mod ui;
+mod whole_file;
 
 use std::process::ExitCode;
 

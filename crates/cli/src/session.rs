@@ -74,6 +74,12 @@ impl Session {
         self.batch = with_resources(batch, args, &self.signals);
     }
 
+    /// Whether there were documents, and all of them are done without a failure.
+    pub(crate) fn is_all_well(&self) -> bool {
+        let is_complete = self.summary.files > 0 && !self.signals.control.is_cancelled();
+        is_complete && self.summary.exit() == Exit::Success
+    }
+
     /// Prints results for a person. [`finish`](Self::finish) reports any failure to.
     pub(crate) fn print(&mut self, text: &str) {
         self.trouble = self.trouble.take().or_else(|| self.console.print(text).err());

@@ -11,7 +11,7 @@ use crate::ui::text::{bytes, count, percent};
 #[derive(Debug, Default, Deserialize, Serialize)]
 #[serde(default)]
 pub(crate) struct Summary {
-    files: u64,
+    pub files: u64,
     ok: u64,
     rewritten: u64,
     kept: u64,

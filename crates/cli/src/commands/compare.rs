@@ -1,7 +1,7 @@
 //! `lzwkit compare`: whether two TIFFs, or two trees of them, hold the same pixels and tags.
 
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, Read};
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use lzwkit_batch::{Batch, Destination, Done, Job, Shard, Stop, Task};
@@ -13,6 +13,7 @@ use crate::exit::{Exit, Usage};
 use crate::session::{Mode, Session};
 use crate::tiff_task::{self, Watcher, stop};
 use crate::ui::text;
+use crate::whole_file;
 
 /// Say whether two TIFFs, or two trees, hold the same pixels and tags
 ///
@@ -91,6 +92,9 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<Exit> {
         session.go_on_with(batch(&args.second).filter(was_not_met), &args.run);
         session.run(&job(&args.first, true), |_, _| Ok(()))?;
     }
+    if session.is_all_well() && !args.run.quiet {
+        session.print("The same pixels and tags\n");
+    }
     session.finish(())
 }
 
@@ -114,7 +118,8 @@ impl Job for Compare<'_> {
             io::ErrorKind::NotFound => Stop::Fail(format!("there is no {name}")),
             _ => Stop::Fail(format!("cannot read {name}: {error}")),
         })?;
-        if have_same_bytes(task, &other)? {
+        // A file that was only copied needs no decoding.
+        if whole_file::have_same_bytes(task.file(), &other, task.meter())? {
             return Ok(Done::Ok);
         }
 
@@ -166,22 +171,4 @@ fn is_plain_tiff(path: &Path) -> bool {
     !path.is_symlink()
         && open_regular(path).and_then(|mut file| file.read_exact(&mut head)).is_ok()
         && lzwkit_tiff::is_tiff(&head)
-}
-
-/// A file that was only copied needs no decoding.
-fn have_same_bytes(task: &Task<'_>, mut other: &File) -> Result<bool, Stop> {
-    if other.metadata()?.len() != task.size() {
-        return Ok(false);
-    }
-    let (mut reader, mut theirs) = (BufReader::with_capacity(256 << 10, task.file()), Vec::new());
-    while let ours @ [_, ..] = reader.fill_buf()? {
-        theirs.resize(ours.len(), 0);
-        other.read_exact(&mut theirs)?;
-        if ours != theirs {
-            return Ok(false);
-        }
-        reader.consume(theirs.len());
-        task.meter().check()?;
-    }
-    Ok(true)
 }

@@ -4,12 +4,13 @@ use std::collections::BTreeMap;
 use std::fs::File;
 
 use lzwkit_batch::{Done, Job, Stop, Task};
-use lzwkit_tiff::{Codec, Measurement, Options, Settings, Tiff};
+use lzwkit_tiff::{Codec, Error, Measurement, Oddity, Options, Settings, Tiff};
 use serde::Serialize;
 
 use super::SURVEYED;
-use crate::checksum;
 use crate::tiff_task::{self, Watcher, stop};
+use crate::ui::text;
+use crate::{checksum, whole_file};
 
 pub(super) struct Recompress {
     pub settings: Settings,
@@ -62,7 +63,10 @@ impl Job for Recompress {
         let options = tiff_task::options(task, &watcher, self.max_decoded);
         let tiff = Tiff::open_with(task.file(), &options).map_err(stop)?;
         if self.checksums {
-            detail.sha256_pixels = tiff.pixel_sha256().map_err(stop)?.map(hex::encode);
+            // What looks like damage in a private format is a reason to skip it, not to fail.
+            let or_hazard = |error| tiff.hazard().ok().flatten().map_or(error, Error::Skip);
+            let pixels = tiff.pixel_sha256().map_err(or_hazard).map_err(stop)?;
+            detail.sha256_pixels = pixels.map(hex::encode);
         }
         if self.is_survey {
             self.survey(task, &tiff, detail)
@@ -86,6 +90,11 @@ impl Recompress {
         let rewrite = tiff.rewrite(&self.settings, draft.file()).map_err(stop)?;
         if let kept @ Done::Kept(_) = self.forecast(task, rewrite.measurement()) {
             return Ok(kept);
+        }
+        if task.is_in_place()
+            && whole_file::have_same_bytes(task.file(), draft.file(), task.meter())?
+        {
+            return Ok(Done::Kept("it is already as it would be written".into()));
         }
         let verified = draft.verify(|result| {
             rewrite.verify(result).map_err(stop)?;
@@ -111,9 +120,16 @@ impl Recompress {
     }
 
     fn forecast(&self, task: &Task<'_>, result: &Measurement) -> Done {
+        if let Some(reason) = self.reason_to_keep(self.settings.codec, task, result) {
+            // The other notes are about a result that nobody gets.
+            if !result.oddities.is_empty() {
+                let names: Vec<_> = result.oddities.iter().map(Oddity::name).collect();
+                task.note(format!("oddities: {}", names.join(", ")));
+            }
+            return Done::Kept(reason);
+        }
         result.notes.iter().for_each(|note| task.note(note));
-        let reason = self.reason_to_keep(self.settings.codec, task, result);
-        reason.map_or(Done::Measured(result.size), Done::Kept)
+        Done::Measured(result.size)
     }
 
     fn reason_to_keep(
@@ -125,18 +141,21 @@ impl Recompress {
         let may_grow = self.growth == Growth::Forced || codec == Codec::None;
         if result.recoded_images == 0 {
             Some("no image is in a codec that can be recompressed".into())
-        } else if result.size >= task.size() && !may_grow {
-            Some("the result would not be smaller".into())
-        } else {
+        } else if result.size < task.size() || may_grow {
             None
+        } else if result.ends_in_pinned_data {
+            Some("it cannot shrink, because data at its end has to keep its offset".into())
+        } else {
+            Some("the result would not be smaller".into())
         }
     }
 }
 
 fn cross_check(task: &Task<'_>, result: &File, options: &Options<'_>) -> Result<(), Stop> {
     let opinion = Tiff::open_with(result, options).and_then(|tiff| tiff.cross_check());
-    for unread in opinion.map_err(stop)?.unread {
-        task.note(format!("cross-check: {unread}"));
+    let unread = opinion.map_err(stop)?.unread;
+    if let Some(first) = unread.first() {
+        task.note(format!("cross-check: {}", text::and_more(first, unread.len() as u64)));
     }
     Ok(())
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use lzwkit_batch::{Stop, Task};
-use lzwkit_tiff::Tiff;
+use lzwkit_tiff::{Hazard, Tiff};
 
 use super::{Args, Findings};
 use crate::tiff_task::{self, Watcher, stop};
@@ -28,11 +28,17 @@ pub(super) fn verify(task: &Task<'_>, args: &Args) -> Result<Findings, Stop> {
         findings.sound += finding.sound_chunks as u64;
         findings.oddities.extend(tiff_task::oddities(image, finding.oddities));
         if let Some(why) = image.unreadable_because().filter(|_| finding.damage.is_empty()) {
-            unchecked.entry(why).or_insert((image.place(), 0)).1 += 1;
+            unchecked.entry(why).or_insert((image, 0)).1 += 1;
         }
     }
+    let mut unchecked: Vec<_> = unchecked.into_iter().collect();
+    unchecked.sort_by_key(|(_, (first, _))| first.page());
     for (why, (first, count)) in unchecked {
-        findings.unchecked.push(format!("{}: {why}", text::and_more(first, count)));
+        findings.unchecked.push(format!("{}: {why}", text::and_more(first.place(), count)));
+    }
+    if let Ok(Some(Hazard::UnlistedPlanes { kind, planes, directories })) = tiff.hazard() {
+        let unlisted = planes - directories;
+        findings.unchecked.push(format!("{kind}: {unlisted} of {planes} planes have no directory"));
     }
     Ok(findings)
 }
