@@ -1,0 +1,33 @@
+//! Any bytes as a TIFF: nothing panics, and a rewrite that succeeds holds what its source does.
+
+#![no_main]
+
+use std::io::Cursor;
+
+use libfuzzer_sys::fuzz_target;
+use lzwkit_tiff::{Codec, Effort, Options, PredictorChoice, Settings, Strips, Tiff, compare};
+
+fuzz_target!(|file: &[u8]| {
+    let mut options = Options::default();
+    options.max_decoded = Some(256 << 10);
+    let Ok(tiff) = Tiff::open_with(&file, &options) else { return };
+    let is_sound = tiff.check().is_ok_and(|check| check.all_damage().next().is_none());
+
+    let mut result = Cursor::new(Vec::new());
+    let Ok(rewrite) = tiff.rewrite(&settings(file), &mut result) else { return };
+    assert!(is_sound, "a damaged file was rewritten");
+    rewrite.verify(result.get_ref()).unwrap();
+    let result = Tiff::open(result.get_ref()).unwrap();
+    assert_eq!(compare(&tiff, &result).unwrap(), []);
+    assert_eq!(tiff.pixel_sha256().unwrap(), result.pixel_sha256().unwrap());
+});
+
+/// The length chooses, so that every input stays a file that other programs can open.
+fn settings(file: &[u8]) -> Settings {
+    let (mut settings, choice) = (Settings::default(), file.len());
+    settings.codec = [Codec::Lzw, Codec::None, Codec::Deflate][choice % 3];
+    settings.predictor = [PredictorChoice::Auto, PredictorChoice::Keep][choice / 3 % 2];
+    settings.strips = [Strips::Regroup, Strips::Keep][choice / 6 % 2];
+    settings.effort = [Effort::Normal, Effort::Fast][choice / 12 % 2];
+    settings
+}
