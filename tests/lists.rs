@@ -32,3 +32,13 @@ fn an_empty_list_is_nothing_to_do() {
     let run = Scratch::new().run("recompress --files-from - --in-place --json", 0);
     assert_eq!(run.summary()["files"], 0);
 }
+
+#[cfg(unix)]
+#[test]
+fn a_list_in_a_legacy_code_page_is_named_as_the_cause() {
+    let scratch = Scratch::new();
+    scratch.write("Zürich.tif", grey_tiff(8, 0));
+    scratch.write("list", b"Z\xfcrich.tif\r\n");
+    let stderr = scratch.run("verify --files-from list", 1).stderr;
+    assert!(stderr.starts_with(r"warning: list: Z\xfcrich.tif is not UTF-8"), "{stderr}");
+}

@@ -4,6 +4,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use crate::exit::Usage;
+use crate::ui::{self, Tone, text};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Separator {
@@ -24,7 +25,16 @@ pub(crate) fn read(list: &Path, separator: Separator) -> Result<Vec<PathBuf>, Us
     let mut bytes = Vec::new();
     let read = open(list).and_then(|mut file| file.read_to_end(&mut bytes));
     let paths = read.map_err(|error| error.to_string()).and_then(|_| parse(bytes, separator));
-    paths.map_err(|cause| Usage(format!("cannot read the list {}: {cause}", list.display())))
+    let name = list.display();
+    let paths = paths.map_err(|cause| Usage(format!("cannot read the list {name}: {cause}")))?;
+    // Which code page it is cannot be told, and such bytes may also be a file's true name.
+    if let Some(path) = paths.iter().find(|path| path.to_str().is_none() && !path.exists()) {
+        let path = text::path(path);
+        let warning =
+            format!("{name}: {path} is not UTF-8 and names no file; save the list as UTF-8");
+        ui::message(Tone::Doubtful, "warning", &warning);
+    }
+    Ok(paths)
 }
 
 /// Drops a byte-order mark, and turns UTF-16 and UTF-32 into UTF-8. Other bytes stay as they are.

@@ -5,7 +5,7 @@ use std::ops::{AddAssign, Range};
 
 use super::ranges::Ranges;
 use crate::Error;
-use crate::structure::{Directory, Tree, tag};
+use crate::structure::{Directory, Format, Tree, tag};
 
 /// Numbers of bytes.
 #[derive(Clone, Copy, Debug, Default)]
@@ -45,11 +45,12 @@ impl<'a> Sieve<'a> {
             let length = rest.end - rest.start;
             if self.tree.bytes.is_zero(rest.clone())? {
                 litter.dead -= length;
-            } else if is_padding(self.tree, &rest)? {
+            } else if !self.is_spare_copies(&rest)? {
+                if !is_padding(self.tree, &rest)? {
+                    return Ok(None);
+                }
                 litter.dead -= length;
                 litter.padding += length;
-            } else if !self.is_spare_copies(&rest)? {
-                return Ok(None);
             }
         }
         Ok(Some(litter))
@@ -95,7 +96,7 @@ impl AddAssign for Litter {
     }
 }
 
-/// The directories in the gaps `searched` that nothing points to any more, and their values.
+/// The headers and directories in the gaps `searched` that nothing uses, and their values.
 fn dead_structure(
     tree: &Tree<'_>,
     searched: &[Range<u64>],
@@ -112,6 +113,10 @@ fn dead_structure(
         let mut at = 0;
         while at < bytes.len() {
             let offset = gap.start + at as u64;
+            // Pillow appends each page as a file of its own, header and all.
+            if Format::of_header(&bytes[at..]) == Some(format) {
+                dead.push(offset..offset + format.header_len());
+            }
             let Some(directory) = Directory::parse_if_evident(format, offset, &bytes[at..]) else {
                 at += 1;
                 continue;

@@ -71,6 +71,25 @@ fn spare_copies_of_values_after_each_directory_go() {
     }
 }
 
+/// As Pillow appends pages.
+#[test]
+fn a_spare_header_goes_but_not_a_whole_file_that_was_appended() {
+    let (mut file, first) = File::with_pixels();
+    file.put(b"\0\0\0\0\0\0\0\0\0\0II*\0\x08\0\0\0");
+    let second = file.strip(1, &pixels());
+    let second = file.directory(&second, 0);
+    file.first_page(&first, second);
+    let result = file.rewritten();
+    assert!(result.is_small());
+    result.assert_notes("dropped 8 bytes");
+
+    let mut appended = File::new();
+    let entries = appended.strip(5, &lzw(&pixels()));
+    appended.first_page(&entries, 0);
+    let offset = file.put(&appended.0);
+    assert!(file.rewritten().holds_at(offset, &appended.0));
+}
+
 #[test]
 fn other_data_keeps_its_offset_and_says_whether_that_holds_the_size() {
     let mut file = File::new();
