@@ -128,6 +128,7 @@ fn a_write_that_fails_fails_that_file_alone() {
     let run = Run::from(limited.current_dir(scratch.path("")).output().unwrap());
     assert_eq!(run.statuses(), ["in/a-large.tif failed", "in/box0/00.tif rewritten"]);
     assert_eq!(run.code, Some(1));
+    assert!(run.stderr.contains("a-large.tif: cannot write the result"), "{}", run.stderr);
     assert!(scratch.read("in/a-large.tif") == large);
     assert_eq!(scratch.contents("in").len(), 2);
 }

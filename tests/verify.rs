@@ -31,5 +31,5 @@ fn the_limit_on_decoded_bytes_can_be_set() {
     let scratch = with_findings();
     scratch.run("verify in/old.tif --max-decoded 32000", 0);
     let refusal = scratch.run("verify in/old.tif --max-decoded 31999", 1).stderr;
-    assert!(refusal.contains("more than the limit of 31999"), "{refusal}");
+    assert!(refusal.contains("limit of 31999") && refusal.contains("--max-decoded"), "{refusal}");
 }

@@ -1,5 +1,6 @@
 //! Joins the TIFF adapter to the batch driver: memory, progress and errors.
 
+use std::io::ErrorKind;
 use std::sync::{Mutex, PoisonError};
 
 use lzwkit_batch::{Meter, Stop, Task};
@@ -10,6 +11,14 @@ pub(crate) struct Watcher {
     meter: Meter,
     passes: f64,
     done: Mutex<f64>,
+}
+
+/// What to ask of the budget. A large chunk in work takes tens of megabytes however small a
+/// thread's share is, so a tight budget has to mean fewer files at a time.
+pub(crate) fn memory(size: u64, share: u64) -> u64 {
+    const USUAL_EXPANSION: u64 = 16;
+    const ENOUGH: u64 = 48 << 20;
+    size.saturating_mul(USUAL_EXPANSION).min(ENOUGH).max(share)
 }
 
 pub(crate) fn options<'a>(
@@ -30,11 +39,19 @@ pub(crate) fn oddities(image: &Image, in_chunks: Oddities) -> impl Iterator<Item
 }
 
 pub(crate) fn stop(error: Error) -> Stop {
+    const NO_ROOM: [ErrorKind; 3] =
+        [ErrorKind::StorageFull, ErrorKind::QuotaExceeded, ErrorKind::FileTooLarge];
     match error {
         Error::Skip(hazard @ Hazard::NeedsBigTiff) => {
             Stop::Skip(format!("{hazard}; pass --allow-bigtiff if your readers open that"))
         }
         Error::Skip(hazard) => Stop::skip(hazard),
+        Error::Limit { ref place, .. } if place == "all images" => {
+            Stop::Fail(format!("{error}; if that is right, raise the limit with --max-decoded"))
+        }
+        Error::Io(error) if NO_ROOM.contains(&error.kind()) => {
+            Stop::Fail(format!("cannot write the result: {error}"))
+        }
         Error::Cancelled => Stop::Cancelled,
         error => Stop::fail(error),
     }

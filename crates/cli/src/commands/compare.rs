@@ -109,6 +109,10 @@ impl Job for Compare<'_> {
         lzwkit_tiff::is_tiff(head)
     }
 
+    fn memory(&self, size: u64, share: u64) -> u64 {
+        tiff_task::memory(size, share)
+    }
+
     fn run(&self, task: &Task<'_>, detail: &mut Detail) -> Result<Done, Stop> {
         let path =
             if self.is_folder { self.other.join(task.relative()) } else { self.other.into() };

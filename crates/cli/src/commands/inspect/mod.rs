@@ -12,6 +12,7 @@ use super::long_help;
 use crate::args::{BatchArgs, LimitArgs};
 use crate::exit::Exit;
 use crate::session::{Mode, Session};
+use crate::tiff_task;
 use crate::ui::{Tone, text};
 
 /// Show what is inside: pages, codecs, LZW streams, oddities
@@ -86,6 +87,10 @@ impl Job for Args {
 
     fn accepts(&self, head: &[u8]) -> bool {
         lzwkit_tiff::is_tiff(head) || pdf::accepts(head)
+    }
+
+    fn memory(&self, size: u64, share: u64) -> u64 {
+        tiff_task::memory(size, share)
     }
 
     /// A document that is described may still fail, for damage.

@@ -52,6 +52,10 @@ impl Job for Recompress {
         lzwkit_tiff::is_tiff(head)
     }
 
+    fn memory(&self, size: u64, share: u64) -> u64 {
+        tiff_task::memory(size, share)
+    }
+
     fn run(&self, task: &Task<'_>, detail: &mut Detail) -> Result<Done, Stop> {
         if self.checksums {
             detail.sha256_in = Some(checksum::of_file(task.file(), task.meter())?);

@@ -10,6 +10,7 @@ use super::long_help;
 use crate::args::{BatchArgs, LimitArgs};
 use crate::exit::Exit;
 use crate::session::{Mode, Session};
+use crate::tiff_task;
 use crate::ui::{Verbosity, text};
 
 /// Decode everything; say what is damaged, and where
@@ -81,6 +82,10 @@ impl Job for Args {
 
     fn accepts(&self, head: &[u8]) -> bool {
         lzwkit_tiff::is_tiff(head) || pdf::accepts(head)
+    }
+
+    fn memory(&self, size: u64, share: u64) -> u64 {
+        tiff_task::memory(size, share)
     }
 
     fn run(&self, task: &Task<'_>, findings: &mut Findings) -> Result<Done, Stop> {
