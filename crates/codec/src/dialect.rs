@@ -57,6 +57,14 @@ impl Dialect {
         (1 << width) + self.delay()
     }
 
+    /// The bits that the codes between a Clear and `entry` take.
+    pub(crate) fn bits_before(self, entry: usize) -> u64 {
+        let narrowest = self.width(self.first_entry());
+        let extra = (narrowest..MAX_WIDTH)
+            .map(|width| entry.saturating_sub(self.first_entry_wider_than(width)));
+        ((entry - self.first_entry()) * narrowest + extra.sum::<usize>()) as u64
+    }
+
     const fn delay(self) -> usize {
         !self.early_change as usize
     }

@@ -2,7 +2,6 @@ use std::fmt;
 use std::io::{self, BufRead, ErrorKind, Read, Write};
 
 use crate::decode::Ending;
-use crate::encode::Track;
 use crate::{Decoder, Dialect, Encoder, Oddities};
 
 /// Decodes an LZW stream as it is read, in bounded memory.
@@ -91,7 +90,6 @@ impl<R: BufRead> Read for Reader<R> {
 pub struct Writer<W> {
     sink: W,
     encoder: Encoder,
-    track: Track,
 }
 
 impl<W: Write> Writer<W> {
@@ -102,19 +100,19 @@ impl<W: Write> Writer<W> {
 
     /// Writes with the dialect and effort of `encoder`. The search of
     /// [`Effort::Max`](crate::Effort::Max) needs the whole input, so here it equals `Normal`.
-    pub fn with_encoder(sink: W, encoder: Encoder) -> Self {
-        Self { sink, track: encoder.begin(), encoder }
+    pub fn with_encoder(sink: W, mut encoder: Encoder) -> Self {
+        encoder.begin();
+        Self { sink, encoder }
     }
 
     /// Writes the last codes, and gives the sink back.
     pub fn finish(mut self) -> io::Result<W> {
-        self.encoder.finish(&mut self.track);
-        self.drain()?;
+        self.sink.write_all(&self.encoder.stream().finish())?;
         Ok(self.sink)
     }
 
     fn drain(&mut self) -> io::Result<()> {
-        let bytes = self.track.bytes();
+        let bytes = self.encoder.stream().bytes();
         self.sink.write_all(bytes)?;
         bytes.clear();
         Ok(())
@@ -123,11 +121,11 @@ impl<W: Write> Writer<W> {
 
 impl<W: Write> Write for Writer<W> {
     fn write(&mut self, input: &[u8]) -> io::Result<usize> {
-        if self.track.bytes().len() >= BLOCK {
+        if self.encoder.stream().bytes().len() >= BLOCK {
             self.drain()?;
         }
         let input = &input[..input.len().min(BLOCK)];
-        let fed = self.encoder.feed(&mut self.track, input);
+        let fed = self.encoder.feed(input);
         fed.map_err(|error| io::Error::new(ErrorKind::InvalidInput, error))?;
         Ok(input.len())
     }

@@ -1,99 +1,92 @@
-//! Bytes to codes.
+//! Bytes to codes, for several streams in lock step.
+//!
+//! Each byte is one table look-up that depends on the one before, with no branch on hit or miss.
+//! Alone, a stream would leave the processor waiting; side by side, the waits overlap.
 
-use alloc::vec::Vec;
 use core::hint::select_unpredictable;
 
-use super::table::{EMPTY, KEYS, Table};
-use super::track::Track;
+use super::lane::Lane;
+use super::runs;
+use super::table::{EMPTY, Key, Table, tag};
 use crate::dialect::TABLE_SIZE;
 
-pub(super) const LANES: usize = 4;
+/// More lanes measure no faster: their tables crowd each other out of the cache.
+pub(super) const LANES: usize = 2;
 
-#[derive(Default)]
-pub(super) struct Matcher {
-    tables: Vec<Table>,
-}
-
-impl Matcher {
-    /// Feeds each track its input. The inputs come longest first.
-    pub(super) fn feed(&mut self, tracks: &mut [Track], inputs: &mut [&[u8]]) {
-        while self.tables.len() < tracks.len() {
-            self.tables.push(Table::NEW);
+/// Feeds each lane its input.
+pub(super) fn feed(lanes: &mut [Lane], inputs: &mut [&[u8]]) {
+    lanes.iter_mut().zip(&mut *inputs).for_each(|(lane, input)| lane.take_first_byte(input));
+    loop {
+        for (lane, input) in lanes.iter_mut().zip(&mut *inputs) {
+            let flat;
+            (flat, *input) = input.split_at(runs::flat_len(input));
+            runs::feed(lane, flat);
         }
-        for (track, input) in tracks.iter_mut().zip(&mut *inputs) {
-            if let (0, Some((&first, rest))) = (track.position, input.split_first()) {
-                (track.prefix, track.position, *input) = (first.into(), 1, rest);
-            }
-        }
-        loop {
-            let busy = inputs[..tracks.len()].iter().take_while(|input| !input.is_empty()).count();
-            let steps = match busy {
-                0 => return,
-                1 => lock_step::<1>(&mut self.tables, tracks, inputs),
-                2 => lock_step::<2>(&mut self.tables, tracks, inputs),
-                3 => lock_step::<3>(&mut self.tables, tracks, inputs),
-                _ => lock_step::<4>(&mut self.tables, tracks, inputs),
-            };
-            for lane in 0..busy {
-                inputs[lane] = &inputs[lane][steps..];
-                tracks[lane].position += steps as u64;
-                if tracks[lane].entry == tracks[lane].checkpoint {
-                    tracks[lane].pass_checkpoint(&mut self.tables[lane]);
-                }
+        let busy = match inputs {
+            [[_, ..], [_, ..]] => 0..2,
+            [[_, ..], ..] => 0..1,
+            [_, [_, ..]] => 1..2,
+            _ => return,
+        };
+        let (lanes, inputs) = (&mut lanes[busy.clone()], &mut inputs[busy]);
+        let steps = advance(lanes, inputs, runs::BLOCK);
+        for (lane, input) in lanes.iter_mut().zip(inputs) {
+            *input = &input[steps..];
+            if lane.entry == lane.checkpoint {
+                lane.pass_checkpoint();
             }
         }
     }
+}
 
-    pub(super) fn finish(&mut self, lane: usize, track: &mut Track) {
-        track.finish(&mut self.tables[lane]);
+/// Takes a byte of each input at a time, until one runs out, a lane is at its checkpoint, or
+/// `most` are taken. Returns how many that was.
+pub(super) fn advance(lanes: &mut [Lane], inputs: &[&[u8]], most: usize) -> usize {
+    match lanes.len() {
+        1 => lock_step::<1>(lanes, inputs, most),
+        _ => lock_step::<LANES>(lanes, inputs, most),
     }
 }
 
-fn lock_step<const N: usize>(
-    tables: &mut [Table],
-    tracks: &mut [Track],
-    inputs: &[&[u8]],
-) -> usize {
-    let tables: &mut [Table; N] = tables.first_chunk_mut().expect("a table for each lane");
-    let length = inputs[N - 1].len();
+fn lock_step<const N: usize>(lanes: &mut [Lane], inputs: &[&[u8]], most: usize) -> usize {
+    let lanes: &mut [Lane; N] = lanes.try_into().expect("at most LANES lanes");
+    let length = inputs[..N].iter().fold(most, |length, input| length.min(input.len()));
     let inputs: [&[u8]; N] = core::array::from_fn(|lane| &inputs[lane][..length]);
-    let mut prefixes: [u32; N] = core::array::from_fn(|lane| tracks[lane].prefix);
-    let mut entries: [usize; N] = core::array::from_fn(|lane| tracks[lane].entry);
-    let checkpoints: [usize; N] = core::array::from_fn(|lane| tracks[lane].checkpoint);
+    let mut prefixes = lanes.each_ref().map(|lane| lane.prefix);
+    let mut entries = lanes.each_ref().map(|lane| lane.entry);
 
     let mut at = 0;
     while at < length {
         for lane in 0..N {
-            step(&mut tables[lane], &mut prefixes[lane], &mut entries[lane], inputs[lane][at]);
+            step(&mut lanes[lane].table, &mut prefixes[lane], &mut entries[lane], inputs[lane][at]);
         }
         at += 1;
-        if (0..N).any(|lane| entries[lane] == checkpoints[lane]) {
+        if (0..N).any(|lane| entries[lane] == lanes[lane].checkpoint) {
             break;
         }
     }
-    for lane in 0..N {
-        (tracks[lane].prefix, tracks[lane].entry) = (prefixes[lane], entries[lane]);
+    for (index, lane) in lanes.iter_mut().enumerate() {
+        (lane.prefix, lane.entry) = (prefixes[index], entries[index]);
+        lane.position += at as u64;
     }
     at
 }
 
 #[inline(always)]
-fn step(table: &mut Table, prefix: &mut u32, entry: &mut usize, byte: u8) {
-    let [spread, tag] = KEYS[usize::from(byte)];
-    let place = (*prefix ^ spread) as u16;
-    let held = table.slots[usize::from(place)];
-    let code = u32::from(held) ^ tag;
-    let found = code < 0xFFF;
-    table.codes[*entry % TABLE_SIZE] = *prefix as u16;
-    table.places[*entry % TABLE_SIZE] = place;
-    if select_unpredictable(found, EMPTY, held) != EMPTY {
-        let found = table.find_or_add_overflow(*prefix, byte, *entry);
+pub(super) fn step(table: &mut Table, prefix: &mut u32, entry: &mut usize, byte: u8) {
+    let (key, tag) = (Key::new(*prefix, byte), tag(byte));
+    let slot = &mut table.slots[usize::from(key.place())];
+    let is_new = *slot == EMPTY;
+    let holds = select_unpredictable(is_new, *entry as u32 | tag, u32::from(*slot));
+    *slot = holds as u16;
+    table.keys[*entry % TABLE_SIZE] = key;
+    let code = holds ^ tag;
+    if code < TABLE_SIZE as u32 {
+        *prefix = select_unpredictable(is_new, byte.into(), code);
+        *entry += usize::from(is_new);
+    } else {
+        let found = table.find_or_add_overflow(key.prefix().into(), byte, *entry);
         *prefix = found.unwrap_or(byte.into());
         *entry += usize::from(found.is_none());
-        return;
     }
-    table.slots[usize::from(place)] =
-        select_unpredictable(found, held, (*entry as u32 | tag) as u16);
-    *prefix = select_unpredictable(found, code, byte.into());
-    *entry += usize::from(!found);
 }

@@ -1,20 +1,23 @@
 //! Encoding has two stages: `matcher` turns bytes into codes, and `pack` turns the codes into bits.
-//! `clearing` and `search` decide where the Clear codes go.
+//! `runs` is a faster matcher for flat pictures. `clearing` and `search` decide where the Clear codes go.
 
 mod clearing;
+mod lane;
 mod matcher;
 mod pack;
+mod runs;
 mod search;
+mod short;
 mod table;
-mod track;
 
 use alloc::vec::Vec;
 use core::cmp::Reverse;
 use core::fmt;
+use core::mem::take;
 
 use crate::{Dialect, EncodeError};
-use matcher::{LANES, Matcher};
-pub(crate) use track::Track;
+use lane::Lane;
+use matcher::LANES;
 
 /// How hard the encoder looks for good places to clear its table.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -25,7 +28,7 @@ pub enum Effort {
     /// Also clear early where the data is noisy or changes. About as fast.
     #[default]
     Normal,
-    /// Search for the best places. Some thirty times slower, and never larger than the others.
+    /// Search for the best places. Far slower, and never larger than the others.
     Max,
 }
 
@@ -38,19 +41,15 @@ pub enum Effort {
 pub struct Encoder {
     dialect: Dialect,
     effort: Effort,
-    matcher: Matcher,
+    /// Made when they are first needed.
+    lanes: Vec<Lane>,
     scratch: Vec<u8>,
 }
 
 impl Encoder {
     /// An encoder for streams in `dialect`, at [`Effort::Normal`].
     pub fn new(dialect: Dialect) -> Self {
-        Self {
-            dialect,
-            effort: Effort::default(),
-            matcher: Matcher::default(),
-            scratch: Vec::new(),
-        }
+        Self { dialect, effort: Effort::default(), lanes: Vec::new(), scratch: Vec::new() }
     }
 
     /// Uses this effort from now on.
@@ -72,7 +71,7 @@ impl Encoder {
 
     /// Encodes a whole stream into `output`, and returns its length.
     pub fn encode(&mut self, input: &[u8], output: &mut [u8]) -> Result<usize, EncodeError> {
-        let mut packed = [core::mem::take(&mut self.scratch)];
+        let mut packed = [take(&mut self.scratch)];
         let outcome = self.encode_many(&[input], &mut packed);
         [self.scratch] = packed;
         outcome?;
@@ -110,13 +109,12 @@ impl Encoder {
             let mut order: [usize; SORTED] = core::array::from_fn(|index| index);
             let order = &mut order[..inputs.len()];
             order.sort_unstable_by_key(|&index| Reverse(inputs[index].len()));
-            for group in order.chunks(LANES) {
+            let long = order.partition_point(|&index| inputs[index].len() > short::LONGEST);
+            for group in order[..long].chunks(LANES) {
                 self.encode_group(group, inputs, outputs);
             }
-        }
-        if self.effort == Effort::Max {
-            for (input, output) in inputs.iter().zip(outputs) {
-                search::improve(&mut self.matcher, self.dialect, input, output);
+            for &index in &order[long..] {
+                short::encode(self.dialect, inputs[index], &mut outputs[index]);
             }
         }
         Ok(())
@@ -124,39 +122,49 @@ impl Encoder {
 
     /// Encodes the inputs with these indexes, longest first, side by side.
     fn encode_group(&mut self, group: &[usize], inputs: &[&[u8]], outputs: &mut [Vec<u8>]) {
-        let mut tracks: [Track; LANES] =
-            core::array::from_fn(|_| Track::new(self.dialect, self.effort));
+        let (dialect, effort) = (self.dialect, self.effort);
+        let lanes = self.lanes(group.len());
         let mut sorted = [&[][..]; LANES];
-        for (lane, &index) in group.iter().enumerate() {
-            tracks[lane].start(core::mem::take(&mut outputs[index]));
-            sorted[lane] = inputs[index];
+        for ((lane, input), &index) in lanes.iter_mut().zip(&mut sorted).zip(group) {
+            lane.start(dialect, effort != Effort::Fast, take(&mut outputs[index]));
+            *input = inputs[index];
         }
-        self.matcher.feed(&mut tracks[..group.len()], &mut sorted);
-        for (lane, (mut track, &index)) in tracks.into_iter().zip(group).enumerate() {
-            self.matcher.finish(lane, &mut track);
-            outputs[index] = track.into_bytes();
+        matcher::feed(lanes, &mut sorted[..group.len()]);
+        lanes.iter_mut().zip(group).for_each(|(lane, &index)| outputs[index] = lane.finish());
+
+        if effort == Effort::Max {
+            for &index in group {
+                search::improve(self.lanes(LANES), dialect, inputs[index], &mut outputs[index]);
+            }
         }
     }
 
     /// Starts a stream that arrives in pieces.
     #[cfg(feature = "std")]
-    pub(crate) fn begin(&self) -> Track {
-        let mut track = Track::new(self.dialect, self.effort);
-        track.start(Vec::new());
-        track
+    pub(crate) fn begin(&mut self) {
+        let (dialect, effort) = (self.dialect, self.effort);
+        self.stream().start(dialect, effort != Effort::Fast, Vec::new());
     }
 
     #[cfg(feature = "std")]
-    pub(crate) fn feed(&mut self, track: &mut Track, input: &[u8]) -> Result<(), EncodeError> {
-        self.check_literals(input, track.position)?;
-        self.matcher.feed(core::slice::from_mut(track), &mut [input]);
+    pub(crate) fn feed(&mut self, input: &[u8]) -> Result<(), EncodeError> {
+        let position = self.stream().position;
+        self.check_literals(input, position)?;
+        matcher::feed(self.lanes(1), &mut [input]);
         Ok(())
     }
 
     #[cfg(feature = "std")]
-    pub(crate) fn finish(&mut self, track: &mut Track) {
-        self.matcher.feed(core::slice::from_mut(track), &mut [&[]]);
-        self.matcher.finish(0, track);
+    pub(crate) fn stream(&mut self) -> &mut Lane {
+        &mut self.lanes(1)[0]
+    }
+
+    fn lanes(&mut self, count: usize) -> &mut [Lane] {
+        self.lanes.reserve_exact(count.saturating_sub(self.lanes.len()));
+        while self.lanes.len() < count {
+            self.lanes.push(Lane::NEW);
+        }
+        &mut self.lanes[..count]
     }
 
     fn check_literals(&self, input: &[u8], offset: u64) -> Result<(), EncodeError> {

@@ -14,9 +14,15 @@ pub(super) struct Packer {
 }
 
 impl Packer {
-    pub(super) fn new(dialect: Dialect, mut bytes: Vec<u8>) -> Self {
+    pub(super) const IDLE: Self =
+        Self { bytes: Vec::new(), dialect: Dialect::TIFF, pending: 0, pending_len: 0 };
+
+    /// Starts a stream with its Clear code, in the memory of `bytes`.
+    pub(super) fn begin(dialect: Dialect, mut bytes: Vec<u8>) -> Self {
         bytes.clear();
-        Self { bytes, dialect, pending: 0, pending_len: 0 }
+        let mut packer = Self { bytes, dialect, pending: 0, pending_len: 0 };
+        packer.pack_segment(&[dialect.clear_code() as u16]);
+        packer
     }
 
     /// Packs all the codes that follow a Clear, each at its width.
@@ -30,10 +36,12 @@ impl Packer {
         }
     }
 
-    pub(super) fn pad(&mut self) {
+    /// Pads the last byte, and hands over the output.
+    pub(super) fn finish(&mut self) -> Vec<u8> {
         if self.pending_len > 0 {
             self.pack(&[0], 8 - self.pending_len);
         }
+        core::mem::take(&mut self.bytes)
     }
 
     fn pack(&mut self, codes: &[u16], width: usize) {
