@@ -29,7 +29,7 @@ pub(crate) struct Encoded<'a> {
     pub dict: &'a Dictionary,
     pub data: Cow<'a, [u8]>,
     pub steps: Vec<Step<'a>>,
-    /// The file ends before the data does.
+    /// Nothing closes the data, as in a file that was cut short.
     pub is_cut_off: bool,
     pub options: &'a Options<'a>,
 }
@@ -58,7 +58,8 @@ impl Encoded<'_> {
             Ok(sink.write_all(block)?)
         })?;
         if self.is_cut_off {
-            let cause = format!("the file ends inside its data, after {} good bytes", decoded.len);
+            let cause =
+                format!("its data breaks off with no endstream, after {} good bytes", decoded.len);
             return Err(Error::unreadable(self.place, cause));
         }
         Ok(decoded)

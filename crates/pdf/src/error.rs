@@ -42,6 +42,9 @@ pub enum Error {
     /// The image cannot be made a picture, for this reason.
     #[error("{0}")]
     NoPicture(String),
+    /// The file holds data that is no part of the document, and a rewrite would lose it.
+    #[error("a rewrite would lose {0}")]
+    ForeignData(String),
     /// A rewritten document differs from its source.
     #[error("the result differs from the original: {0}")]
     Mismatch(String),

@@ -111,7 +111,8 @@ fn check_load(document: &Document) -> Result<(), Error> {
             dropped.insert(*id);
         }
     });
-    if let Some(&id) = dropped.first() {
+    let handler = document.encryption_state.as_ref().and_then(|state| state.encrypt_object_id());
+    if let Some(id) = dropped.into_iter().find(|&id| Some(id) != handler) {
         return Err(Error::unreadable(id, format!("lopdf did not load it; {ADVICE}")));
     }
     let is_emptied = |object: &Object| {

@@ -16,8 +16,10 @@ use crate::{Decoded, Error, LzwStream, Options, Picture, Problem, Rewrite, file,
 
 /// Whether a file that starts with `head` is a PDF. Up to 1024 bytes of junk may come first.
 pub fn is_pdf(head: &[u8]) -> bool {
+    // The first member of a zip or a tar archive would pass for a PDF after junk.
+    let is_archive = head.starts_with(b"PK\x03\x04") || head.get(257..262) == Some(b"ustar");
     file::find_header(head)
-        .is_some_and(|at| at == 0 || head.get(at + 5).is_none_or(u8::is_ascii_digit))
+        .is_some_and(|at| at == 0 || !is_archive && head.get(at + 5).is_none_or(u8::is_ascii_digit))
 }
 
 /// A PDF's latest revision, with its LZW streams found. Stream data is not copied.
@@ -120,8 +122,9 @@ impl<'a> Pdf<'a> {
     /// see [`is_signed`](Self::is_signed). Damaged LZW data and lost objects are errors.
     pub fn write_with_flate(&self, out: &mut dyn Write) -> Result<Rewrite, Error> {
         check_whole(&self.store, &self.survey)?;
+        let notes = flate::side_effects(&self.store)?;
         let size = flate::write(&self.store, &Plan::new(&self.store, self.lzw_streams()), out)?;
-        Ok(Rewrite { size, notes: flate::notes(&self.store) })
+        Ok(Rewrite { size, notes })
     }
 
     /// Loads what [`write_with_flate`](Self::write_with_flate) wrote, and checks that it has no

@@ -115,7 +115,7 @@ impl<'a, 'i> Loader<'a, 'i> {
         let layout = &mut self.store.layout;
         let found = object::extent(&layout.bytes[..bound], start, length);
         if found.fit == Fit::CutOff {
-            layout.lost.push(Problem::new(id, "its data is cut short"));
+            layout.lost.push(Problem::new(id, "its data breaks off with no endstream"));
         }
         if let Some(Location::Loose { span, extent, .. }) = layout.locations.get_mut(&id.0) {
             span.end = found.end;

@@ -46,6 +46,16 @@ pub(crate) enum Location {
     },
 }
 
+/// What a file holds beside its latest revision.
+pub(crate) struct Leftovers {
+    pub objects: usize,
+    pub has_second_header: bool,
+    pub trailing_len: usize,
+}
+
+/// Viewers look this far for a file's header, and for its end.
+pub(crate) const MAX_JUNK: usize = 1024;
+
 impl Layout<'_> {
     pub(crate) fn extent(&self, number: u32) -> Option<&Extent> {
         match self.locations.get(&number)? {
@@ -54,14 +64,14 @@ impl Layout<'_> {
         }
     }
 
-    /// How many objects the file holds that its latest revision does not use.
-    pub(crate) fn count_unused(&self) -> usize {
+    pub(crate) fn leftovers(&self) -> Leftovers {
+        let scan::Scan { found, has_second_header, trailing_len, .. } = scan::scan(self.bytes);
         let loose = self.locations.values().filter(|at| matches!(at, Location::Loose { .. }));
-        scan::scan(self.bytes).found.saturating_sub(loose.count())
+        Leftovers { objects: found.saturating_sub(loose.count()), has_second_header, trailing_len }
     }
 }
 
-/// Where `%PDF-` stands. Viewers look for it in the first 1024 bytes.
+/// Where `%PDF-` stands.
 pub(crate) fn find_header(head: &[u8]) -> Option<usize> {
-    memchr::memmem::find(&head[..head.len().min(1024 + 5)], b"%PDF-")
+    memchr::memmem::find(&head[..head.len().min(MAX_JUNK + 5)], b"%PDF-")
 }

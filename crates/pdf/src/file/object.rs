@@ -39,6 +39,19 @@ pub(crate) fn header(bytes: &[u8], at: usize) -> Option<(ObjectId, usize)> {
     lexer.eat("obj").then_some((id, lexer.at))
 }
 
+/// Where the next `12 0 obj` starts.
+pub(super) fn next_header(bytes: &[u8], from: usize) -> Option<usize> {
+    let rest = &bytes[from..];
+    let back_over = |at: usize, wanted: fn(u8) -> bool| {
+        at - rest[..at].iter().rev().take_while(|&&byte| wanted(byte)).count()
+    };
+    let back_over_number = |at| back_over(back_over(at, is_space), |byte| byte.is_ascii_digit());
+    memmem::find_iter(rest, b"obj").find_map(|keyword| {
+        let start = back_over_number(back_over_number(keyword));
+        header(&rest[..keyword + 3], start).map(|_| from + start)
+    })
+}
+
 /// Reads the value that follows a header.
 pub(super) fn parse(bytes: &[u8], at: usize) -> Option<Parsed> {
     let mut lexer = Lexer::new(bytes, at);
@@ -71,8 +84,9 @@ pub(super) fn extent(bytes: &[u8], start: usize, length: Option<usize>) -> Exten
     if let Some((data_end, end)) = stated_end.and_then(|at| Some((at, closed_at(at)?))) {
         return Extent { data: start..data_end, end, fit: Fit::Exact };
     }
-    let Some(close) = find_close(&bytes[start..]).map(|at| start + at) else {
-        return Extent { data: start..bytes.len(), end: bytes.len(), fit: Fit::CutOff };
+    let close = match find_close(&bytes[start..]) {
+        Ok(len) => start + len,
+        Err(len) => return Extent { data: start..start + len, end: start + len, fit: Fit::CutOff },
     };
     let line_end = match &bytes[start..close] {
         [.., b'\r', b'\n'] => 2,
@@ -80,28 +94,32 @@ pub(super) fn extent(bytes: &[u8], start: usize, length: Option<usize>) -> Exten
         _ => 0,
     };
     let fit = if length.is_some() { Fit::WrongLength } else { Fit::MissingLength };
-    Extent { data: start..close - line_end, end: closed_at(close).unwrap_or(close), fit }
+    let data = start..close - line_end;
+    Extent { end: closed_at(close).unwrap_or(data.end), data, fit }
 }
 
 const END: &[u8] = b"endstream";
 
-/// The `endstream` that ends an object, or the `endobj` of a stream that has none.
-fn find_close(data: &[u8]) -> Option<usize> {
-    // An attached PDF that is stored as it is has the same keywords.
-    let attachment_len = data.starts_with(b"%PDF-").then(|| {
-        memmem::find_iter(data, b"%%EOF")
-            .find(|at| data[at + 5..].trim_ascii_start().starts_with(END))
-    });
-    let from = attachment_len.flatten().unwrap_or(0);
-    let Some(endobj) = memmem::find(&data[from..], b"endobj").map(|at| from + at) else {
-        return memmem::find(data, END);
-    };
-    let mut closes = memmem::find_iter(&data[from..endobj], END).map(|at| from + at);
-    let ends_object = |&at: &usize| {
-        data[at + END.len()..endobj].trim_ascii().is_empty()
-            || header(data, at + END.len()).is_some()
-    };
-    closes.find(ends_object).or_else(|| memmem::rfind(&data[..endobj], END)).or(Some(endobj))
+/// The last `endstream`, or else `endobj`, before the next object; failing that, where the data
+/// breaks off.
+fn find_close(data: &[u8]) -> Result<usize, usize> {
+    // An attached PDF that is stored as it is has objects of its own.
+    let ends_attachment = |at: &usize| data[at + 5..].trim_ascii_start().starts_with(END);
+    let attachment =
+        data.starts_with(b"%PDF-").then(|| memmem::find_iter(data, b"%%EOF").find(ends_attachment));
+    let mut from = attachment.flatten().unwrap_or(0);
+    loop {
+        let next = next_header(data, from).unwrap_or(data.len());
+        let last = |word| memmem::rfind(&data[from..next], word).map(|at| from + at);
+        if let Some(close) = last(END).or_else(|| last(b"endobj")) {
+            return Ok(close);
+        }
+        // In the middle of a line, a header is only text.
+        match header(data, next) {
+            Some((_, body)) if !matches!(data[..next], [.., b'\r' | b'\n']) => from = body,
+            _ => return Err(next),
+        }
+    }
 }
 
 /// The line end after `stream`, which some writers put spaces before or leave out.

@@ -16,6 +16,10 @@ pub(super) struct Scan {
     pub found: usize,
     /// Whether an object has lost its header, or the file its end.
     pub shows_loss: bool,
+    /// Whether a second PDF header stands between the objects.
+    pub has_second_header: bool,
+    /// The bytes after the last `%%EOF`, apart from padding.
+    pub trailing_len: usize,
 }
 
 /// How far past the next `endobj` a value may reach, for the sake of strings with that word.
@@ -24,7 +28,7 @@ const OVERRUN: usize = 4096;
 pub(super) fn scan(bytes: &[u8]) -> Scan {
     let (mut scan, direct) = (Scan::default(), Document::new());
     let (mut at, mut endobj) = (0, 0);
-    while let Some(start) = next_header(bytes, at)
+    while let Some(start) = object::next_header(bytes, at)
         && let Some(((number, _), body)) = object::header(bytes, start)
     {
         scan.read_gap(&bytes[at..start]);
@@ -45,12 +49,20 @@ pub(super) fn scan(bytes: &[u8]) -> Scan {
         };
     }
     scan.read_gap(&bytes[at..]);
-    scan.shows_loss |= memmem::find(&bytes[at..], b"%%EOF").is_none();
+    match memmem::rfind(&bytes[at..], b"%%EOF") {
+        Some(end) => {
+            // 0x1A ends a file in DOS.
+            let is_data = |&&byte: &&u8| !is_space(byte) && byte != 0x1A;
+            scan.trailing_len = bytes[at + end + b"%%EOF".len()..].iter().filter(is_data).count();
+        }
+        None => scan.shows_loss = true,
+    }
     scan
 }
 
 impl Scan {
     fn read_gap(&mut self, gap: &[u8]) {
+        self.has_second_header |= self.found > 0 && memmem::find(gap, b"%PDF-").is_some();
         self.shows_loss |= memmem::find_iter(gap, b"endobj").count() > 1;
         let mut lexer = Lexer::new(gap, 0);
         while let Some(at) = memmem::find(lexer.rest(), b"trailer") {
@@ -64,17 +76,4 @@ impl Scan {
     fn add_trailer(&mut self, trailer: Dictionary) {
         trailer.into_iter().for_each(|(key, value)| self.index.trailer.set(key, value));
     }
-}
-
-/// Where the next `12 0 obj` starts.
-fn next_header(bytes: &[u8], from: usize) -> Option<usize> {
-    let rest = &bytes[from..];
-    let back_over = |at: usize, wanted: fn(u8) -> bool| {
-        at - rest[..at].iter().rev().take_while(|&&byte| wanted(byte)).count()
-    };
-    let back_over_number = |at| back_over(back_over(at, is_space), |byte| byte.is_ascii_digit());
-    memmem::find_iter(rest, b"obj").find_map(|keyword| {
-        let start = back_over_number(back_over_number(keyword));
-        object::header(&rest[..keyword + 3], start).map(|_| from + start)
-    })
 }

@@ -13,11 +13,11 @@ pub(crate) use self::compare::{compare, in_result};
 pub(crate) use self::swap::{Reach, swap};
 pub(crate) use self::table::is_structural;
 pub(crate) use self::write::write;
-use crate::LzwStream;
 use crate::chain::{self, FLATE, LZW};
-use crate::file::Location;
+use crate::file::{Leftovers, Location, MAX_JUNK};
 use crate::lookup::{Lookup, dict_of, entry, name_of};
 use crate::store::Store;
+use crate::{Error, LzwStream};
 
 /// What a rewrite wrote.
 #[derive(Clone, Debug)]
@@ -86,21 +86,28 @@ fn linearisation(store: &Store<'_>) -> Option<ObjectId> {
     store.document.get_dictionary(id).is_ok_and(|dict| dict.has(b"Linearized")).then_some(id)
 }
 
-pub(crate) fn notes(store: &Store<'_>) -> Vec<String> {
-    let layout = &store.layout;
-    let unused = layout.count_unused();
+/// What a rewrite changes beside the filters; an error if it would leave out more than junk.
+pub(crate) fn side_effects(store: &Store<'_>) -> Result<Vec<String>, Error> {
+    let (layout, version) = (&store.layout, store.document.version.as_str());
+    let Leftovers { objects, has_second_header, trailing_len } = layout.leftovers();
+    if has_second_header && objects > 0 {
+        return Err(Error::ForeignData("another PDF in the same file".into()));
+    }
+    if trailing_len > MAX_JUNK {
+        return Err(Error::ForeignData(format!(
+            "the {trailing_len} bytes after the document's end"
+        )));
+    }
+    let left_out = |count: usize, what| (count > 0).then(|| format!("left out {what}: {count}"));
     let notes = [
-        (store.document.version.as_str() < "1.2")
-            .then(|| "the version is now 1.2, which Flate needs".into()),
+        (version < "1.2").then(|| "the version is now 1.2, which Flate needs".into()),
         linearisation(store).map(|_| "it is no longer linearised (fast web view)".into()),
-        (layout.junk_len > 0)
-            .then(|| format!("the {} bytes before its header were left out", layout.junk_len)),
         layout.is_repaired.then(|| "its damaged cross-reference table was rebuilt".into()),
-        (unused > 0).then(|| {
-            format!("objects that its latest revision does not use were left out: {unused}")
-        }),
+        left_out(layout.junk_len, "the bytes of junk before its header"),
+        left_out(trailing_len, "the bytes of junk after its end"),
+        left_out(objects, "the objects that its latest revision does not use"),
     ];
-    notes.into_iter().flatten().collect()
+    Ok(notes.into_iter().flatten().collect())
 }
 
 fn rename(filter: &Object) -> Object {

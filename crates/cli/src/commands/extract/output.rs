@@ -188,9 +188,12 @@ impl Name<'_> {
 
 /// A reader that has seen enough, as `head` does, ends the work without a complaint.
 pub(super) fn write_failure(error: io::Error) -> Stop {
-    match error.kind() {
-        io::ErrorKind::BrokenPipe => Stop::Cancelled,
-        _ => Stop::Fail(format!("cannot write the output: {}", Stop::from(error))),
+    let kind = error.kind();
+    let stop = Stop::from(error);
+    if kind == io::ErrorKind::BrokenPipe {
+        Stop::Cancelled
+    } else {
+        Stop::Fail(format!("cannot write the output: {stop}"))
     }
 }
 

@@ -71,6 +71,7 @@ pub(crate) fn stop(error: Error) -> Stop {
         Error::PasswordNeeded => {
             Stop::Fail(format!("{error}: pass --password or set LZWKIT_PASSWORD"))
         }
+        Error::ForeignData(_) => Stop::skip(error),
         Error::WrongPassword => Stop::fail("password needed: the one given is wrong"),
         Error::TooLong { .. } => {
             Stop::Fail(format!("{error}; raise --max-decoded if you trust the file"))

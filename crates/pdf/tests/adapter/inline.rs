@@ -1,0 +1,136 @@
+use lzwkit_pdf::filter::{Ascii85, Deflate, PngPredictor};
+use lzwkit_pdf::{Pdf, Role};
+
+use crate::support::*;
+
+/// A grey image of one row.
+fn image(pixels: usize, entries: &str, data: &[u8]) -> Vec<u8> {
+    [format!("BI /W {pixels} /H 1 /BPC 8 /CS /G {entries} ID ").as_bytes(), data, b"\nEI Q\n"]
+        .concat()
+}
+
+fn page(content: &[u8]) -> Vec<u8> {
+    Sketch::new().stream(4, "", content).bytes()
+}
+
+/// LZW data without an end code that holds a convincing `EI`, and its pixels.
+fn false_end() -> (Vec<u8>, Vec<u8>) {
+    // Late in the table, most runs of nine bits are valid codes.
+    let attempt = |zeros| {
+        let (data, mut pixels) =
+            ([&[0x80], &vec![0; zeros][..], b" EI Q q 1 0 0 cm ", &[0; 9]].concat(), Vec::new());
+        let mut decoder = weezl::decode::Decoder::with_tiff_size_switch(weezl::BitOrder::Msb, 8);
+        let _ = decoder.into_vec(&mut pixels).decode(&data);
+        (pixels.len() > data.len() * 8 / 9 && pixels.ends_with(&[0; 6])).then_some((data, pixels))
+    };
+    (230..250).find_map(attempt).unwrap()
+}
+
+#[test]
+fn an_image_ends_where_its_data_does_not_at_the_first_ei() {
+    let (unended, pixels) = false_end();
+    let content = [
+        image(20, "", b"raw EI Q q 1 0 0 cm "),
+        image(pixels.len(), "/F /LZW", &unended),
+        image(4, "/F /LZW", &[&lzw(b"junk")[..], b"xx"].concat()),
+        image(4, "/F /DCT", b"\xFF EI \xFF\xD9"),
+        image(4, "/F [/A85 /LZW]", &encode(&Ascii85, &lzw(b"last"))),
+    ];
+    let file = page(&content.concat());
+    let result = by_lopdf(&check(&file, &[&pixels, b"junk", b"last"]), 4);
+    assert!(result.starts_with(&content[0]) && contains(&result, &content[3]));
+    let places: Vec<_> =
+        Pdf::open(&file).unwrap().lzw_streams().iter().map(|it| it.place.inline).collect();
+    assert_eq!(places, [Some(1), Some(2), Some(4)]);
+}
+
+#[test]
+fn strings_and_comments_hold_no_images() {
+    let content = b"(BI /F /LZW ID \\) (x) EI) Tj % BI /F /LZW ID x EI\n/LZW Do";
+    assert!(Pdf::open(&page(content)).unwrap().lzw_streams().is_empty());
+}
+
+#[test]
+fn keys_may_be_long_escaped_or_tightly_packed() {
+    let (pixels, data) = (noise(900), late_lzw(&noise(900)));
+    let heads = [
+        format!(
+            "BI/Width 900/Height 1/Filter/LZWDecode/DecodeParms<</EarlyChange 0>>/L {} ID\r\n",
+            data.len()
+        ),
+        "BI/W 900/H 1/F[/L#5AW]/DP[<</EarlyChange 0>>]ID\n".into(),
+    ];
+    for head in heads {
+        let result =
+            by_lopdf(&check(&page(&[head.as_bytes(), &data, b"EI"].concat()), &[&pixels]), 4);
+        assert!(contains(&result, b"/Fl") && !contains(&result, b"EarlyChange"));
+        assert!(!contains(&result, format!("/L {}", data.len()).as_bytes()));
+    }
+}
+
+#[test]
+fn content_keeps_its_own_filters_and_predictor() {
+    let content = image(4, "/F /LZW", &lzw(b"grey"));
+    let predicted = encode(&PngPredictor::new(1, 1, 8).unwrap(), &content);
+    let entries = "/Filter [/A85 /Fl] /DecodeParms [null << /Predictor 12 >>]";
+    let data = encode(&Ascii85, &encode(&Deflate::default(), &predicted));
+    assert!(contains(
+        &check(&Sketch::new().stream(4, entries, &data).bytes(), &[b"grey"]),
+        entries.as_bytes()
+    ));
+    check(&Sketch::new().lzw(4, "", &content).bytes(), &[&content, b"grey"]);
+}
+
+#[test]
+fn a_name_is_seen_across_the_blocks_of_decoding() {
+    for padding in (32 << 10) - 32..(32 << 10) - 22 {
+        let content = [vec![b' '; padding], image(4, "/F /LZW", &lzw(b"grey"))].concat();
+        let data = encode(&Deflate::default(), &content);
+        check(&Sketch::new().stream(4, "/Filter /FlateDecode", &data).bytes(), &[b"grey"]);
+    }
+}
+
+#[test]
+fn images_are_found_wherever_content_occurs() {
+    let content = image(4, "/F /LZW", &lzw(b"grey"));
+    let file = Sketch::new()
+        .object(3, "<< /Type /Page /Contents [4 0 R 5 0 R] /Annots [<< /AP << /N << /On 6 0 R >> /D 7 0 R >> >>] >>")
+        .object(8, "<< /Subtype /Type3 /CharProcs << /a 9 0 R >> >>")
+        .stream(10, "/PatternType 1", &content)
+        .stream(11, "/Subtype /Form", &content)
+        .stream(13, "/Type /EmbeddedFile", &content);
+    let file = [5, 6, 7, 9, 12]
+        .into_iter()
+        .fold(file, |file, number| file.stream(number, "", &content))
+        .bytes();
+    let pdf = Pdf::open(&file).unwrap();
+    let images = pdf.lzw_streams().iter().filter(|stream| stream.role == Role::InlineImage);
+    assert_eq!(
+        images.map(|image| image.place.object).collect::<Vec<_>>(),
+        [5, 6, 7, 9, 10, 11, 12]
+    );
+    assert_eq!(by_lopdf(&rewritten(&pdf), 13), content);
+}
+
+#[test]
+fn an_lzw_image_that_cannot_be_delimited_is_a_problem() {
+    let cases: [(&[u8], &str); 3] = [
+        (b"BI /W 1 /H 1 /F /LZW", "its dictionary does not end"),
+        (b"BI /W 1 /H 1 /F /LZW ID \x80\x0B", "no EI ends its data"),
+        (b"/F /LZW ID \x80\x0B EI", "no BI starts it in this stream"),
+    ];
+    for (content, cause) in cases {
+        assert_eq!(refusal(&page(content)), format!("object 4 0, inline image 0: {cause}"));
+    }
+}
+
+#[test]
+fn damaged_content_stops_a_rewrite_only_if_it_names_lzw() {
+    let cut = |content: &[u8]| {
+        let data = encode(&Deflate::default(), content);
+        Sketch::new().stream(4, "/Filter /Fl", &data[..data.len() - 2]).lzw(5, "", b"x").bytes()
+    };
+    check(&cut(TEXT), &[b"x"]);
+    assert_eq!(Pdf::open(&cut(TEXT)).unwrap().unsearched().len(), 1);
+    assert!(refusal(&cut(&image(4, "/F /LZW", &lzw(b"grey")))).contains("cut short"));
+}

@@ -1,0 +1,11 @@
+//! The adapter on documents built in memory, their LZW data encoded by weezl.
+
+mod chains;
+mod encryption;
+mod extension;
+mod inline;
+mod pictures;
+mod rewriting;
+mod structure;
+mod support;
+mod usage;

@@ -1,0 +1,58 @@
+use lzwkit_pdf::Pdf;
+
+use crate::support::*;
+
+fn describe(sketch: &Sketch) -> Vec<String> {
+    let file = sketch.bytes();
+    let pdf = Pdf::open(&file).unwrap();
+    let streams = pdf.lzw_streams().iter();
+    streams
+        .map(|it| format!("{} {} {} {:?}", it.place.object, it.role.name(), it.extension, it.pages))
+        .collect()
+}
+
+#[test]
+fn a_page_uses_only_the_shared_resources_that_it_names() {
+    let sketch = Sketch::new()
+        .object(2, "<< /Type /Pages /Kids [3 0 R 5 0 R] /Resources << /XObject << /A 7 0 R /B 8 0 R /C 9 0 R /D 10 0 R >> >> >>")
+        .page("/Annots [<< /Dest [5 0 R /Fit] /A << /D [5 0 R /Fit] >> >>]")
+        .lzw(4, "", b"/A Do /C Do")
+        .object(5, "<< /Type /Page /Parent 2 0 R /Contents 6 0 R >>")
+        .lzw(6, "", b"/B Do")
+        .lzw(7, "/Subtype /Image", b"")
+        .lzw(8, "/Subtype /Form", b"/B Do/C Do")
+        .lzw(9, "/Subtype /Image", b"")
+        .lzw(10, "/Subtype /Image", b"");
+    let expected = [
+        "4 content txt [1]",
+        "6 content txt [2]",
+        "7 image bin [1]",
+        "8 form txt [2]",
+        "9 image bin [1, 2]",
+        "10 image bin []",
+    ];
+    assert_eq!(describe(&sketch), expected);
+}
+
+#[test]
+fn roles_come_from_the_stream_or_from_what_refers_to_it() {
+    let resources = "/Font << /F << /ToUnicode 5 0 R /FontDescriptor << /FontFile2 6 0 R >> >> >> \
+                     /ColorSpace << /C [/Indexed [/ICCBased 7 0 R] 1 8 0 R] >>";
+    let sketch = Sketch::new().page(&format!("/Thumb 9 0 R /Resources << {resources} >>")).stream(
+        4,
+        "",
+        b"/F 1 Tf /C cs",
+    );
+    let sketch = (5..=10).fold(sketch, |sketch, number| sketch.lzw(number, "", b""));
+    let sketch = sketch.lzw(11, "/Type /EmbeddedFile /Subtype /..#2F..#2Fevil", b"");
+    let expected = [
+        "5 cmap cmap [1]",
+        "6 font ttf [1]",
+        "7 icc-profile icc [1]",
+        "8 palette bin [1]",
+        "9 thumbnail bin [1]",
+        "10 other bin []",
+        "11 embedded-file bin []",
+    ];
+    assert_eq!(describe(&sketch), expected);
+}
