@@ -52,9 +52,15 @@ impl<R: Read> BitReader<R> {
     /// The code that starts `ahead` bits from here, among the bits that are ready.
     #[inline]
     pub(super) fn peek(&self, ahead: usize, width: u8) -> u32 {
-        let bit = self.start + ahead;
-        let word = self.buffer[bit / 8..].first_chunk().map_or(0, |word| u32::from_le_bytes(*word));
-        word >> (bit % 8) & ((1 << width) - 1)
+        code_at(&self.buffer, self.start + ahead, width)
+    }
+
+    /// All the codes that are ready, without passing over them.
+    #[inline]
+    pub(super) fn peek_all(&self, width: u8) -> impl Iterator<Item = u32> {
+        let (buffer, start, step) = (&*self.buffer, self.start, usize::from(width));
+        (0..(self.end - start) / step)
+            .map(move |index| code_at(buffer, start + index * step, width))
     }
 
     /// Passes over bits that are ready.
@@ -113,4 +119,10 @@ impl BitWriter {
         self.bytes.extend_from_slice(&self.pending.to_le_bytes()[..length]);
         (self.pending, self.pending_len) = (0, 0);
     }
+}
+
+#[inline]
+fn code_at(buffer: &[u8; BLOCK + 4], bit: usize, width: u8) -> u32 {
+    let word = std::array::from_fn(|index| buffer[bit / 8 % BLOCK + index]);
+    u32::from_le_bytes(word) >> (bit % 8) & ((1 << width) - 1)
 }

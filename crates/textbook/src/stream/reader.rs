@@ -89,7 +89,9 @@ impl<R: Read> Reader<R> {
         output.recycle();
         match decoder {
             Decoder::Compress(decoder) => {
-                while output.ready.end < BLOCK && decoder.next(bits, output)?.is_some() {}
+                while output.ready.end < BLOCK && decoder.next(bits, output)?.is_some() {
+                    decoder.hurry(bits, output);
+                }
             }
             Decoder::Framed(decoder) => {
                 while output.ready.end < BLOCK && decoder.next(bits, output)?.is_some() {}
@@ -128,28 +130,31 @@ impl<R> fmt::Debug for Reader<R> {
 }
 
 impl Output {
-    /// How far past the end of a string a decoder may scribble, so that it can store whole words.
-    const SLACK: usize = 8;
-
     /// The length of everything decoded so far.
     pub(super) fn written(&self) -> u64 {
         self.before_buffer + self.ready.end as u64
     }
 
-    /// Room for the next `length` bytes, and the slack after them.
+    /// Space for the next `length` bytes, which count only after [`Self::advance`].
     #[inline]
-    pub(super) fn append(&mut self, length: usize) -> &mut [u8] {
-        let start = self.ready.end;
-        self.ready.end += length;
-        if self.buffer.len() < self.ready.end + Self::SLACK {
-            self.buffer.resize(self.ready.end + BLOCK, 0);
+    pub(super) fn room(&mut self, length: usize) -> &mut [u8] {
+        let room = self.ready.end..self.ready.end + length;
+        if self.buffer.len() < room.end {
+            self.buffer.resize(room.end, 0);
         }
-        &mut self.buffer[start..]
+        &mut self.buffer[room]
     }
 
-    /// The bytes that were appended last.
-    pub(super) fn last(&self, length: usize) -> &[u8] {
-        &self.buffer[self.ready.end - length..self.ready.end]
+    #[inline]
+    pub(super) fn advance(&mut self, length: usize) {
+        self.ready.end += length;
+    }
+
+    /// Adds `string`, and returns the copy.
+    pub(super) fn append(&mut self, string: &[u8]) -> &[u8] {
+        self.room(string.len()).copy_from_slice(string);
+        self.advance(string.len());
+        &self.buffer[self.ready.end - string.len()..self.ready.end]
     }
 
     fn recycle(&mut self) {

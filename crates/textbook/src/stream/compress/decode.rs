@@ -5,7 +5,7 @@ use super::strings::Strings;
 use super::{BLOCK_MODE, GROUP, MAX_BITS_MASK};
 use crate::stream::bits::BitReader;
 use crate::stream::reader::Output;
-use crate::stream::{CLEAR, Code, Error, Format, Kind, MIN_WIDTH, Meaning};
+use crate::stream::{BLOCK, CLEAR, Code, Error, Format, Kind, MIN_WIDTH, Meaning};
 
 pub(crate) struct Decoder {
     pub(crate) format: Format,
@@ -41,7 +41,6 @@ impl Decoder {
         })
     }
 
-    #[inline(always)]
     pub(crate) fn next(
         &mut self,
         bits: &mut BitReader<impl Read>,
@@ -66,16 +65,15 @@ impl Decoder {
                 Meaning::Clear
             }
             _ if value < entry => {
-                let first = self.strings.expand(value as u16, output);
+                let first = self.expand(value as u16, output);
                 if let Some((prefix, _)) = unfinished {
                     self.define(prefix, first);
                 }
-                self.previous = Some((value as u16, first));
                 if value < CLEAR { Meaning::Literal } else { Meaning::Entry }
             }
             Some((prefix, first)) if value == entry => {
                 self.define(prefix, first);
-                self.previous = Some((value as u16, self.strings.expand(value as u16, output)));
+                self.expand(value as u16, output);
                 Meaning::SelfReference
             }
             _ => {
@@ -89,7 +87,40 @@ impl Decoder {
         Ok(Some(Code { value, bit_position, width, meaning, completes }))
     }
 
-    #[inline]
+    /// Does what [`Self::next`] would, with its state in registers, for up to a block of output.
+    /// Stops at any code that needs a closer look.
+    #[inline(never)]
+    pub(crate) fn hurry(&mut self, bits: &mut BitReader<impl Read>, output: &mut Output) {
+        let Some((mut prefix, mut first)) = self.previous else { return };
+        let (mut entry, capacity) = (self.next_entry, self.format.capacity());
+        let at_this_width = self.review_at.saturating_sub(entry) as usize;
+        let (strings, room) = (&mut self.strings, output.room(BLOCK + Strings::ROOM));
+        let (mut codes, mut written) = (0, 0);
+        for code in bits.peek_all(self.width).take(at_this_width) {
+            if code >= entry || code == CLEAR || written >= BLOCK {
+                break;
+            }
+            let len;
+            (len, first) = strings.expand(code as u16, &mut room[written..]);
+            if entry < capacity {
+                strings.define(entry as u16, prefix, first);
+                entry += 1;
+            }
+            (prefix, codes, written) = (code as u16, codes + 1, written + len);
+        }
+        (self.previous, self.next_entry) = (Some((prefix, first)), entry);
+        bits.skip(codes * usize::from(self.width));
+        output.advance(written);
+    }
+
+    /// Returns the first byte of the string.
+    fn expand(&mut self, code: u16, output: &mut Output) -> u8 {
+        let (len, first) = self.strings.expand(code, output.room(Strings::ROOM));
+        output.advance(len);
+        self.previous = Some((code, first));
+        first
+    }
+
     fn define(&mut self, prefix: u16, byte: u8) {
         self.strings.define(self.next_entry as u16, prefix, byte);
         self.next_entry += 1;

@@ -23,6 +23,7 @@ pub(crate) struct Encoder {
 }
 
 const SLOTS: usize = 4 << 16;
+const NO_KEY: u32 = u32::MAX;
 
 impl Encoder {
     pub(crate) fn start(format: Format, bits: &mut BitWriter) -> Self {
@@ -30,7 +31,7 @@ impl Encoder {
         Self {
             format,
             slots: filled(0),
-            keys: filled(0),
+            keys: filled(NO_KEY),
             next_entry: CLEAR + 1,
             width: MIN_WIDTH,
             codes_sent: 0,
@@ -51,6 +52,11 @@ impl Encoder {
         while let Some(&byte) = bytes.next() {
             let key = prefix << 8 | u32::from(byte);
             hash = extend_hash(hash, byte);
+            // In a run, each entry extends the one before it.
+            if self.keys[usize::from((prefix + 1) as u16)] == key {
+                prefix += 1;
+                continue;
+            }
             let mut slot = (hash >> (u64::BITS - SLOTS.ilog2())) as usize;
             (prefix, hash) = loop {
                 slot &= mask;
@@ -108,6 +114,7 @@ impl Encoder {
         }
         let in_use = self.slots_in_use();
         self.slots[..in_use].fill(0);
+        self.keys[..self.next_entry as usize].fill(NO_KEY);
         (self.next_entry, self.width) = (CLEAR + 1, MIN_WIDTH);
         self.clearing =
             Clearing::new(self.format, Progress { bytes_in, bits_out: bits.position() });

@@ -19,7 +19,8 @@ pub(super) enum FullWidth {
 const CODES_TO_JUDGE_BY: usize = 64;
 
 impl FullWidth {
-    /// Ten, unless the coming codes make no sense at that width.
+    /// Ten, unless the coming codes make no sense at that width. If the file ends within a few
+    /// codes, both widths may make sense, and then we read what `gzip` does.
     pub(super) fn judge(bits: &mut BitReader<impl Read>) -> io::Result<Self> {
         let available = bits.request(10 * CODES_TO_JUDGE_BY)?;
         for index in 0..available / 10 {
@@ -29,7 +30,9 @@ impl FullWidth {
                 _ => {}
             }
         }
-        Ok(if available % 10 < 8 { Self::Ten } else { Self::Nine })
+        let left = available % 10;
+        let ends_well = left < 8 && bits.peek(available - left, left as u8) == 0;
+        Ok(if ends_well { Self::Ten } else { Self::Nine })
     }
 }
 

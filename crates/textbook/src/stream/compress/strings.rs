@@ -3,8 +3,9 @@
 //! An entry holds the last one to eight bytes of its string and links to the rest, so that strings
 //! are copied a word at a time while the table stays the same size however long they grow.
 
+use std::hint::select_unpredictable;
+
 use super::{ByCode, filled};
-use crate::stream::reader::Output;
 
 pub(super) struct Strings(ByCode<Entry>);
 
@@ -19,6 +20,9 @@ struct Entry {
 const WORD: usize = 8;
 
 impl Strings {
+    /// Enough for any string, and for the rest of its last word.
+    pub(super) const ROOM: usize = 1 << 16;
+
     pub(super) fn new() -> Self {
         let mut entries: ByCode<Entry> = filled(Entry::default());
         for (entry, byte) in entries.iter_mut().zip(0..256_u64) {
@@ -32,24 +36,23 @@ impl Strings {
     pub(super) fn define(&mut self, code: u16, prefix: u16, byte: u8) {
         let old = self.0[usize::from(prefix)];
         let used = usize::from(old.len) % WORD;
-        let (tail, head) =
-            if used == 0 { (0, prefix) } else { (u64::from_le_bytes(old.tail), old.head) };
+        let kept = (u64::from_le_bytes(old.tail), old.head);
+        let (tail, head) = select_unpredictable(used == 0, (0, prefix), kept);
         let tail = (tail | u64::from(byte) << (8 * used)).to_le_bytes();
         self.0[usize::from(code)] = Entry { tail, head, len: old.len + 1 };
     }
 
-    /// Appends the string of `code`, and returns its first byte.
+    /// Writes the string of `code` at the start of `room`, and returns its length and first byte.
     #[inline]
-    pub(super) fn expand(&self, code: u16, output: &mut Output) -> u8 {
+    pub(super) fn expand(&self, code: u16, room: &mut [u8]) -> (usize, u8) {
         let mut entry = &self.0[usize::from(code)];
-        let room = output.append(entry.len.into());
-        let mut at = usize::from(entry.len - 1) / WORD * WORD;
-        loop {
+        let len = usize::from(entry.len);
+        let mut at = (len - 1) / WORD * WORD;
+        while at > 0 {
             room[at..at + WORD].copy_from_slice(&entry.tail);
-            if at == 0 {
-                return entry.tail[0];
-            }
             (entry, at) = (&self.0[usize::from(entry.head)], at - WORD);
         }
+        room[..WORD].copy_from_slice(&entry.tail);
+        (len, entry.tail[0])
     }
 }

@@ -75,8 +75,7 @@ impl Decoder {
         let (value, bit_position) = (bits.peek(0, width), bits.position());
         let meaning = match value {
             ..CLEAR => {
-                output.append(1)[0] = value as u8;
-                self.learn(output.last(1));
+                self.learn(output.append(&[value as u8]));
                 Meaning::Literal
             }
             CLEAR => {
@@ -91,9 +90,7 @@ impl Decoder {
             }
             _ if value < entry => {
                 let Range { start, end } = self.entries[(value - FIRST_ENTRY) as usize];
-                let string = &self.history[start as usize..end as usize];
-                output.append(string.len())[..string.len()].copy_from_slice(string);
-                self.learn(output.last(string.len()));
+                self.learn(output.append(&self.history[start as usize..end as usize]));
                 Meaning::Entry
             }
             code => {
