@@ -1,7 +1,8 @@
 //! The marks of a cloud-optimised GeoTIFF: a text after the header, and a frame around each chunk.
 
-use crate::Error;
+use crate::image::{Chunk, Coding};
 use crate::structure::Tree;
+use crate::{Error, Image, Tiff};
 
 /// For any other file, the text is empty and there is no frame.
 #[derive(Clone, Debug, Default)]
@@ -29,6 +30,31 @@ impl Cog {
         let leader = frame_len("BLOCK_LEADER=SIZE_AS_UINT4");
         let trailer = frame_len("BLOCK_TRAILER=LAST_4_BYTES_REPEATED");
         Ok(Self { text, leader, trailer })
+    }
+
+    /// Checks that a result has these marks. GDAL trusts them over the tags.
+    pub(super) fn verify(&self, result: &Tiff<'_>) -> Result<(), Error> {
+        if Self::of(&result.tree)?.text != self.text {
+            return Err(Error::mismatch("header", "the text of the COG differs"));
+        }
+        let is_framed = |image: &&Image| {
+            self.leader + self.trailer > 0 && !matches!(image.coding, Coding::Fixed(_))
+        };
+        let read = |offset, length| result.tree.bytes.read(offset, length);
+        for image in result.images.iter().filter(is_framed) {
+            for index in image.distinct_chunks() {
+                let Chunk { offset, len } = image.chunks[index];
+                let leader = read(offset.saturating_sub(self.leader), self.leader)?;
+                let (end, repeated) = (offset + len, self.trailer.min(len));
+                if !(len as u32).to_le_bytes().starts_with(&leader)
+                    || read(end - repeated, repeated)?
+                        != read(end + self.trailer - repeated, repeated)?
+                {
+                    return Err(Error::mismatch(image.chunk_place(index), "its frame is wrong"));
+                }
+            }
+        }
+        Ok(())
     }
 }
 

@@ -34,7 +34,8 @@ impl Rewrite<'_> {
                 ));
             }
         }
-        self.verify_images(&result)
+        self.verify_images(&result)?;
+        self.account.cog.verify(&result)
     }
 
     fn verify_images(&self, result: &Tiff<'_>) -> Result<(), Error> {

@@ -102,13 +102,17 @@ impl<'a> Tree<'a> {
         const MOST: u64 = 1 << 16;
         let offsets = self.numbers_of(directory, tags.0, MOST)?;
         let lengths = self.numbers_of(directory, tags.1, MOST)?;
-        if offsets.len() != lengths.len()
-            || directory.get(tags.0).is_none_or(|entry| entry.count != offsets.len() as u64)
-        {
+        // In a private directory, the same tags may hold small numbers of another meaning.
+        let holds_offsets = |entry: &Entry| {
+            entry.count == offsets.len() as u64 && kind::size(entry.kind) >= Some(4)
+        };
+        if offsets.len() != lengths.len() || !directory.get(tags.0).is_some_and(holds_offsets) {
             return Ok(None);
         }
         let range = |(offset, length)| {
-            self.bytes.range(offset, length).filter(|_| offset > 0 && length > 0)
+            self.bytes
+                .range(offset, length)
+                .filter(|_| offset >= self.format.header_len() && length > 0)
         };
         Ok(offsets.into_iter().zip(lengths).map(range).collect())
     }

@@ -142,6 +142,16 @@ fn a_directory_that_a_private_tag_points_to_is_not_dead() {
 }
 
 #[test]
+fn small_numbers_in_a_private_directory_are_not_taken_for_a_thumbnail() {
+    const IFD: u16 = 13;
+    let (mut file, entries) = File::with_pixels();
+    let private = file.directory(&[(513, SHORT, 1, 20), (514, SHORT, 1, 2)], 0);
+    let directory = file.0[private as usize..].to_vec();
+    file.first_page(&with(&entries, &[(50_000, IFD, 1, private)]), 0);
+    assert_eq!(file.rewritten().occurrences(&directory), 1);
+}
+
+#[test]
 fn a_maker_note_and_what_it_points_to_keep_their_offsets() {
     let mut file = File::new();
     file.put(&[0; 300]);

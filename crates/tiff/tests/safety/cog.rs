@@ -1,5 +1,9 @@
 //! A cloud-optimised GeoTIFF stays one.
 
+use std::io::Cursor;
+
+use lzwkit_tiff::{Error, Settings, Tiff};
+
 use crate::assemble::*;
 
 const TEXT: &[u8] = b"GDAL_STRUCTURAL_METADATA_SIZE=000097 bytes
@@ -19,8 +23,7 @@ fn pair(bytes: &[u8], offset: usize, tag: u16) -> [usize; 2] {
     [number(bytes, table), number(bytes, table + 4)]
 }
 
-#[test]
-fn directories_come_first_and_framed_chunks_of_image_and_mask_still_alternate() {
+fn image_and_mask() -> File {
     let (mut file, half) = (File::new(), SIDE * SIDE / 2);
     file.put(TEXT);
     let [top, top_mask, bottom, bottom_mask] = [0, 0, half, half].map(|start| {
@@ -34,8 +37,12 @@ fn directories_come_first_and_framed_chunks_of_image_and_mask_still_alternate() 
     });
     let mask = file.directory(&mask, 0);
     file.first_page(&image, mask);
+    file
+}
 
-    let result = file.rewritten();
+#[test]
+fn directories_come_first_and_framed_chunks_of_image_and_mask_still_alternate() {
+    let result = image_and_mask().rewritten();
     assert!(result.holds_at(8, TEXT) && result.measurement.notes.is_empty());
     let bytes = &result.bytes;
     let image = number(bytes, 4);
@@ -51,4 +58,18 @@ fn directories_come_first_and_framed_chunks_of_image_and_mask_still_alternate() 
         at += length + 8;
     }
     assert_eq!(at - 4, bytes.len());
+}
+
+#[test]
+fn verification_minds_the_text_and_the_frames() {
+    let (file, mut output) = (image_and_mask(), Cursor::new(Vec::new()));
+    let tiff = Tiff::open(&file.0).unwrap();
+    let rewrite = tiff.rewrite(&Settings::default(), &mut output).unwrap();
+    let good = output.into_inner();
+    let leader = pair(&good, number(&good, 4), 273)[0] - 4;
+    for at in [TEXT.len(), leader, good.len() - 1] {
+        let mut spoilt = good.clone();
+        spoilt[at] ^= 1;
+        assert!(matches!(rewrite.verify(&spoilt), Err(Error::Mismatch { .. })), "offset {at}");
+    }
 }
