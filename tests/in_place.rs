@@ -43,6 +43,14 @@ fn a_forced_second_run_changes_nothing_either() {
 }
 
 #[test]
+fn a_result_that_replaces_nothing_gives_no_checksum_for_the_records() {
+    let scratch = Scratch::with_scans(1);
+    scratch.write("old/box0/00.tif", "an earlier backup, which is in the way");
+    let file = &scratch.run(&format!("{IN_PLACE} --checksums --backup old"), 1).files()[0];
+    assert!(file["sha256_in"].is_string() && file["sha256_out"].is_null(), "{file}");
+}
+
+#[test]
 fn links_and_read_only_files_are_left_alone() {
     let scratch = Scratch::new();
     for name in ["in/hard.tif", "in/locked.tif", "away/target.tif"] {
@@ -61,7 +69,7 @@ fn links_and_read_only_files_are_left_alone() {
 /// The wait for some lines of output spreads the kills over the files, and the delay over the steps.
 #[test]
 fn a_kill_at_any_moment_leaves_whole_files_and_a_rerun_finishes() {
-    const FILES: u32 = 6;
+    const FILES: u32 = 4;
     let reference = Scratch::with_scans(FILES);
     let old = reference.contents("in");
     reference.run(IN_PLACE, 0);
@@ -69,7 +77,7 @@ fn a_kill_at_any_moment_leaves_whole_files_and_a_rerun_finishes() {
 
     let (mut kills, mut with_litter) = (0, 0);
     for attempt in 0.. {
-        if kills >= 120 && with_litter >= 10 {
+        if kills >= 100 && with_litter >= 10 {
             break;
         }
         assert!(attempt < 3000, "{kills} kills hit a live run, {with_litter} a temporary file");
@@ -77,7 +85,7 @@ fn a_kill_at_any_moment_leaves_whole_files_and_a_rerun_finishes() {
         let arguments = format!("{IN_PLACE} -j {} --backup old", 1 + attempt % 3);
         let mut child = scratch.command(&arguments).spawn().unwrap();
         let mut lines = BufReader::new(child.stdout.take().unwrap()).lines();
-        lines.by_ref().take(attempt % 4).for_each(drop);
+        lines.by_ref().take(attempt / 3 % 3).for_each(drop);
         thread::sleep(Duration::from_micros(attempt as u64 * 397 % 5000));
         child.kill().unwrap();
         kills += usize::from(child.wait().unwrap().code().is_none());

@@ -36,6 +36,11 @@ pub trait Job: Sync {
     /// Whatever has been put in `detail` reaches the [`Outcome`](crate::Outcome), also after an
     /// error or a panic.
     fn run(&self, task: &Task<'_>, detail: &mut Self::Detail) -> Result<Done, Stop>;
+
+    /// Takes back what `detail` says about a verified result that could not be given its name.
+    fn retract(&self, detail: &mut Self::Detail) {
+        let _ = detail;
+    }
 }
 
 /// How a job ended well.

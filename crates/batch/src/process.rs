@@ -3,7 +3,9 @@
 use std::panic::{self, AssertUnwindSafe};
 
 use crate::walk::{Entry, Kind};
-use crate::{Control, Destination, Done, Job, Outcome, Stamp, Status, Stop, Task, replace};
+use crate::{
+    Control, Destination, Done, Job, Outcome, Stamp, Status, Stop, Task, Verified, replace,
+};
 
 /// What an entry turned out to be.
 pub(crate) enum Processed<D> {
@@ -87,18 +89,27 @@ impl<J: Job> Processor<'_, J> {
             Done::Kept(reason) => return Ok((Status::Kept, Some(reason))),
             Done::Measured(size) if task.is_dry_run() => size,
             Done::Measured(_) => return Err(Stop::fail("the job measured, but wrote nothing")),
-            Done::Rewritten(result) => {
-                let size = result.0.as_file().metadata()?.len();
-                if self.destination.is_in_place() {
-                    replace::in_place(task, result.0, self.destination.folder())?;
-                    outcome.stamp = outcome.stamp.map(|stamp| Stamp { size, ..stamp });
-                } else if let Some(target) = &outcome.target {
-                    replace::in_tree(task, result.0, target)?;
-                }
-                size
-            }
+            Done::Rewritten(result) => contain(|| self.install(task, result, outcome))
+                .inspect_err(|_| self.job.retract(&mut outcome.detail))?,
         };
         Ok((Status::Rewritten, None))
+    }
+
+    /// Gives a result its name, and returns its size.
+    fn install(
+        &self,
+        task: &Task<'_>,
+        Verified(result): Verified,
+        outcome: &mut Outcome<J::Detail>,
+    ) -> Result<u64, Stop> {
+        let size = result.as_file().metadata()?.len();
+        if self.destination.is_in_place() {
+            replace::in_place(task, result, self.destination.folder())?;
+            outcome.stamp = outcome.stamp.map(|stamp| Stamp { size, ..stamp });
+        } else if let Some(target) = &outcome.target {
+            replace::in_tree(task, result, target)?;
+        }
+        Ok(size)
     }
 
     fn refuse(&self, entry: &Entry, reason: String) -> Processed<J::Detail> {

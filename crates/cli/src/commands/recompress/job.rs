@@ -80,6 +80,10 @@ impl Job for Recompress {
             self.rewrite(task, &tiff, &options, detail)
         }
     }
+
+    fn retract(&self, detail: &mut Detail) {
+        detail.sha256_out = None;
+    }
 }
 
 impl Recompress {
