@@ -15,7 +15,10 @@ impl Draft {
         // Like the shell's `>`, this follows a link and respects a read-only file.
         let (target, permissions) = match File::options().write(true).open(target) {
             Ok(old) => (fs::canonicalize(target)?, Some(old.metadata()?.permissions())),
-            Err(error) if error.kind() == ErrorKind::NotFound => (target.to_owned(), None),
+            Err(error) if error.kind() == ErrorKind::NotFound => match fs::read_link(target) {
+                Ok(link) => return Self::create(&target.with_file_name(link)),
+                Err(_) => (target.to_owned(), None),
+            },
             Err(error) => return Err(error),
         };
         let mut number = std::process::id();
