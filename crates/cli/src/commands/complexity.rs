@@ -19,11 +19,15 @@ use crate::ui::{self, Console, Table, Tone, Verbosity, text};
 /// For each file: its number of LZW phrases, its Lempel-Ziv 1976 complexity, and that complexity
 /// normalised for length and alphabet, which is near 1 for random data and near 0 for regular data.
 #[derive(clap::Args, Debug)]
-#[command(after_long_help = super::long_help!(
-    "  lzwkit complexity *.bin
+#[command(after_long_help = "Examples:
+  lzwkit complexity *.bin
   echo 0001101001000101 | lzwkit complexity --alphabet 01
-  lzwkit complexity genome.txt --alphabet ACGT --json"
-))]
+  lzwkit complexity genome.txt --alphabet ACGT --json
+
+Exit status:
+  0  no file failed
+  1  a file failed; the others were still done
+  2  bad usage; nothing was done")]
 pub(crate) struct Args {
     /// The sequences; - or none is standard input
     #[arg(value_name = "FILE", default_value = "-", hide_default_value = true)]
