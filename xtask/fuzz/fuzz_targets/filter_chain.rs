@@ -7,7 +7,7 @@ use std::io::{BufReader, Read};
 
 use libfuzzer_sys::fuzz_target;
 use lzwkit_filter::{
-    Ascii85, AsciiHex, ByteOrder, Deflate, Dialect, Filter, Lzw, OddityLog, PngPredictor,
+    Ascii85, AsciiHex, ByteOrder, Deflate, Dialect, Error, Filter, Lzw, OddityLog, PngPredictor,
     RowFormat, RunLength, Stream, TiffPredictor, limit,
 };
 
@@ -39,7 +39,10 @@ fuzz_target!(|input: &[u8]| {
     predictor.inspect(|predictor| predictor.apply(&mut stored));
     for filter in chain.iter().rev() {
         let plain = std::mem::take(&mut stored);
-        filter.encode(&mut &plain[..], &mut stored).unwrap();
+        match filter.encode(&mut &plain[..], &mut stored) {
+            Err(Error::DecodeOnly { .. }) => return,
+            outcome => outcome.unwrap(),
+        }
     }
     assert_eq!(decode(Box::new(&stored[..])).as_deref(), Some(data));
 });

@@ -15,7 +15,7 @@ fuzz_target!(|file: &[u8]| {
     let Ok(mut decoder) = Decoder::new(Cursor::new(file)) else { return };
     let is_lzw = decoder.get_tag_u32(Tag::Compression).is_ok_and(|number| number == 5);
     let Ok(layout) = decoder.image_buffer_layout() else { return };
-    if !is_lzw || layout.complete_len > MOST_BYTES {
+    if !is_lzw || layout.sample_type.is_none() || layout.complete_len > MOST_BYTES {
         return;
     }
     let mut image = vec![0; layout.complete_len];

@@ -46,7 +46,12 @@ pub(super) fn examine(
     };
     pdf.verify_flate(&result)?;
     findings.rewrites += 1;
-    findings.say(format!("\nwith Flate: {}", Decoded::of(&result)));
+    if pdf.is_encrypted() {
+        // AES starts each stream from a random vector, so there is no hash to pin.
+        findings.say(format!("\nwith Flate: {} bytes", result.len()));
+    } else {
+        findings.say(format!("\nwith Flate: {}", Decoded::of(&result)));
+    }
     rewrite.notes.iter().for_each(|note| findings.say(format!("  note: {note}")));
 
     ask_lopdf(&pdf, [&file, &result], password, findings)?;
