@@ -1,7 +1,8 @@
-//! `extract` and `to-flate`.
+//! The commands on PDFs.
 
 mod answers;
 mod extract;
+mod looking;
 mod manifest;
 mod to_flate;
 

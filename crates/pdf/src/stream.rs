@@ -18,6 +18,8 @@ pub struct LzwStream {
     pub filters: Vec<String>,
     /// `EarlyChange` for each `LZWDecode` in `filters`.
     pub early_change: Vec<bool>,
+    /// `Predictor` of the last `LZWDecode`, where 1 is none.
+    pub predictor: i64,
     /// The first filter that is left in place: an image codec such as `DCTDecode`, or an unknown one.
     pub remaining_filter: Option<String>,
     /// Its size as the document stores it.

@@ -73,8 +73,9 @@ impl Job for Args {
         lzwkit_pdf::is_pdf(head) && !lzwkit_tiff::is_tiff(head)
     }
 
+    /// The source and the result are both held.
     fn memory(&self, size: u64, share: u64) -> u64 {
-        pdf_task::memory(size, share)
+        size.saturating_mul(3).max(share)
     }
 
     fn run(&self, task: &Task<'_>, replaced: &mut Replaced) -> Result<Done, Stop> {

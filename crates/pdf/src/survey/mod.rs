@@ -160,11 +160,15 @@ fn describe(
     let remaining = chain::remaining(&layers, &store.options);
     let text = |name: &[u8]| name.escape_ascii().to_string();
     let lzw_layers = layers.iter().filter(|layer| layer.name == LZW);
+    let parameters = lzw_layers.clone().next_back().and_then(|layer| layer.parameters);
     LzwStream {
         place,
         role,
         pages: usage.get(&place.id()).map(|usage| usage.pages.clone()).unwrap_or_default(),
         filters: layers.iter().map(|layer| text(layer.name)).collect(),
+        predictor: parameters
+            .and_then(|dict| store.document.integer(dict, "Predictor"))
+            .unwrap_or(1),
         early_change: lzw_layers.map(|layer| layer.early_change(&store.document)).collect(),
         remaining_filter: remaining.map(text),
         stored_len: 0,

@@ -103,10 +103,7 @@ impl<'a> Place<'a> {
         source: Source<'_>,
     ) -> Result<(Option<Written>, Measure), Stop> {
         let Self::Folder(task) = self else {
-            let mut stdout = BufWriter::new(io::stdout().lock());
-            let measure = Measure::of(source, &mut stdout)?;
-            stdout.flush().map_err(write_failure)?;
-            return Ok((None, measure));
+            return Ok((None, Measure::of(source, &mut io::stdout().lock())?));
         };
         let mut is_partial = false;
         loop {
@@ -159,8 +156,12 @@ impl<'a> Place<'a> {
 
 impl Measure {
     pub(super) fn of(source: Source<'_>, sink: &mut dyn Write) -> Result<Self, Stop> {
+        // Decoders yield small blocks, and a file system takes large ones much faster.
+        let sink = BufWriter::with_capacity(256 << 10, sink);
         let mut hashing = Hashing { sink, hasher: Sha256::new(), len: 0 };
-        match source(&mut hashing).err() {
+        let outcome = source(&mut hashing);
+        hashing.flush().map_err(write_failure)?;
+        match outcome.err() {
             Some(Fault::Stop(stop)) => Err(stop),
             fault => {
                 Ok(Self { len: hashing.len, sha256: hex::encode(hashing.hasher.finalize()), fault })
@@ -198,7 +199,7 @@ pub(super) fn write_failure(error: io::Error) -> Stop {
 }
 
 struct Hashing<'a> {
-    sink: &'a mut dyn Write,
+    sink: BufWriter<&'a mut dyn Write>,
     hasher: Sha256,
     len: u64,
 }

@@ -1,9 +1,13 @@
 //! Joins the PDF adapter to the batch driver: flags, memory and errors.
 
+use std::io;
+
 use lzwkit_batch::{Stop, Task};
+use lzwkit_pdf::rayon::prelude::*;
 use lzwkit_pdf::{Decoded, Error, LzwStream, Options, Pdf, Place, Problem};
 
 use crate::args::parse_size;
+use crate::tiff_task;
 
 /// A ruined file would otherwise fill the screen.
 pub(crate) const MOST_LISTED: usize = 50;
@@ -26,9 +30,9 @@ pub(crate) struct OpenArgs {
     pub max_decoded: Option<u64>,
 }
 
-/// For [`Job::memory`](lzwkit_batch::Job::memory): the file is held whole, beside its objects.
+/// What to ask of the budget to read a file that may be a TIFF, or a PDF, which is held whole.
 pub(crate) fn memory(size: u64, share: u64) -> u64 {
-    size.saturating_mul(3).max(share)
+    tiff_task::memory(size, share).max(size)
 }
 
 pub(crate) fn with_pdf<T>(
@@ -42,6 +46,32 @@ pub(crate) fn with_pdf<T>(
     options.max_decoded = args.max_decoded.unwrap_or(options.max_decoded);
     options.is_cancelled = Some(&is_cancelled);
     work(&Pdf::open_with(&file, &options).map_err(stop)?)
+}
+
+/// What decoding every stream showed.
+pub(crate) struct Check {
+    /// For each stream; `None` if it is damaged or was not decoded.
+    pub decoded: Vec<Option<Decoded>>,
+    /// Each is `place: cause`.
+    pub damage: Vec<String>,
+}
+
+impl Check {
+    pub(crate) fn of(task: &Task<'_>, pdf: &Pdf<'_>) -> Result<Self, Stop> {
+        let streams = pdf.lzw_streams();
+        let outcomes: Vec<_> =
+            streams.par_iter().map(|stream| pdf.decode(stream, &mut io::sink())).collect();
+        task.meter().check()?;
+        let decoded = outcomes.iter().map(|outcome| outcome.as_ref().ok().copied()).collect();
+        let failures = streams.iter().zip(outcomes);
+        let failures = failures
+            .filter_map(|(stream, outcome)| Some((stream.place, stop(outcome.err()?).to_string())));
+        Ok(Self { decoded, damage: damage(failures, pdf.problems()) })
+    }
+
+    pub(crate) fn without_decoding(pdf: &Pdf<'_>) -> Self {
+        Self { decoded: vec![None; pdf.lzw_streams().len()], damage: damage([], pdf.problems()) }
+    }
 }
 
 /// The messages of the damaged streams, which come in order, then those of other places.

@@ -8,11 +8,11 @@ use lzwkit_batch::{Destination, Done, Job, Outcome, Stop, Task};
 use serde::Serialize;
 
 use self::totals::Totals;
+use super::extract::pdf_task::{self, OpenArgs};
 use super::long_help;
-use crate::args::{BatchArgs, LimitArgs};
+use crate::args::BatchArgs;
 use crate::exit::Exit;
 use crate::session::{Mode, Session};
-use crate::tiff_task;
 use crate::ui::{Tone, text};
 
 /// Show what is inside: pages, codecs, LZW streams, oddities
@@ -26,14 +26,14 @@ use crate::ui::{Tone, text};
   lzwkit inspect scans --json"
 ))]
 pub(crate) struct Args {
-    /// Read only the tags of TIFFs
+    /// Read only the tags of TIFFs, and decode no image of a PDF
     ///
-    /// Damage and oddities inside strips and tiles then go unseen.
+    /// Damage and oddities inside strips, tiles and streams then go unseen.
     #[arg(long)]
     quick: bool,
 
     #[command(flatten)]
-    limit: LimitArgs,
+    open: OpenArgs,
 
     #[command(flatten)]
     batch: BatchArgs,
@@ -86,11 +86,11 @@ impl Job for Args {
     }
 
     fn accepts(&self, head: &[u8]) -> bool {
-        lzwkit_tiff::is_tiff(head) || pdf::accepts(head)
+        lzwkit_tiff::is_tiff(head) || lzwkit_pdf::is_pdf(head)
     }
 
     fn memory(&self, size: u64, share: u64) -> u64 {
-        tiff_task::memory(size, share)
+        pdf_task::memory(size, share)
     }
 
     /// A document that is described may still fail, for damage.

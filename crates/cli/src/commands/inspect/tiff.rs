@@ -55,7 +55,7 @@ pub(super) fn inspect(
     detail: &mut Option<super::Document>,
 ) -> Result<(), Stop> {
     let watcher = Watcher::new(task, 1);
-    let options = tiff_task::options(task, &watcher, args.limit.max_decoded);
+    let options = tiff_task::options(task, &watcher, args.open.max_decoded);
     let tiff = Tiff::open_with(task.file(), &options).map_err(stop)?;
     let (hazard, check) = (tiff.hazard(), (!args.quick).then(|| tiff.check()).transpose());
 

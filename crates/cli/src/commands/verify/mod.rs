@@ -6,11 +6,11 @@ mod tiff;
 use lzwkit_batch::{Destination, Done, Job, Status, Stop, Task};
 use serde::Serialize;
 
+use super::extract::pdf_task::{self, OpenArgs};
 use super::long_help;
-use crate::args::{BatchArgs, LimitArgs};
+use crate::args::BatchArgs;
 use crate::exit::Exit;
 use crate::session::{Mode, Session};
-use crate::tiff_task;
 use crate::ui::{Verbosity, text};
 
 /// Decode everything; say what is damaged, and where
@@ -25,7 +25,7 @@ use crate::ui::{Verbosity, text};
 ))]
 pub(crate) struct Args {
     #[command(flatten)]
-    limit: LimitArgs,
+    open: OpenArgs,
 
     #[command(flatten)]
     batch: BatchArgs,
@@ -81,11 +81,11 @@ impl Job for Args {
     }
 
     fn accepts(&self, head: &[u8]) -> bool {
-        lzwkit_tiff::is_tiff(head) || pdf::accepts(head)
+        lzwkit_tiff::is_tiff(head) || lzwkit_pdf::is_pdf(head)
     }
 
     fn memory(&self, size: u64, share: u64) -> u64 {
-        tiff_task::memory(size, share)
+        pdf_task::memory(size, share)
     }
 
     fn run(&self, task: &Task<'_>, findings: &mut Findings) -> Result<Done, Stop> {

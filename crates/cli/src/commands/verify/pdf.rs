@@ -3,11 +3,32 @@
 use lzwkit_batch::{Stop, Task};
 
 use super::{Args, Findings};
+use crate::commands::extract::pdf_task::{self, Check, MOST_LISTED};
+use crate::ui::text;
 
-pub(super) fn accepts(head: &[u8]) -> bool {
-    head.windows(5).any(|bytes| bytes == b"%PDF-")
-}
+pub(super) fn verify(task: &Task<'_>, args: &Args) -> Result<Findings, Stop> {
+    pdf_task::with_pdf(task, &args.open, |pdf| {
+        let Check { decoded, damage } = Check::of(task, pdf)?;
+        let streams = pdf.lzw_streams().iter().zip(&decoded);
+        let oddities =
+            streams.flat_map(|(stream, decoded)| pdf_task::oddities(stream, decoded.as_ref()));
+        let mut unchecked: Vec<_> =
+            pdf.unsearched().iter().take(MOST_LISTED).map(ToString::to_string).collect();
 
-pub(super) fn verify(_: &Task<'_>, _: &Args) -> Result<Findings, Stop> {
-    Err(Stop::skip("PDFs are not verified yet"))
+        let mut wrapped = pdf
+            .lzw_streams()
+            .iter()
+            .filter_map(|stream| Some((stream.place, stream.remaining_filter.as_ref()?)));
+        if let Some((first, filter)) = wrapped.next() {
+            let places = text::and_more(first, 1 + wrapped.count() as u64);
+            unchecked.push(format!("{places}: the {filter} data inside the LZW is not decoded"));
+        }
+        Ok(Findings {
+            sound: decoded.iter().flatten().count() as u64,
+            damaged: damage.len() as u64,
+            damage: damage.into_iter().take(MOST_LISTED).collect(),
+            unchecked,
+            oddities: oddities.chain(pdf.quirks()).collect(),
+        })
+    })
 }

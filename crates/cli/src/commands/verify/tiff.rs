@@ -14,7 +14,7 @@ const MOST_LISTED: usize = 50;
 
 pub(super) fn verify(task: &Task<'_>, args: &Args) -> Result<Findings, Stop> {
     let watcher = Watcher::new(task, 1);
-    let options = tiff_task::options(task, &watcher, args.limit.max_decoded);
+    let options = tiff_task::options(task, &watcher, args.open.max_decoded);
     let tiff = Tiff::open_with(task.file(), &options).map_err(stop)?;
     let check = tiff.check().map_err(stop)?;
 
