@@ -21,16 +21,18 @@ fn many_files(bench: &Bench) -> Result<()> {
     const SMALL: Grey = Grey { width: 64, height: 64, strip_rows: 64 };
     let mut rows = Vec::new();
     for count in [10_000, 100_000] {
-        fs::create_dir(bench.scratch.join("many"))?;
+        // Nothing is removed in between, since ext4 is slow to create files right after that.
+        let folder = bench.scratch.join(count.to_string());
+        fs::create_dir(&folder)?;
         for number in 0..count {
-            SMALL.write(&bench.scratch.join(format!("many/{number:06}.tif")))?;
+            SMALL.write(&folder.join(format!("{number:06}.tif")))?;
         }
-        for arguments in ["recompress many -o out", "recompress many --in-place"] {
-            let cost = Cost::of(bench, arguments, ("rewritten", count))?;
-            rows.push(cost.row(&format!("{count} files: `{arguments}`")));
+        for (name, flag) in [("-o", format!("-o {count}-out")), ("--in-place", "--in-place".into())]
+        {
+            let cost =
+                Cost::of(bench, &format!("recompress {count} {flag}"), ("rewritten", count))?;
+            rows.push(cost.row(&format!("{count} files: `recompress {name}`")));
         }
-        fs::remove_dir_all(bench.scratch.join("many"))?;
-        fs::remove_dir_all(bench.scratch.join("out"))?;
     }
     table::print("Files of 4 KiB in one folder, on two threads", &Cost::HEADER, &rows);
     Ok(())
