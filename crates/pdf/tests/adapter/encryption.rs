@@ -112,7 +112,7 @@ fn a_document_for_lopdf_is_decrypted() {
     for (id, object) in &theirs.objects {
         match (object, &ours.objects[id]) {
             (Object::Stream(theirs), Object::Stream(ours)) => {
-                assert_eq!(theirs.content, ours.content)
+                assert_eq!(theirs.content, ours.content);
             }
             (theirs, ours) => assert_eq!(theirs, ours),
         }
