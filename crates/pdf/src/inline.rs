@@ -189,8 +189,11 @@ impl Image<'_> {
         let is_text = |byte: &u8| byte.is_ascii_graphic() || byte.is_ascii_whitespace();
         memmem::find_iter(&self.content[from..], b"EI").map(move |at| from + at).filter(
             move |&at| {
-                let after = self.content[at + 2..].iter().take(10);
-                self.ei_after(at).is_some() && after.take_while(|&&byte| byte != b'(').all(is_text)
+                let after = &self.content[at + 2..self.content.len().min(at + 12)];
+                // The next image has no say, since a rewrite changes its dictionary.
+                let after = &after[..memmem::find(after, b"BI").unwrap_or(after.len())];
+                let mut after = after.iter().take_while(|&&byte| byte != b'(');
+                self.ei_after(at).is_some() && after.all(is_text)
             },
         )
     }

@@ -45,6 +45,14 @@ fn an_image_ends_where_its_data_does_not_at_the_first_ei() {
 }
 
 #[test]
+fn the_end_of_an_image_does_not_depend_on_the_next_one() {
+    for stray in ["", "8 8 8 "] {
+        let head = format!("BI /F /DCT ID \u{ff} EI BI {stray}/\u{e9} 1 /F /LZW ID ");
+        check(&page(&[head.as_bytes(), &lzw(b"next"), b" EI"].concat()), &[b"next"]);
+    }
+}
+
+#[test]
 fn strings_and_comments_hold_no_images() {
     let content = b"(BI /F /LZW ID \\) (x) EI) Tj % BI /F /LZW ID x EI\n/LZW Do";
     assert!(Pdf::open(&page(content)).unwrap().lzw_streams().is_empty());
