@@ -70,6 +70,9 @@ impl Reader<'_> {
             && (!has_counts || compression == compression::OLD_JPEG)
         {
             image.coding = Coding::Fixed(why.clone());
+            // Old JPEG writers give offset 0 to strips that are only in the interchange stream.
+            let header = self.tree.format.header_len();
+            image.chunks.iter_mut().filter(|it| it.offset < header).for_each(|it| it.len = 0);
         }
         image.repeats =
             find_repeats(&image.chunks, image.decoding().map(|decoding| &decoding.geometry));

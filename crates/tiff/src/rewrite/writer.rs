@@ -211,8 +211,10 @@ impl<'a> Writer<'a> {
             }
             bytes.resize(end, 0);
         }
-        let next = self.context.plan.tiff.tree.directories[index].next;
-        format.push(&mut bytes, self.new_directory_offset(next), format.offset_len());
+        // A stray value after metadata could, in the new file, lead to a directory.
+        let tree = &self.context.plan.tiff.tree;
+        let next = tree.index_at(tree.directories[index].next);
+        format.push(&mut bytes, next.map_or(0, |next| self.directories[next]), format.offset_len());
         self.sink.at(self.directories[index])?.write_all(&bytes)?;
 
         // A shared value follows the first directory that has it.

@@ -6,4 +6,5 @@ mod bounds;
 mod cog;
 mod comparing;
 mod hazards;
+mod strays;
 mod verification;

@@ -1,0 +1,22 @@
+//! Offsets that lead nowhere must not come to mean something in a rewrite.
+
+use crate::assemble::*;
+
+#[test]
+fn a_stray_value_after_a_metadata_directory_becomes_the_end_of_the_chain() {
+    let (mut file, entries) = File::with_pixels();
+    let exif = file.directory(&[(36864, UNDEFINED, 4, u32::from_le_bytes(*b"0232"))], 300);
+    file.first_page(&with(&entries, &[(34665, LONG, 1, exif)]), 0);
+    assert_eq!(file.rewritten().occurrences(b"0232\0\0\0\0"), 1);
+}
+
+#[test]
+fn an_old_jpeg_strip_at_offset_zero_is_not_the_header() {
+    let mut file = File::new();
+    let stream = b"\xFF\xD8 the interchange stream \xFF\xD9";
+    let (entries, offset) = (file.strip(6, stream), 8);
+    let changes = [(273, LONG, 1, 0), (513, LONG, 1, offset), (514, LONG, 1, stream.len() as u32)];
+    file.put(&[0; 100]);
+    file.first_page(&with(&entries, &changes), 0);
+    assert!(file.rewritten().holds_at(offset, stream));
+}
