@@ -10,7 +10,6 @@ fn commands(scratch: &Scratch) -> Vec<String> {
 }
 
 #[test]
-#[ignore]
 fn every_command_has_a_short_help_and_a_long_one_with_examples() {
     let scratch = Scratch::new();
     for command in commands(&scratch) {
@@ -23,7 +22,8 @@ fn every_command_has_a_short_help_and_a_long_one_with_examples() {
 #[test]
 fn the_long_help_of_each_command_is_stable() {
     let scratch = Scratch::new();
-    for command in ["recompress", "compare", "report", "generate"] {
+    insta::assert_snapshot!("lzwkit", scratch.run("--help", 0).stdout);
+    for command in ["recompress", "inspect", "verify", "compare", "report", "generate"] {
         insta::assert_snapshot!(command, scratch.run(&format!("{command} --help"), 0).stdout);
     }
 }
