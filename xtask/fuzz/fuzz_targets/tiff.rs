@@ -18,7 +18,9 @@ fuzz_target!(|file: &[u8]| {
     assert!(is_sound, "a damaged file was rewritten");
     rewrite.verify(result.get_ref()).unwrap();
     let result = Tiff::open(result.get_ref()).unwrap();
-    assert_eq!(compare(&tiff, &result).unwrap(), []);
+    // Stray bytes that now follow uncompressed pixels can look like further planes.
+    let differences = compare(&tiff, &result).unwrap();
+    assert!(differences.iter().all(|it| it.place == "stack"), "{differences:?}");
     assert_eq!(tiff.pixel_sha256().unwrap(), result.pixel_sha256().unwrap());
 });
 
