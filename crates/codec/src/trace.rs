@@ -60,6 +60,8 @@ pub enum Meaning {
 pub struct Tracer<I> {
     dialect: Dialect,
     input: I,
+    /// The byte after `byte`, if it has been looked at.
+    ahead: Option<u8>,
     byte: u8,
     bit_position: u64,
     written: u64,
@@ -74,6 +76,7 @@ impl<I: Iterator<Item = u8>> Tracer<I> {
         Self {
             dialect,
             input: input.into_iter(),
+            ahead: None,
             byte: 0,
             bit_position: 0,
             written: 0,
@@ -88,8 +91,8 @@ impl<I: Iterator<Item = u8>> Tracer<I> {
         let next_free = self.dialect.first_entry() + self.entries.len();
         let unfinished = !self.previous.is_empty() && next_free < TABLE_SIZE;
         let entry = next_free + usize::from(unfinished);
-        let (bit_position, width) = (self.bit_position, self.dialect.width(entry));
-        let Some(value) = self.read_code(width) else { return Ok(None) };
+        let bit_position = self.bit_position;
+        let Some(value) = self.read_code(entry) else { return Ok(None) };
 
         let (meaning, bytes) = match usize::from(value) {
             code if code < self.dialect.clear_code() => (Meaning::Literal, [code as u8].into()),
@@ -118,19 +121,30 @@ impl<I: Iterator<Item = u8>> Tracer<I> {
         self.ended = meaning == Meaning::End;
         self.written += bytes.len() as u64;
         self.previous = bytes;
-        let (width, bytes) = (width as u8, &self.previous);
+        let (width, bytes) = ((self.bit_position - bit_position) as u8, &self.previous);
         Ok(Some(Code { value, bit_position, width, meaning, bytes, completes }))
     }
 
-    fn read_code(&mut self, width: usize) -> Option<u16> {
+    fn read_code(&mut self, entry: usize) -> Option<u16> {
         if self.ended {
             return None;
         }
-        let mut code = 0;
+        let (mut code, width) = (0, self.dialect.width(entry));
+        let has_just_grown = entry == self.dialect.first_entry_wider_than(width - 1);
+        let may_be_narrow_end = has_just_grown && self.dialect.order == BitOrder::HighFirst;
         for place in 0..width {
+            if may_be_narrow_end
+                && place == width - 1
+                && usize::from(code) == self.dialect.end_code()
+            {
+                self.ahead = self.input.next();
+                if self.ahead.is_none() {
+                    break;
+                }
+            }
             let offset = self.bit_position % 8;
             if offset == 0 {
-                self.byte = self.input.next()?;
+                self.byte = self.ahead.take().or_else(|| self.input.next())?;
             }
             self.bit_position += 1;
             code = match self.dialect.order {

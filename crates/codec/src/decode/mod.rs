@@ -1,8 +1,9 @@
-//! Decoding has two stages: `unpack` turns bits into a batch of codes, and `window` turns the codes
-//! into bytes. `stream` steers them and deals with everything unusual.
+//! Decoding has two stages: `unpack` turns bits into a batch of codes, and `table` turns the codes
+//! into bytes in a `window`. `stream` steers them and deals with everything unusual.
 
 mod carry;
 mod stream;
+mod table;
 mod unpack;
 mod window;
 

@@ -16,7 +16,7 @@ pub(super) fn flat_len(input: &[u8]) -> usize {
         let words =
             block.as_chunks::<8>().0.iter().step_by(8).map(|&word| u64::from_le_bytes(word));
         let (all, flat) = (words.len(), words.filter(|&word| word == word.rotate_left(8)).count());
-        8 * flat > 5 * all
+        2 * flat > all
     };
     input.chunks(BLOCK).take_while(is_flat).map(<[u8]>::len).sum()
 }

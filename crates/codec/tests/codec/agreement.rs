@@ -1,7 +1,7 @@
 use std::io::{BufReader, Read, Write};
 
 use lzwkit_codec::trace::{Meaning, Tracer};
-use lzwkit_codec::{Decoder, Dialect, Effort, EncodeError, Encoder, Oddity, Reader, Writer};
+use lzwkit_codec::{Decoder, Dialect, Effort, EncodeError, Encoder, Reader, Writer};
 use proptest::prelude::*;
 
 use crate::support::*;
@@ -111,7 +111,6 @@ proptest! {
         let expected = decode_plainly(form.dialect(), &packed);
         let mut decoder = Decoder::new(form.dialect());
         let stepped = decode_in_steps(&mut decoder, &packed, sizes);
-        prop_assume!(!decoder.oddities().contains(Oddity::NarrowEndCode));
         prop_assert_eq!(&stepped, &expected);
         prop_assert_eq!(decode_whole(form.dialect(), &packed), expected);
     }

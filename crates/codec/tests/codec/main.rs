@@ -1,5 +1,6 @@
 //! The codec against weezl, against its plain twin, and on streams that are odd on purpose.
 
 mod agreement;
+mod effort;
 mod oddities;
 mod support;

@@ -55,7 +55,9 @@ fn an_end_code_one_bit_narrow_at_each_width_and_alignment() {
             let mut packed = pack(&[first, second, vec![END << 1]].concat());
             let bits = 9 * (lead + 2) + (0..=count).map(width_after).sum::<usize>() - 1;
             packed.truncate(bits.div_ceil(8));
-            assert_reads(&packed, &[head, tail].concat(), &[NarrowEndCode]);
+            let bytes = [head, tail].concat();
+            assert_reads(&packed, &bytes, &[NarrowEndCode]);
+            assert_eq!(crate::support::decode_plainly(Dialect::TIFF, &packed), (bytes, None));
         }
     }
 }

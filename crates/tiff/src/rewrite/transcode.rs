@@ -106,7 +106,7 @@ struct Band {
 /// Enough to make a hand-over between threads cheap, and little enough to stay in the cache.
 const BAND_LEN: u64 = 256 << 10;
 /// The LZW encoder takes this many chunks side by side.
-const SIDE_BY_SIDE: usize = 4;
+const SIDE_BY_SIDE: usize = 2;
 
 impl<'a> Transcoder<'a> {
     fn image(self, piece: Piece) -> &'a Image {

@@ -81,11 +81,11 @@ impl<'a> Writer<'a> {
             None => self.size(),
         };
         let leader_for = |length: u64| (length as u32).to_le_bytes()[..leader as usize].to_vec();
-        self.sink.at(start)?.write_all(&leader_for(known_len.unwrap_or(0)))?;
+        self.sink.at(start).write_all(&leader_for(known_len.unwrap_or(0)))?;
         let written = payload.write_to(&mut self.sink)?;
         self.sink.write_all(&written.last_bytes[..trailer as usize])?;
         if known_len.is_none() {
-            self.sink.at(start)?.write_all(&leader_for(written.len))?;
+            self.sink.at(start).write_all(&leader_for(written.len))?;
         }
         self.end = start;
         self.reserve(piece, written.len);
@@ -115,14 +115,14 @@ impl<'a> Writer<'a> {
             image.repeats.iter().for_each(|(&repeat, &first)| chunks[repeat] = chunks[first]);
         }
         let header = self.context.format.header(self.directories[0]);
-        self.sink.at(0)?.write_all(&[&header[..], &self.account.cog.text].concat())?;
+        self.sink.at(0).write_all(&[&header[..], &self.account.cog.text].concat())?;
         let mut tables = Vec::new();
         for index in 0..self.directories.len() {
             self.write_directory(index, &mut tables)?;
         }
         for (index, offset, entry) in tables {
             let bytes = self.numbers(index, &entry)?;
-            self.sink.at(offset)?.write_all(&bytes)?;
+            self.sink.at(offset).write_all(&bytes)?;
         }
         for pin in self.account.pins.iter() {
             self.copy(pin.clone(), pin.start)?;
@@ -215,7 +215,7 @@ impl<'a> Writer<'a> {
         let tree = &self.context.plan.tiff.tree;
         let next = tree.index_at(tree.directories[index].next);
         format.push(&mut bytes, next.map_or(0, |next| self.directories[next]), format.offset_len());
-        self.sink.at(self.directories[index])?.write_all(&bytes)?;
+        self.sink.at(self.directories[index]).write_all(&bytes)?;
 
         // A shared value follows the first directory that has it.
         copies.retain(|&(_, offset)| offset > self.directories[index]);
@@ -266,7 +266,7 @@ impl<'a> Writer<'a> {
 
     fn copy(&mut self, range: Range<u64>, offset: u64) -> Result<(), Error> {
         let tiff = self.context.plan.tiff;
-        io::copy(&mut tiff.tree.bytes.reader(range), self.sink.at(offset)?)?;
+        io::copy(&mut tiff.tree.bytes.reader(range), self.sink.at(offset))?;
         tiff.advance(0)
     }
 }

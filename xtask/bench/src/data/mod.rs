@@ -9,6 +9,7 @@ use std::str::FromStr;
 
 use anyhow::{Context, Result, ensure};
 pub(crate) use generate::generated;
+use lzwkit_pdf::{Pdf, is_pdf};
 use lzwkit_tiff::{Tiff, is_tiff};
 pub(crate) use picture::Picture;
 
@@ -44,7 +45,7 @@ pub(crate) fn of_paths(paths: &[PathBuf]) -> Result<Vec<Workload>> {
     Ok(workloads)
 }
 
-/// The TIFFs and PDFs below `folder`, in a stable order.
+/// The files below `folder` that have one of these extensions, in a stable order.
 pub(crate) fn documents(folder: &Path, extensions: &[&str]) -> Result<Vec<PathBuf>> {
     let entries: Vec<_> =
         walkdir::WalkDir::new(folder).sort_by_file_name().into_iter().collect::<Result<_, _>>()?;
@@ -120,11 +121,17 @@ fn of_folder(folder: &Path) -> Result<Vec<Workload>> {
     Ok(kinds.into_values().filter(|kind| kind.len() >= 64 << 10).collect())
 }
 
-/// A TIFF's first image, or the bytes of any other file; named by its kind.
+/// A TIFF's first image, a PDF's LZW streams, or the bytes of any other file; named by its kind.
 fn of_file(path: &Path) -> Result<Workload> {
     let read = || {
         let bytes = std::fs::read(path)?;
-        if !is_tiff(&bytes) {
+        if is_pdf(&bytes) {
+            let (pdf, mut workload) = (Pdf::open(&bytes)?, Workload::new("PDF streams", 1));
+            for stream in pdf.lzw_streams() {
+                pdf.decode(stream, &mut workload.streams)?;
+            }
+            return Ok(workload);
+        } else if !is_tiff(&bytes) {
             return Ok(Workload { streams: bytes, ..Workload::new("other", 1) });
         }
         let tiff = Tiff::open(&bytes)?;

@@ -1,0 +1,194 @@
+//! The decoder's table, and the kernel that turns codes into bytes.
+//!
+//! Every entry is a run of bytes that was already decoded, so the table holds positions and
+//! lengths, and most codes are one fixed-size copy. The literals stand in front of the output and
+//! need no case of their own. [`Tracer`](crate::trace::Tracer) is the plain twin.
+
+#![allow(unsafe_code, reason = "bounds checks would nearly double the instructions of a code")]
+
+use alloc::boxed::Box;
+use core::hint::select_unpredictable;
+
+use crate::dialect::TABLE_SIZE;
+
+/// The entry at which the table stops growing. Codes begin two entries that nothing can refer to.
+pub(super) const FROZEN: usize = TABLE_SIZE + 1;
+
+pub(super) struct Table {
+    /// Any span but [`Span::NONE`] starts before `end`.
+    spans: [Span; FROZEN],
+    /// The lengths that are too long for their span.
+    lengths: [u16; FROZEN + 1],
+    /// The entry that the last code began. It enters `spans` one code late, so that a code which
+    /// refers to itself leaves the fast path with no test of its own.
+    newest: Span,
+    first_entry: usize,
+    /// The entry that the next code begins.
+    entry: usize,
+    /// Where the next string goes.
+    end: usize,
+}
+
+impl Table {
+    pub(super) fn new() -> Box<Self> {
+        let (spans, lengths) = ([Span::NONE; FROZEN], [0; FROZEN + 1]);
+        Box::new(Self {
+            spans,
+            lengths,
+            newest: Span::NONE,
+            first_entry: 0,
+            entry: 0,
+            end: LITERALS,
+        })
+    }
+
+    /// Leaves only the literals, which are the codes below the Clear and end codes.
+    pub(super) fn clear(&mut self, first_entry: usize) {
+        if self.first_entry == first_entry {
+            self.spans[first_entry..self.entry].fill(Span::NONE);
+        } else {
+            self.spans[..self.entry].fill(Span::NONE);
+            (0..first_entry - 2).for_each(|literal| self.spans[literal] = Span::new(literal, 1));
+        }
+        (self.first_entry, self.entry, self.newest) = (first_entry, first_entry, Span::NONE);
+    }
+
+    pub(super) fn entry(&self) -> usize {
+        self.entry
+    }
+
+    pub(super) fn end(&self) -> usize {
+        self.end
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.entry == self.first_entry
+    }
+
+    pub(super) fn is_data(&self, code: u16) -> bool {
+        let code = usize::from(code);
+        code < self.entry && !(self.first_entry - 2..self.first_entry).contains(&code)
+    }
+
+    /// Moves the end back over the bytes that no entry points to.
+    pub(super) fn rewind(&mut self) {
+        if self.is_empty() {
+            self.end = LITERALS;
+        } else if self.entry == FROZEN {
+            self.end = self.spans[TABLE_SIZE - 1].start() + self.length(TABLE_SIZE - 1);
+        }
+    }
+
+    /// The room past the end that [`Self::expand`] needs for `count` codes, long strings aside.
+    pub(super) fn room_for(count: usize) -> usize {
+        count * SHORT + PIECE
+    }
+
+    /// Puts strings into `bytes` until a code is not data, a string does not fit or the table
+    /// freezes. Returns how many codes that was.
+    pub(super) fn expand(&mut self, codes: &[u16], bytes: &mut [u8]) -> usize {
+        match FROZEN - self.entry {
+            0 => self.expand_growing_by::<0>(codes, bytes),
+            free => self.expand_growing_by::<1>(&codes[..codes.len().min(free)], bytes),
+        }
+    }
+
+    /// Each code adds `GROWTH` entries. On its own, the loop has all the registers.
+    #[inline(never)]
+    fn expand_growing_by<const GROWTH: usize>(&mut self, codes: &[u16], bytes: &mut [u8]) -> usize {
+        assert!(self.end + Self::room_for(codes.len()) <= bytes.len());
+        assert!(self.entry > 0 && self.entry + codes.len() * GROWTH <= FROZEN);
+        // A long string that ends by here leaves room for every code's short one.
+        let last_end = bytes.len() - Self::room_for(codes.len());
+        let (bytes, first) = (bytes.as_mut_ptr(), self.entry);
+        let (mut end, mut newest) = (self.end, self.newest);
+
+        let expand = |(at, &code): (usize, &u16)| {
+            let (code, entry) = (usize::from(code) % TABLE_SIZE, first + at * GROWTH);
+            let span = self.spans[code];
+            // SAFETY: the second assertion keeps `entry` within both arrays. A span starts before
+            // `end`, so a copy reads no further than it writes, and `last_end` bounds the writes.
+            unsafe {
+                *self.spans.get_unchecked_mut(entry - 1) = newest;
+                if span.length() <= SHORT {
+                    core::ptr::copy(bytes.add(span.start()), bytes.add(end), SHORT);
+                    newest = Span::new(end, span.length() + 1);
+                    end += span.length();
+                    return false;
+                }
+                let (span, length) = (self.spans[code], self.length(code));
+                if span == Span::NONE || end + length > last_end {
+                    return true;
+                }
+                copy_string(bytes.add(span.start()), bytes.add(end), length);
+                *self.lengths.get_unchecked_mut(entry) = length as u16 + 1;
+                newest = Span::new(end, Span::LONG.min(length + 1));
+                end += length;
+                false
+            }
+        };
+        let done = codes.iter().enumerate().position(expand).unwrap_or(codes.len());
+
+        (self.end, self.newest, self.entry) = (end, newest, first + done * GROWTH);
+        // A code that stopped the loop has entered the newest span early.
+        self.spans[self.entry - 1] = Span::NONE;
+        done
+    }
+
+    fn length(&self, code: usize) -> usize {
+        let length = self.spans[code].length();
+        select_unpredictable(length == Span::LONG, self.lengths[code].into(), length)
+    }
+}
+
+/// Where a string stands, and its length, in one word that is one load or store.
+///
+/// The strings of a full table come to less than 8 MiB, so 24 bits hold any start.
+#[derive(Clone, Copy, PartialEq)]
+struct Span(u32);
+
+impl Span {
+    const LONG: usize = 255;
+    /// For codes that are not data, or not yet. It is long, so the fast path never takes it.
+    const NONE: Self = Self(u32::MAX);
+
+    fn new(start: usize, length: usize) -> Self {
+        Self(((start << 8) + length) as u32)
+    }
+
+    fn start(self) -> usize {
+        (self.0 >> 8) as usize
+    }
+
+    fn length(self) -> usize {
+        (self.0 & 0xFF) as usize
+    }
+}
+
+/// # Safety
+///
+/// `length` must not be 0. Rounded up to whole pieces, that many bytes must be readable at `from`
+/// and writable at `to`.
+#[inline(always)]
+unsafe fn copy_string(from: *const u8, to: *mut u8, length: usize) {
+    // SAFETY: passed on to the caller.
+    unsafe {
+        let mut at = 0;
+        loop {
+            core::ptr::copy(from.add(at), to.add(at), PIECE);
+            // No string is this long, but the remainder keeps the compiler from unrolling a loop
+            // that seldom runs more than twice.
+            at = (at + PIECE) % (2 * TABLE_SIZE);
+            if at >= length {
+                break;
+            }
+        }
+        // The last byte of a code that refers to itself has only just been written.
+        *to.add(length - 1) = *from.add(length - 1);
+    }
+}
+
+pub(super) const LITERALS: usize = 256;
+/// The longest string that takes the fast path.
+const SHORT: usize = 16;
+const PIECE: usize = 32;
