@@ -36,6 +36,7 @@ const FILE: &[u8] = b"%PDF-1.4
 1 0 obj << /Filter [/ASCIIHexDecode /InvertedDecode /LZWDecode] /Length 19 >> stream
 7FF49FAFDDF3F37AFE>
 endstream endobj
+2 0 obj << /Type /Catalog >> endobj
 %%EOF";
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {

@@ -39,6 +39,9 @@ pub enum Error {
     /// An object is missing, malformed or of a kind that cannot be read.
     #[error("{0}")]
     Unreadable(Problem),
+    /// The document has no catalogue, so a rewrite would not be a whole PDF.
+    #[error("its catalogue is missing: the file is damaged or cut short")]
+    NoCatalogue,
     /// The image cannot be made a picture, for this reason.
     #[error("{0}")]
     NoPicture(String),

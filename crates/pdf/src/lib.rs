@@ -11,6 +11,7 @@
 //! 1 0 obj << /Filter [/ASCIIHexDecode /LZWDecode] /Length 19 >> stream
 //! 800B6050220C0C8501>
 //! endstream endobj
+//! 2 0 obj << /Type /Catalog >> endobj
 //! %%EOF";
 //! let pdf = Pdf::open(file)?;
 //!

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use crate::chain::LZW;
 use crate::flate::{self, Plan};
-use crate::lookup::visit_all;
+use crate::lookup::{Lookup, visit_all};
 use crate::store::Store;
 use crate::survey::Survey;
 use crate::{Decoded, Error, LzwStream, Options, Picture, Problem, Rewrite, file, picture};
@@ -122,6 +122,8 @@ impl<'a> Pdf<'a> {
     /// see [`is_signed`](Self::is_signed). Damaged LZW data and lost objects are errors.
     pub fn write_with_flate(&self, out: &mut dyn Write) -> Result<Rewrite, Error> {
         check_whole(&self.store, &self.survey)?;
+        let document = &self.store.document;
+        document.dict(&document.trailer, "Root").ok_or(Error::NoCatalogue)?;
         let notes = flate::side_effects(&self.store)?;
         let size = flate::write(&self.store, &Plan::new(&self.store, self.lzw_streams()), out)?;
         Ok(Rewrite { size, notes })

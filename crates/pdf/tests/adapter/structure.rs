@@ -148,6 +148,13 @@ fn a_lost_object_is_a_problem_and_stops_a_rewrite() {
 }
 
 #[test]
+fn streams_without_a_catalogue_are_read_but_not_rewritten() {
+    let file = Sketch::new().object(1, "null").bytes();
+    assert_eq!(decode_all(&Pdf::open(&file).unwrap()), [TEXT]);
+    assert_eq!(refusal(&file), "its catalogue is missing: the file is damaged or cut short");
+}
+
+#[test]
 fn a_reference_to_nothing_is_no_problem() {
     let file = Sketch::new().page("/Thumb 9 0 R").bytes();
     check(&file, &[TEXT]);
@@ -180,7 +187,7 @@ fn no_cut_or_changed_byte_causes_a_panic_or_a_wrong_result() {
             let changed = [&sound[..at], &[b"9 (<[/"[at % 6]], &sound[at + 1..]].concat();
             for pdf in [&sound[..at], &changed].map(Pdf::open).into_iter().flatten() {
                 let mut result = Vec::new();
-                if pdf.write_with_flate(&mut result).is_ok() && pdf.page_count() > 0 {
+                if pdf.write_with_flate(&mut result).is_ok() {
                     pdf.verify_flate(&result)
                         .unwrap_or_else(|error| panic!("{name}, {at}: {error}"));
                     rewrites += 1;
