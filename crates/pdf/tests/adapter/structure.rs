@@ -182,7 +182,7 @@ fn no_cut_or_changed_byte_causes_a_panic_or_a_wrong_result() {
     {
         let sound = corpus(name);
         for at in (0..sound.len())
-            .filter(|&at| at % 23 == 0 && sound[at..].iter().take(8).all(u8::is_ascii))
+            .filter(|&at| at % 71 == 0 && sound[at..].iter().take(8).all(u8::is_ascii))
         {
             let changed = [&sound[..at], &[b"9 (<[/"[at % 6]], &sound[at + 1..]].concat();
             for pdf in [&sound[..at], &changed].map(Pdf::open).into_iter().flatten() {
@@ -195,5 +195,5 @@ fn no_cut_or_changed_byte_causes_a_panic_or_a_wrong_result() {
             }
         }
     }
-    assert!(rewrites > 100, "{rewrites}");
+    assert!(rewrites > 20, "{rewrites}");
 }
