@@ -26,7 +26,7 @@ use std::io::{Seek, Write};
 
 use crate::digest::Digest;
 use crate::structure::Format;
-use crate::{Error, Hazard, Oddities, Oddity, Tiff};
+use crate::{Error, Hazard, Image, Oddities, Oddity, Tiff};
 use account::Account;
 use plan::{Plan, Target};
 pub use settings::{Codec, PredictorChoice, Settings, Strips};
@@ -148,7 +148,12 @@ impl<'a> Job<'a> {
         hazards::refuse_unlisted_data(tiff, &account)?;
         // The text of a COG promises an order, even of strips, that alternates image and mask.
         let is_ordered = !account.cog.text.is_empty();
-        let strips = if is_ordered { Strips::Keep } else { settings.strips };
+        // Such strips cannot be cut anew, and readers expect the pages of a stack to be cut alike.
+        let has_gaps = |image: &Image| {
+            !image.shape.is_tiled() && image.distinct_chunks().count() < image.chunks.len()
+        };
+        let keeps_strips = is_ordered || tiff.images.iter().any(has_gaps);
+        let strips = if keeps_strips { Strips::Keep } else { settings.strips };
         let settings = Settings { strips, ..settings.clone() };
         let mut plan = Plan::new(tiff, &settings)?;
         if is_ordered {

@@ -1,7 +1,9 @@
-//! Choosing a predictor for each image.
+//! Choosing a predictor for each image, or stack of like images.
 //!
 //! The choice depends only on the pixels and on the layout of the result, so a second run makes
 //! the same one.
+
+use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
@@ -28,19 +30,45 @@ pub(super) fn choose(
     };
     let trial = Target::new(plan, Codec::Registered(target.compression), effort)?;
 
+    let stacks = stacks(plan, &candidates);
     let sizes = if settings.effort == Effort::Max {
         try_in_full(plan, &trial, &candidates)?
     } else {
-        let sizes = images
-            .clone()
-            .into_par_iter()
-            .map(|image| try_on_samples(plan, image, &trial, &candidates[image]));
-        sizes.collect::<Vec<_>>().into_iter().collect::<Result<_, _>>()?
+        let spread = |stack: &Vec<usize>| {
+            stack.iter().copied().step_by(stack.len().div_ceil(MOST_TRIED)).collect::<Vec<_>>()
+        };
+        let tried: Vec<usize> = stacks.iter().flat_map(spread).collect();
+        let outcomes: Vec<_> = (tried.par_iter())
+            .map(|&image| try_on_samples(plan, image, &trial, &candidates[image]))
+            .collect();
+        let mut sizes = vec![Vec::new(); candidates.len()];
+        for (image, outcome) in tried.into_iter().zip(outcomes) {
+            sizes[image] = outcome?;
+        }
+        sizes
     };
-    let best = |image: usize| {
-        sizes[image].iter().zip(&candidates[image]).min().map_or(NO_PREDICTOR, |best| *best.1)
-    };
-    Ok(images.map(|image| best(plan.owner(image))).collect())
+
+    let mut chosen = vec![NO_PREDICTOR; candidates.len()];
+    for stack in stacks {
+        let total = |round| stack.iter().filter_map(|&image| sizes[image].get(round)).sum::<u64>();
+        let best = (0..).map(total).zip(&candidates[stack[0]]).min();
+        stack.iter().for_each(|&image| chosen[image] = best.map_or(NO_PREDICTOR, |best| *best.1));
+    }
+    Ok(images.map(|image| chosen[plan.owner(image)]).collect())
+}
+
+/// How many images of a stack are sampled.
+const MOST_TRIED: usize = 16;
+
+/// Groups the images that must get one predictor. Readers such as tifffile take the tags of a
+/// stack's first page for all its pages, and would return wrong pixels without a word.
+fn stacks(plan: &Plan<'_>, candidates: &[Vec<u16>]) -> Vec<Vec<usize>> {
+    let mut stacks = BTreeMap::<_, Vec<usize>>::new();
+    for (index, (image, candidates)) in plan.tiff.images.iter().zip(candidates).enumerate() {
+        let form = (image.width(), image.height(), image.bits_per_sample(), candidates);
+        stacks.entry(form).or_default().push(index);
+    }
+    stacks.into_values().collect()
 }
 
 fn candidates(plan: &Plan<'_>, index: usize, target: &Target, choice: PredictorChoice) -> Vec<u16> {

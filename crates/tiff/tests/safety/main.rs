@@ -6,5 +6,6 @@ mod bounds;
 mod cog;
 mod comparing;
 mod hazards;
+mod stacks;
 mod strays;
 mod verification;
