@@ -67,7 +67,7 @@ impl Lane {
 
     pub(super) fn pass_checkpoint(&mut self) {
         let keys = &self.table.keys[self.dialect.first_entry()..self.entry];
-        self.checkpoint = match self.clearing.decide(keys, self.position) {
+        self.checkpoint = match self.clearing.decide(keys, self.entry, self.position) {
             Decision::GoOnTo(checkpoint) => checkpoint,
             Decision::Clear { checkpoint } => {
                 self.end_segment(&[self.dialect.clear_code() as u16]);
