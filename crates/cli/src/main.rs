@@ -8,6 +8,7 @@ mod commands;
 mod exit;
 mod file_list;
 mod json;
+mod pdf_task;
 mod resume;
 mod session;
 mod summary;

@@ -56,6 +56,4 @@ pub use lzwkit_filter as filter;
 pub use options::Options;
 pub use pdf::{Pdf, is_pdf};
 pub use picture::Picture;
-#[doc(hidden)]
-pub use rayon;
 pub use stream::{LzwStream, Place, Role};

@@ -6,10 +6,10 @@ use lzwkit_batch::{Done, Job, Stop, Task};
 use lzwkit_pdf::Pdf;
 use serde::Serialize;
 
-use super::extract::pdf_task::{self, OpenArgs, stop};
 use super::long_help;
 use crate::args::{BatchArgs, DestinationArgs};
 use crate::exit::Exit;
+use crate::pdf_task::{self, OpenArgs, stop};
 use crate::session::{Mode, Session};
 use crate::ui::{self, Verbosity, text};
 

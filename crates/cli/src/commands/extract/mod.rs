@@ -3,7 +3,6 @@
 mod manifest;
 mod output;
 mod pdf;
-pub(super) mod pdf_task;
 mod selection;
 mod tiff;
 
@@ -14,16 +13,16 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use anyhow::Context;
 use clap::ValueEnum;
 use lzwkit_batch::{Batch, Destination, Done, Job, Stop, Task};
-use lzwkit_pdf::rayon::prelude::*;
+use rayon::prelude::*;
 use serde::Serialize;
 
 use self::manifest::{Line, Manifest};
 use self::output::Place;
-use self::pdf_task::OpenArgs;
 use self::selection::Selection;
 use super::long_help;
 use crate::args::BatchArgs;
 use crate::exit::{Exit, Usage};
+use crate::pdf_task::{self, OpenArgs};
 use crate::session::{Mode, Session};
 use crate::ui::{self, Verbosity, text};
 

@@ -8,8 +8,8 @@ use lzwkit_pdf::{Error, LzwStream, Pdf, Picture};
 
 use super::manifest::{Identity, Line};
 use super::output::{Fault, Measure, Name, Place, Source, write_failure};
-use super::pdf_task::{self, stop};
 use super::{Args, Form, Harvest};
+use crate::pdf_task::{self, stop};
 
 pub(super) fn extract(place: Place<'_>, args: &Args) -> Result<Harvest, Stop> {
     let (task, selection) = (place.task(), &args.selection);

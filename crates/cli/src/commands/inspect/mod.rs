@@ -8,10 +8,10 @@ use lzwkit_batch::{Destination, Done, Job, Outcome, Stop, Task};
 use serde::Serialize;
 
 use self::totals::Totals;
-use super::extract::pdf_task::{self, OpenArgs};
 use super::long_help;
 use crate::args::BatchArgs;
 use crate::exit::Exit;
+use crate::pdf_task::{self, OpenArgs};
 use crate::session::{Mode, Session};
 use crate::ui::{Tone, text};
 

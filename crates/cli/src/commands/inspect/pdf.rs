@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::totals::Amount;
 use super::{Args, Description, Totals};
-use crate::commands::extract::pdf_task::{self, Check};
+use crate::pdf_task::{self, Check};
 use crate::ui::{Align, Table, text};
 
 #[derive(Serialize)]

@@ -6,10 +6,10 @@ mod tiff;
 use lzwkit_batch::{Destination, Done, Job, Status, Stop, Task};
 use serde::Serialize;
 
-use super::extract::pdf_task::{self, OpenArgs};
 use super::long_help;
 use crate::args::BatchArgs;
 use crate::exit::Exit;
+use crate::pdf_task::{self, OpenArgs};
 use crate::session::{Mode, Session};
 use crate::ui::{Verbosity, text};
 

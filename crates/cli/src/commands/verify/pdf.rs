@@ -3,7 +3,7 @@
 use lzwkit_batch::{Stop, Task};
 
 use super::{Args, Findings};
-use crate::commands::extract::pdf_task::{self, Check, MOST_LISTED};
+use crate::pdf_task::{self, Check, MOST_LISTED};
 use crate::ui::text;
 
 pub(super) fn verify(task: &Task<'_>, args: &Args) -> Result<Findings, Stop> {

@@ -3,8 +3,8 @@
 use std::io;
 
 use lzwkit_batch::{Stop, Task};
-use lzwkit_pdf::rayon::prelude::*;
 use lzwkit_pdf::{Decoded, Error, LzwStream, Options, Pdf, Place, Problem};
+use rayon::prelude::*;
 
 use crate::args::parse_size;
 use crate::tiff_task;
