@@ -24,7 +24,7 @@ impl Deflate {
         match self.effort {
             Effort::Fast => 1,
             Effort::Max => 12,
-            _ => 6,
+            _ => 5,
         }
     }
 }

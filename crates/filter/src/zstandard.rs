@@ -1,5 +1,5 @@
 use std::cell::RefCell;
-use std::io::{BufRead, Cursor, Write};
+use std::io::{self, BufRead, Cursor, Write};
 
 use zstd::bulk::{Compressor, Decompressor};
 use zstd::zstd_safe::{DCtx, InBuffer, OutBuffer, compress_bound, get_error_name};
@@ -23,7 +23,7 @@ impl Zstd {
 
     fn level(self) -> i32 {
         match self.effort {
-            Effort::Fast => 1,
+            Effort::Fast => QUICKEST,
             Effort::Max => 17,
             _ => 7,
         }
@@ -69,15 +69,18 @@ impl Filter for Zstd {
     }
 
     fn encode_chunks(&self, plain: &[&[u8]], stored: &mut [Vec<u8>]) -> Result<(), Error> {
-        COMPRESSOR.with_borrow_mut(|compressor| {
-            compressor.set_compression_level(self.level())?;
-            for (plain, stored) in plain.iter().zip(stored) {
-                stored.clear();
-                stored.reserve(compress_bound(plain.len()));
-                compressor.compress_to_buffer(plain, &mut Cursor::new(stored))?;
+        let mut quick = Vec::new();
+        for (plain, stored) in plain.iter().zip(stored) {
+            compress(self.level(), plain, stored)?;
+            // In noise, the short matches that higher levels find cost more than they save.
+            if self.level() > QUICKEST && stored.len() > plain.len() / 4 {
+                compress(QUICKEST, plain, &mut quick)?;
+                if quick.len() < stored.len() {
+                    std::mem::swap(&mut quick, stored);
+                }
             }
-            Ok(())
-        })
+        }
+        Ok(())
     }
 
     fn max_expansion(&self) -> u64 {
@@ -86,6 +89,16 @@ impl Filter for Zstd {
     }
 }
 
+fn compress(level: i32, plain: &[u8], stored: &mut Vec<u8>) -> io::Result<()> {
+    stored.clear();
+    stored.reserve(compress_bound(plain.len()));
+    COMPRESSOR.with_borrow_mut(|compressor| {
+        compressor.set_compression_level(level)?;
+        compressor.compress_to_buffer(plain, &mut Cursor::new(stored)).map(drop)
+    })
+}
+
+const QUICKEST: i32 = 1;
 const FRAME_MAGIC: &[u8] = &[0x28, 0xB5, 0x2F, 0xFD];
 
 thread_local! {
