@@ -100,35 +100,24 @@ impl Table {
         assert!(self.entry > 0 && self.entry + codes.len() * GROWTH <= FROZEN);
         // A long string that ends by here leaves room for every code's short one.
         let last_end = bytes.len() - Self::room_for(codes.len());
-        let (bytes, first) = (bytes.as_mut_ptr(), self.entry);
-        let (mut end, mut newest) = (self.end, self.newest);
+        let first = self.entry;
+        let mut kernel =
+            Kernel { bytes: bytes.as_mut_ptr(), end: self.end, newest: self.newest, table: self };
 
-        let expand = |(at, &code): (usize, &u16)| {
-            let (code, entry) = (usize::from(code) % TABLE_SIZE, first + at * GROWTH);
-            let span = self.spans[code];
-            // SAFETY: the second assertion keeps `entry` within both arrays. A span starts before
-            // `end`, so a copy reads no further than it writes, and `last_end` bounds the writes.
-            unsafe {
-                *self.spans.get_unchecked_mut(entry - 1) = newest;
-                if span.length() <= SHORT {
-                    core::ptr::copy(bytes.add(span.start()), bytes.add(end), SHORT);
-                    newest = Span::new(end, span.length() + 1);
-                    end += span.length();
-                    return false;
+        let mut done = 0;
+        // SAFETY: the assertions and `last_end` see to the room and to the entries.
+        unsafe {
+            loop {
+                done += kernel.short_strings::<GROWTH>(&codes[done..], first + done * GROWTH);
+                match codes.get(done) {
+                    Some(&code) if kernel.any_string(code, first + done * GROWTH, last_end) => {
+                        done += 1
+                    }
+                    _ => break,
                 }
-                let (span, length) = (self.spans[code], self.length(code));
-                if span == Span::NONE || end + length > last_end {
-                    return true;
-                }
-                copy_string(bytes.add(span.start()), bytes.add(end), length);
-                *self.lengths.get_unchecked_mut(entry) = length as u16 + 1;
-                newest = Span::new(end, Span::LONG.min(length + 1));
-                end += length;
-                false
             }
-        };
-        let done = codes.iter().enumerate().position(expand).unwrap_or(codes.len());
-
+        }
+        let Kernel { end, newest, .. } = kernel;
         (self.end, self.newest, self.entry) = (end, newest, first + done * GROWTH);
         // A code that stopped the loop has entered the newest span early.
         self.spans[self.entry - 1] = Span::NONE;
@@ -138,6 +127,66 @@ impl Table {
     fn length(&self, code: usize) -> usize {
         let length = self.spans[code].length();
         select_unpredictable(length == Span::LONG, self.lengths[code].into(), length)
+    }
+}
+
+/// The state that changes with each code, which stays in registers.
+///
+/// Its methods need each code's `entry` to be from 1 to [`FROZEN`], and [`Table::room_for`] the
+/// codes at `end`. A span starts before `end`, so a copy reads no further than it writes.
+struct Kernel<'a> {
+    table: &'a mut Table,
+    bytes: *mut u8,
+    end: usize,
+    newest: Span,
+}
+
+impl Kernel<'_> {
+    /// The fast path. Returns how many codes it took before one that is not a short string.
+    #[inline(always)]
+    unsafe fn short_strings<const GROWTH: usize>(&mut self, codes: &[u16], entry: usize) -> usize {
+        let mut is_other = |at: usize, code: u16| {
+            let span = self.table.spans[usize::from(code) % TABLE_SIZE];
+            // SAFETY: passed on to the caller.
+            unsafe {
+                *self.table.spans.get_unchecked_mut(entry + at * GROWTH - 1) = self.newest;
+                if span.length() > SHORT {
+                    return true;
+                }
+                core::ptr::copy(self.bytes.add(span.start()), self.bytes.add(self.end), SHORT);
+            }
+            self.newest = Span::new(self.end, span.length() + 1);
+            self.end += span.length();
+            false
+        };
+        let mut at = 0;
+        while let Some(group) = codes[at..].first_chunk::<4>() {
+            for (offset, &code) in group.iter().enumerate() {
+                if is_other(at + offset, code) {
+                    return at + offset;
+                }
+            }
+            at += 4;
+        }
+        (at..codes.len()).find(|&at| is_other(at, codes[at])).unwrap_or(codes.len())
+    }
+
+    /// Takes the code that stopped the fast path, unless it is not data or would pass `last_end`.
+    #[inline(always)]
+    unsafe fn any_string(&mut self, code: u16, entry: usize, last_end: usize) -> bool {
+        let code = usize::from(code) % TABLE_SIZE;
+        let (span, length) = (self.table.spans[code], self.table.length(code));
+        if span == Span::NONE || self.end + length > last_end {
+            return false;
+        }
+        // SAFETY: passed on to the caller, who leaves a piece of room past `last_end`.
+        unsafe {
+            copy_string(self.bytes.add(span.start()), self.bytes.add(self.end), length);
+            *self.table.lengths.get_unchecked_mut(entry) = length as u16 + 1;
+        }
+        self.newest = Span::new(self.end, Span::LONG.min(length + 1));
+        self.end += length;
+        true
     }
 }
 
@@ -153,7 +202,7 @@ impl Span {
     const NONE: Self = Self(u32::MAX);
 
     fn new(start: usize, length: usize) -> Self {
-        Self(((start << 8) + length) as u32)
+        Self(((start as u32) << 8) + length as u32)
     }
 
     fn start(self) -> usize {
