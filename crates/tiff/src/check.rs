@@ -91,9 +91,9 @@ impl Tiff<'_> {
             },
         )?;
 
-        let unreadable = self.tree.unreadable_metadata.iter();
-        let damage =
-            unreadable.map(|place| Error::malformed(place, "this is not a readable directory"));
+        let unreadable = self.tree.dangling.iter().take(ERRORS_KEPT);
+        let damage = unreadable
+            .map(|pointer| Error::malformed(&pointer.place, "this is not a readable directory"));
         Ok(Check { images: findings, damage: damage.collect() })
     }
 

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::CLASSIC_LIMIT;
-use super::account::Account;
+use super::account::{Account, claims};
 use crate::structure::{Tree, kind, tag};
 use crate::{Error, Hazard, Tiff};
 
@@ -16,9 +16,7 @@ pub(super) fn refuse_known_formats(tiff: &Tiff<'_>) -> Result<(), Error> {
     if tree.entries().any(|(_, entry)| entry.tag == CONTENT_CREDENTIALS) {
         return Err(Hazard::Signed.into());
     }
-    if let Some(place) = tree.unreadable_metadata.clone() {
-        return Err(Hazard::UnreadableMetadata { place }.into());
-    }
+    refuse_unreadable_metadata(tiff)?;
 
     let directories = tree.pages() as u64;
     let metamorph = tree.directories[0].get(METAMORPH_PLANES).map(|entry| entry.count);
@@ -50,6 +48,26 @@ pub(super) fn imagej_planes(tree: &Tree<'_>) -> Result<Option<u64>, Error> {
             .find_map(|line| line.strip_prefix("images=")?.trim().parse().ok())
     };
     Ok(description.starts_with("ImageJ").then(|| planes().unwrap_or(1)))
+}
+
+/// Copying tools leave pointers to EXIF that they did not copy. One that leads into the bytes
+/// of something else, where no directory fits, stands for nothing. Any other may stand for data.
+fn refuse_unreadable_metadata(tiff: &Tiff<'_>) -> Result<(), Error> {
+    let tree = &tiff.tree;
+    if tree.dangling.is_empty() {
+        return Ok(());
+    }
+    let chunks = tiff.images.iter().flat_map(|image| &image.chunks).map(|chunk| chunk.range());
+    let claimed = claims(tree, chunks)?;
+    for pointer in &tree.dangling {
+        let is_stale = [tag::EXIF, tag::GPS, tag::INTEROP].contains(&pointer.tag)
+            && claimed.around(pointer.offset).is_some()
+            && tree.directory_at(pointer.offset)?.is_none();
+        if !is_stale {
+            return Err(Hazard::UnreadableMetadata { place: pointer.place.clone() }.into());
+        }
+    }
+    Ok(())
 }
 
 const CONTENT_CREDENTIALS: u16 = 52545;

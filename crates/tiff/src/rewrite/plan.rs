@@ -1,6 +1,7 @@
 //! Which chunks the result has, and in what order.
 
 use std::collections::HashMap;
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use lzwkit_filter::Filter;
@@ -135,10 +136,17 @@ impl<'a> Plan<'a> {
                 None => carried.push((why, image.place(), 0)),
             }
         }
-        carried.into_iter().map(|(why, place, more)| match more {
+        let stale = self.tiff.tree.dangling.first().map(|pointer| {
+            let (place, offset) = (&pointer.place, pointer.offset);
+            format!(
+                "{place}: set to 0 a stale pointer, since there is no directory at offset {offset}"
+            )
+        });
+        let carried = carried.into_iter().map(|(why, place, more)| match more {
             0 => format!("carried over {place} byte for byte: {why}"),
             _ => format!("carried over {place} and {more} more byte for byte: {why}"),
-        })
+        });
+        carried.chain(stale)
     }
 
     /// Tiles keep their order in the file, which is part of being cloud-optimised. Strips run on
@@ -198,7 +206,7 @@ impl Target {
 
 /// Every strip starts with an empty table and takes an offset and a count, so small ones cost.
 const TINY_STRIP: u64 = 64 << 10;
-const JOINED_STRIP: u64 = 128 << 10;
+const JOINED_STRIP: RangeInclusive<u64> = 128 << 10..=256 << 10;
 const HUGE_STRIP: u64 = 2 << 20;
 const SPLIT_STRIP: u64 = 256 << 10;
 
@@ -235,7 +243,10 @@ fn regrouped_rows(image: &Image, decoding: &Decoding, settings: &Settings) -> Op
     if strip_len > if is_fast { RowReader::MAX_WHOLE } else { HUGE_STRIP } {
         Some(SPLIT_STRIP.div_ceil(row_len))
     } else if strip_len < TINY_STRIP && !is_fast {
-        Some((JOINED_STRIP.div_ceil(strip_len) * rows).min(image.height()))
+        // Enough strips for threads and lanes come first, and then longer ones.
+        let joined =
+            (row_len * image.height() / 8).clamp(*JOINED_STRIP.start(), *JOINED_STRIP.end());
+        Some((joined.div_ceil(strip_len) * rows).min(image.height()))
     } else {
         None
     }

@@ -107,8 +107,8 @@ fn portable_predictor(image: &Image, order: ByteOrder) -> Option<u16> {
         {
             None
         }
-        1 | 2 if bits <= 32 => Some(HORIZONTAL),
         3 if order == ByteOrder::Little => Some(FLOATING_POINT),
+        1..=3 if bits <= 32 => Some(HORIZONTAL),
         _ => None,
     }
 }

@@ -261,7 +261,7 @@ impl<'a> Writer<'a> {
 
     /// A pointer that leads to no directory, as 0 does, stays as it is.
     fn new_directory_offset(&self, old: u64) -> u64 {
-        self.context.plan.tiff.tree.index_at(old).map_or(old, |index| self.directories[index])
+        self.context.plan.tiff.tree.index_at(old).map_or(0, |index| self.directories[index])
     }
 
     fn copy(&mut self, range: Range<u64>, offset: u64) -> Result<(), Error> {

@@ -13,9 +13,15 @@ pub(crate) struct Tree<'a> {
     pub(crate) bytes: Bytes<'a>,
     pub(crate) format: Format,
     pub(crate) directories: Vec<Directory>,
-    /// The first pointer to metadata that leads to no directory.
-    pub(crate) unreadable_metadata: Option<String>,
+    pub(crate) dangling: Vec<Dangling>,
     index_by_offset: HashMap<u64, usize>,
+}
+
+/// A pointer to metadata that leads to no directory.
+pub(crate) struct Dangling {
+    pub(crate) place: String,
+    pub(crate) tag: u16,
+    pub(crate) offset: u64,
 }
 
 impl<'a> Tree<'a> {
@@ -28,7 +34,7 @@ impl<'a> Tree<'a> {
             first.ok_or_else(|| Error::malformed("header", "there is no first directory"))?;
 
         let (directories, index_by_offset) = Default::default();
-        let tree = Self { bytes, format, directories, unreadable_metadata: None, index_by_offset };
+        let tree = Self { bytes, format, directories, dangling: Vec::new(), index_by_offset };
         let mut walk = Walk { tree, open: Vec::new(), entries: 0 };
         walk.follow_chain(first, None, 0)?;
         Ok(walk.tree)
@@ -177,7 +183,8 @@ impl Walk<'_> {
                 Ok(directory) => Directory { place, page, ..directory },
                 Err(Error::Malformed { .. }) if is_optional => break,
                 Err(Error::Malformed { .. }) if is_metadata && offset < self.tree.bytes.size => {
-                    self.tree.unreadable_metadata.get_or_insert(place);
+                    let tag = parent.map_or(0, |parent| parent.tag);
+                    self.tree.dangling.push(Dangling { place, tag, offset });
                     break;
                 }
                 Err(error) => return Err(error),

@@ -87,6 +87,11 @@ fn a_signature_and_a_dangling_pointer_to_metadata_are_refused() {
     let mut signed = file.clone();
     signed.first_page(&with(&entries, &[(52545, UNDEFINED, 4, 0)]), 0);
     assert_eq!(signed.hazard(), Hazard::Signed);
-    file.first_page(&with(&entries, &[(34665, LONG, 1, 8)]), 0);
-    assert_eq!(file.hazard(), Hazard::UnreadableMetadata { place: "page 1, EXIF".into() });
+    let undescribed = file.put(&[0xEE; 40]);
+    let implausible = 8;
+    for offset in [undescribed, implausible] {
+        let mut file = file.clone();
+        file.first_page(&with(&entries, &[(34665, LONG, 1, offset)]), 0);
+        assert_eq!(file.hazard(), Hazard::UnreadableMetadata { place: "page 1, EXIF".into() });
+    }
 }

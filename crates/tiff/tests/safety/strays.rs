@@ -20,3 +20,17 @@ fn an_old_jpeg_strip_at_offset_zero_is_not_the_header() {
     file.first_page(&with(&entries, &changes), 0);
     assert!(file.rewritten().holds_at(offset, stream));
 }
+
+#[test]
+fn a_stale_pointer_to_exif_among_the_pixels_becomes_zero() {
+    let (mut file, entries) = File::with_pixels();
+    let last_row = 8 + SIDE * (SIDE - 1);
+    let mut private = file.clone();
+    file.first_page(&with(&entries, &[(34665, LONG, 1, last_row)]), 0);
+    let result = file.rewritten();
+    result.assert_notes("page 1, EXIF: set to 0 a stale pointer");
+    assert_eq!(result.occurrences(&[0x69, 0x87, 4, 0, 1, 0, 0, 0, 0, 0, 0, 0]), 1);
+
+    private.first_page(&with(&entries, &[(65000, 13, 1, last_row)]), 0);
+    assert!(matches!(private.hazard(), lzwkit_tiff::Hazard::UnreadableMetadata { .. }));
+}
