@@ -33,3 +33,11 @@ fn sha256(bytes: &[u8]) -> String {
     use sha2::Digest;
     hex::encode(sha2::Sha256::digest(bytes))
 }
+
+#[test]
+fn the_long_help_is_stable() {
+    for command in ["extract", "to-flate"] {
+        let help = Scratch::new().run(&format!("{command} --help"), 0).stdout;
+        insta::assert_snapshot!(format!("help-{command}"), help);
+    }
+}

@@ -3,7 +3,7 @@
 use std::io::{self, BufRead, Write};
 use std::sync::Arc;
 
-use lopdf::{Dictionary, Document};
+use lopdf::{Dictionary, Document, Object};
 use lzwkit_filter::{
     Ascii85, AsciiHex, ByteOrder, Deflate, Dialect, Filter, Lzw, OddityLog, PngPredictor,
     RowFormat, RunLength, Stream, TiffPredictor,
@@ -37,7 +37,7 @@ pub(crate) struct Step<'a> {
 }
 
 pub(crate) fn layers<'a>(document: &'a Document, dict: &'a Dictionary) -> Vec<Layer<'a>> {
-    let names = document.items(entry(dict, "Filter")).iter();
+    let names = document.items(entry(dict, filter_key(dict))).iter();
     let names = names.map(|name| full_name(name_of(document.resolve(name))));
     let stated = document.items(entry(dict, parameters_key(dict)));
     let parameters = |index| stated.get(index).and_then(|item| dict_of(document.resolve(item)));
@@ -53,7 +53,12 @@ pub(crate) fn layers<'a>(document: &'a Document, dict: &'a Dictionary) -> Vec<La
     names.enumerate().map(layer).filter(|layer| !layer.name.is_empty()).collect()
 }
 
-/// Viewers accept the short key in stream objects too.
+/// Viewers accept the short keys in stream objects too. Any other `/F` is a file.
+pub(crate) fn filter_key(dict: &Dictionary) -> &'static str {
+    let is_short = matches!(entry(dict, "F"), Object::Name(_) | Object::Array(_));
+    if is_short && !dict.has(b"Filter") { "F" } else { "Filter" }
+}
+
 pub(crate) fn parameters_key(dict: &Dictionary) -> &'static str {
     if dict.has(b"DP") && !dict.has(b"DecodeParms") { "DP" } else { "DecodeParms" }
 }

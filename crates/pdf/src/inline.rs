@@ -26,7 +26,8 @@ pub(crate) struct InlineImage {
     pub data: Range<usize>,
 }
 
-/// Appends the images of `content` to `found`. Fails at an LZW image that has no start or no end.
+/// Appends the images of `content` to `found`. Fails at an LZW image that has no start or no end,
+/// or that may have been passed over.
 pub(crate) fn find(
     store: &Store<'_>,
     holder: Place,
@@ -36,8 +37,15 @@ pub(crate) fn find(
     let (mut lexer, mut index) = (Lexer::new(content, 0), 0);
     // Whether the operands so far name LZW.
     let mut names_lzw = false;
-    while let Some(token) = lexer.token() {
-        let place = holder.with_inline(index);
+    // From where on the tokens may be out of step with the content.
+    let mut doubt = None;
+    loop {
+        lexer.skip_space();
+        let (place, before) = (holder.with_inline(index), lexer.at);
+        let Some(token) = lexer.token() else {
+            // A string that does not end takes the rest with it.
+            return check_none_hidden(holder, content, doubt.unwrap_or(before), found);
+        };
         match token {
             Token::Word(b"BI") => {
                 store.options.check_cancelled()?;
@@ -55,11 +63,16 @@ pub(crate) fn find(
                 let pair = |entry: &Entry| (full_key(&entry.key), entry.value.clone());
                 let dict = entries.iter().map(pair).collect();
                 let has_lzw = chain::has_lzw(&store.document, &dict);
-                let Some((data, end)) =
-                    Image { store, place, dict: &dict, content }.locate(lexer.at)
-                else {
-                    let error = Error::unreadable(place, "no EI ends its data");
-                    return if has_lzw { Err(error) } else { Ok(()) };
+                let image = Image { store, place, dict: &dict, content };
+                let start_of_data = image.start(lexer.at);
+                let exact = image.exact_end(start_of_data);
+                doubt = doubt.or(exact.is_none().then_some(start_of_data));
+                let Some((data, end)) = exact.or_else(|| image.guess_end(start_of_data)) else {
+                    if has_lzw {
+                        return Err(Error::unreadable(place, "no EI ends its data"));
+                    }
+                    lexer.at = content.len();
+                    continue;
                 };
                 found.push(InlineImage { place, dict, has_lzw, entries, span: start..end, data });
                 (lexer.at, index) = (end, index + 1);
@@ -72,7 +85,6 @@ pub(crate) fn find(
             Token::Atom(_) => names_lzw |= is_lzw(&token),
         }
     }
-    Ok(())
 }
 
 pub(crate) fn full_key(key: &[u8]) -> Vec<u8> {
@@ -96,6 +108,27 @@ pub(crate) fn has_false_end(data: &[u8]) -> bool {
     memmem::find_iter(data, b"EI").any(|at| data.get(at + 2).is_none_or(|&next| !is_regular(next)))
 }
 
+/// Fails if, from `from` on, something outside the images that were found starts like an LZW one.
+fn check_none_hidden(
+    holder: Place,
+    content: &[u8],
+    from: usize,
+    found: &[InlineImage],
+) -> Result<(), Error> {
+    /// Room for a palette between `BI` and the filter.
+    const HEAD: usize = 4096;
+    let is_hidden = |&at: &usize| {
+        let image = found.get(found.partition_point(|image| image.span.end <= at));
+        !image.is_some_and(|image| image.has_lzw && image.span.contains(&at))
+            && memmem::find(&content[at.saturating_sub(HEAD).max(from)..at], b"BI").is_some()
+    };
+    let hidden = memmem::find_iter(&content[from..], b"/LZW").map(|at| from + at).find(is_hidden);
+    hidden.map_or(Ok(()), |at| {
+        let cause = format!("malformed content hides an LZW inline image, near its byte {at}");
+        Err(Error::unreadable(holder, cause))
+    })
+}
+
 fn is_lzw(token: &Token<'_>) -> bool {
     matches!(token, Token::Atom(name) if chain::full_name(name_of(name)) == LZW)
 }
@@ -108,27 +141,37 @@ struct Image<'a> {
 }
 
 impl Image<'_> {
-    /// The data, and where its `EI` stands. `after_id` is just past `ID`.
-    fn locate(&self, after_id: usize) -> Option<(Range<usize>, usize)> {
-        /// How many possible ends are tried by decoding, when the data has no end marker.
-        const TRIES: usize = 16;
-        let is_filtered = !chain::layers(&self.store.document, self.dict).is_empty();
-        let start = match &self.content[after_id..] {
-            [b'\r', b'\n', ..] if is_filtered => after_id + 2,
+    fn is_filtered(&self) -> bool {
+        !chain::layers(&self.store.document, self.dict).is_empty()
+    }
+
+    /// Where the data starts. `after_id` is just past `ID`.
+    fn start(&self, after_id: usize) -> usize {
+        match &self.content[after_id..] {
+            [b'\r', b'\n', ..] if self.is_filtered() => after_id + 2,
             [first, ..] if is_space(*first) => after_id + 1,
             _ => after_id,
-        };
-        let stated = self.store.document.size(self.dict, "Length");
-        let measured = if is_filtered { Vec::from_iter(self.measure(start)) } else { self.sizes() };
-        let mut ends = measured.into_iter().chain(stated).filter_map(|len| start.checked_add(len));
-        if let Some((end, ei)) = ends.find_map(|end| Some((end, self.ei_after(end)?))) {
-            return Some((start..end, ei));
         }
+    }
+
+    /// The data and where its `EI` stands, if its end marker or its size leads to one.
+    fn exact_end(&self, start: usize) -> Option<(Range<usize>, usize)> {
+        let stated = self.store.document.size(self.dict, "Length");
+        let measured =
+            if self.is_filtered() { Vec::from_iter(self.measure(start)) } else { self.sizes() };
+        let mut ends = measured.into_iter().chain(stated).filter_map(|len| start.checked_add(len));
+        ends.find_map(|end| Some((start..end, self.ei_after(end)?)))
+    }
+
+    /// The same, from the first likely `EI` that leaves enough data.
+    fn guess_end(&self, start: usize) -> Option<(Range<usize>, usize)> {
+        /// How many possible ends are tried by decoding.
+        const TRIES: usize = 16;
         let least = self.sizes().first().copied().unwrap_or(0);
         let data =
             |ei: usize| start..ei - usize::from(ei > start && is_space(self.content[ei - 1]));
         let is_enough = |&ei: &usize| self.decodes_to(&self.content[data(ei)], least);
-        let ei = if is_filtered {
+        let ei = if self.is_filtered() {
             self.likely_ends(start).take(TRIES).find(is_enough)
         } else {
             self.likely_ends(start.saturating_add(least).min(self.content.len())).next()
@@ -186,13 +229,15 @@ impl Image<'_> {
 
     /// Each `EI` from `from` on that stands on its own, with text after it.
     fn likely_ends(&self, from: usize) -> impl Iterator<Item = usize> {
-        let is_text = |byte: &u8| byte.is_ascii_graphic() || byte.is_ascii_whitespace();
+        let is_text = |byte: &u8| byte.is_ascii_graphic() || is_space(*byte);
         memmem::find_iter(&self.content[from..], b"EI").map(move |at| from + at).filter(
             move |&at| {
                 let after = &self.content[at + 2..self.content.len().min(at + 12)];
                 // The next image has no say, since a rewrite changes its dictionary.
                 let after = &after[..memmem::find(after, b"BI").unwrap_or(after.len())];
-                let mut after = after.iter().take_while(|&&byte| byte != b'(');
+                // A string or a comment may hold any byte, but data also has those signs by chance.
+                let is_apart = is_space(self.content[at - 1]);
+                let mut after = after.iter().take_while(|byte| !is_apart || !b"(%".contains(byte));
                 self.ei_after(at).is_some() && after.all(is_text)
             },
         )

@@ -60,7 +60,10 @@ impl<'a> Pdf<'a> {
     pub fn is_signed(&self) -> bool {
         let mut is_signed = false;
         visit_all(&self.store.document, |object| {
-            is_signed |= matches!(object, Object::Dictionary(dict) if dict.has(b"ByteRange") && dict.has(b"Contents"));
+            // The oldest signatures of usage rights cover objects, and have no byte range.
+            is_signed |= object.as_dict().is_ok_and(|dict| {
+                dict.has(b"Contents") && (dict.has(b"ByteRange") || dict.has_type(b"Sig"))
+            });
         });
         is_signed
     }
@@ -121,10 +124,10 @@ impl<'a> Pdf<'a> {
     /// Other objects are copied byte for byte, and encryption stays as it is. Signatures break:
     /// see [`is_signed`](Self::is_signed). Damaged LZW data and lost objects are errors.
     pub fn write_with_flate(&self, out: &mut dyn Write) -> Result<Rewrite, Error> {
-        check_whole(&self.store, &self.survey)?;
+        let decoded = check_whole(&self.store, &self.survey)?;
         let document = &self.store.document;
         document.dict(&document.trailer, "Root").ok_or(Error::NoCatalogue)?;
-        let notes = flate::side_effects(&self.store)?;
+        let notes = flate::side_effects(&self.store, &decoded)?;
         let size = flate::write(&self.store, &Plan::new(&self.store, self.lzw_streams()), out)?;
         Ok(Rewrite { size, notes })
     }
@@ -191,7 +194,10 @@ pub(crate) fn decode(
 }
 
 /// A rewrite must not give damaged data a clean ending, or leave anything behind.
-pub(crate) fn check_whole(store: &Store<'_>, survey: &Survey) -> Result<(), Error> {
-    let damage = |stream| decode(store, stream, &mut io::sink()).err();
-    survey.streams.par_iter().find_map_first(damage).map_or_else(|| survey.require_complete(), Err)
+pub(crate) fn check_whole(store: &Store<'_>, survey: &Survey) -> Result<Vec<Decoded>, Error> {
+    let outcomes: Vec<_> =
+        survey.streams.par_iter().map(|stream| decode(store, stream, &mut io::sink())).collect();
+    let decoded = outcomes.into_iter().collect::<Result<_, _>>()?;
+    survey.require_complete()?;
+    Ok(decoded)
 }

@@ -33,14 +33,20 @@ pub(super) fn read(bytes: &[u8], options: &Options<'_>) -> Option<Index> {
         return None;
     }
     let (mut index, mut seen) = (Index::default(), BTreeSet::new());
-    let direct = Document::new();
+    let (direct, mut streams) = (Document::new(), Vec::new());
+    let mut read_stream = |offset| {
+        let section = read_stream(bytes, offset, options)?;
+        streams.push((object::header(bytes, offset)?.0.0, Listed::At(offset)));
+        Some(section)
+    };
     while let Some(offset) = next.filter(|&offset| seen.insert(offset)) {
-        let mut section =
-            read_table(bytes, offset).or_else(|| read_stream(bytes, offset, options))?;
+        let mut section = read_table(bytes, offset).or_else(|| read_stream(offset))?;
         // A hybrid file's table hides the objects that only newer readers can reach.
         if let Some(offset) = direct.size(&section.trailer, "XRefStm") {
-            section.entries.retain(|_, listed| *listed != Listed::Free);
-            section.add_older(read_stream(bytes, offset, options)?);
+            let hidden = read_stream(offset)?;
+            let is_hidden = |number| hidden.entries.contains_key(&number);
+            section.entries.retain(|&number, listed| *listed != Listed::Free || !is_hidden(number));
+            section.add_older(hidden);
         }
         next = match entry(&section.trailer, "Prev") {
             Object::Null | Object::Integer(0) => None,
@@ -48,6 +54,11 @@ pub(super) fn read(bytes: &[u8], options: &Options<'_>) -> Option<Index> {
         };
         index.add_older(section);
     }
+    // Not every writer lists a stream in itself. Its number may then be a real object's too.
+    for (number, listed) in streams {
+        index.entries.entry(number).or_insert(listed);
+    }
+    index.entries.remove(&0);
     Some(index)
 }
 
@@ -74,7 +85,7 @@ fn read_table(bytes: &[u8], offset: usize) -> Option<Index> {
             let is_used = lexer.eat("n");
             (is_used || lexer.eat("f")).then_some(())?;
             // Some writers number the head of the free list 1.
-            if (first, index, generation, is_used) == (1, 0, 65535, false) && entries.is_empty() {
+            if matches!((first, generation, is_used), (1, 65535.., false)) && entries.is_empty() {
                 first = 0;
             }
             entries
@@ -115,8 +126,6 @@ fn read_stream(bytes: &[u8], offset: usize, options: &Options<'_>) -> Option<Ind
             entries.insert(number.try_into().ok()?, listed);
         }
     }
-    // Not every writer lists the stream in itself.
-    entries.entry(id.0).or_insert(Listed::At(offset));
     Some(Index { entries, trailer: dict })
 }
 

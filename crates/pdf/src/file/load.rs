@@ -1,6 +1,6 @@
 //! Follows an index to the objects, and searches the file for those that it misplaces.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use lopdf::Object;
 
@@ -10,6 +10,7 @@ use super::scan::scan;
 use super::{find_header, object};
 use crate::lookup::{Lookup, find_last, visit_all};
 use crate::store::Store;
+use crate::syntax::Lexer;
 use crate::{Error, Options, Problem};
 
 pub(crate) fn load<'a>(file: &'a [u8], options: &Options<'a>) -> Result<Store<'a>, Error> {
@@ -34,29 +35,53 @@ fn load_listed<'a>(
     mut index: Index,
     options: &Options<'a>,
 ) -> Result<Store<'a>, Error> {
-    let store = Loader::run(bytes, &index, Packing::Listed, options);
-    let is_misplaced = |number, at| object::header(bytes, at).is_none_or(|(id, _)| id.0 != number);
-    let mut wanted: Vec<_> = (index.entries.iter())
-        .filter(|&(&number, listed)| matches!(*listed, Listed::At(at) if is_misplaced(number, at)))
-        .map(|(&number, _)| number)
-        .collect();
-    if let Ok(store) = &store {
-        let missing = missing_numbers(store).into_iter();
-        wanted.extend(missing.filter(|number| !index.entries.contains_key(number)));
-    }
-    if wanted.is_empty() {
+    let mut store = Loader::run(bytes, &index, Packing::Listed, options);
+    let misplaced = misplaced(bytes, &index);
+    let mut forgotten = store.as_ref().map(missing_numbers).unwrap_or_default();
+    forgotten.retain(|number| !index.entries.contains_key(number));
+    if misplaced.is_empty() && forgotten.is_empty() {
         return store;
     }
     let mut found = scan(bytes).index.entries;
-    let found: Vec<_> = wanted.iter().filter_map(|number| found.remove_entry(number)).collect();
-    if found.is_empty() {
-        return store;
+    let (moved, absent): (BTreeMap<_, _>, BTreeMap<_, _>) =
+        misplaced.into_iter().partition(|(number, _)| found.contains_key(number));
+    let is_repaired = !moved.is_empty() || forgotten.iter().any(|it| found.contains_key(it));
+    if is_repaired {
+        // What comes to light may use more of the same, so everything is taken at once.
+        found.retain(|number, _| match index.entries.get(number) {
+            None => true,
+            Some(Listed::Free) => !moved.is_empty(),
+            Some(_) => moved.contains_key(number),
+        });
+        drop(store);
+        index.entries.extend(found);
+        store = Loader::run(bytes, &index, Packing::Listed, options);
     }
-    drop(store);
-    index.entries.extend(found);
-    let mut store = Loader::run(bytes, &index, Packing::Listed, options)?;
-    store.layout.is_repaired = true;
+    let mut store = store?;
+    store.layout.is_repaired = is_repaired | forgive_unused(&mut store, &absent);
     Ok(store)
+}
+
+/// The numbers that are listed at an offset where their object is not.
+fn misplaced(bytes: &[u8], index: &Index) -> BTreeMap<u32, usize> {
+    let wrong_offset = |(&number, listed): (&u32, &Listed)| {
+        let Listed::At(at) = *listed else { return None };
+        object::header(bytes, at).is_none_or(|(id, _)| id.0 != number).then_some((number, at))
+    };
+    index.entries.iter().filter_map(wrong_offset).collect()
+}
+
+/// Some writers list a number that they never used at the place of whatever comes next.
+/// Returns whether there was one.
+fn forgive_unused(store: &mut Store<'_>, absent: &BTreeMap<u32, usize>) -> bool {
+    let (used, layout) = (missing_numbers(store), &mut store.layout);
+    let is_taken = |&at: &usize| {
+        object::header(layout.bytes, at).is_some() || Lexer::new(layout.bytes, at).eat("xref")
+    };
+    let is_unused = |number| !used.contains(&number) && absent.get(&number).is_some_and(is_taken);
+    let count = layout.lost.len();
+    layout.lost.retain(|problem| !is_unused(problem.place.object));
+    layout.lost.len() < count
 }
 
 fn load_scanned<'a>(bytes: &'a [u8], options: &Options<'a>) -> Result<Store<'a>, Error> {

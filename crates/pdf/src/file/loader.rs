@@ -26,6 +26,8 @@ pub(super) struct Loader<'a, 'i> {
     packing: Packing,
     /// For each stream, where its data starts and where the next object does.
     rooms: BTreeMap<ObjectId, (usize, usize)>,
+    /// How many more bytes of object streams may be parsed. Values take far more room than text.
+    allowance: usize,
 }
 
 impl<'a, 'i> Loader<'a, 'i> {
@@ -39,7 +41,8 @@ impl<'a, 'i> Loader<'a, 'i> {
         document.trailer = index.trailer.clone();
         let layout = Layout { bytes, ..Layout::default() };
         let store = Store { document: Cow::Owned(document), layout, options: options.clone() };
-        let mut loader = Self { store, index, packing, rooms: BTreeMap::new() };
+        let allowance = bytes.len().saturating_mul(100).saturating_add(8 << 20);
+        let mut loader = Self { store, index, packing, rooms: BTreeMap::new(), allowance };
         loader.read_loose_objects();
         loader.unlock()?;
         // Only the length of an object stream is sure not to be inside one.
@@ -65,7 +68,11 @@ impl<'a, 'i> Loader<'a, 'i> {
         headers.sort_unstable();
         for (position, &(start, id, body)) in headers.iter().enumerate() {
             let bound = headers.get(position + 1).map_or(layout.bytes.len(), |next| next.0);
-            let Some(parsed) = object::parse(&layout.bytes[..bound], body) else {
+            let bytes = &layout.bytes[..bound];
+            // Old writers put titles and paths there unescaped, and no page depends on them.
+            let is_info = *entry(&document.trailer, "Info") == Object::Reference(id);
+            let opaque = || object::opaque(bytes, body).filter(|_| is_info);
+            let Some(parsed) = object::parse(bytes, body).or_else(opaque) else {
                 layout.lost.push(Problem::new(id, "it cannot be parsed"));
                 continue;
             };
@@ -134,7 +141,16 @@ impl<'a, 'i> Loader<'a, 'i> {
         };
         let (dict, document) = (&self.store.stream(container)?.dict, &self.store.document);
         let [count, first] = ["N", "First"].map(|key| document.size(dict, key).unwrap_or(0));
-        let (members, lost_before) = (members(&plain, count, first), self.store.layout.lost.len());
+        let members = (plain.len() <= self.allowance).then(|| members(&plain, count, first));
+        // Members may share their text.
+        let parsed: u64 = members.iter().flatten().map(|(_, text)| text.len() as u64).sum();
+        let cost = plain.len().max(parsed.try_into().unwrap_or(usize::MAX));
+        let Some((members, left)) = members.zip(self.allowance.checked_sub(cost)) else {
+            let cause = "the object streams expand to over 100 times the size of the file";
+            return Err(Error::unreadable(container, cause));
+        };
+        self.allowance = left;
+        let lost_before = self.store.layout.lost.len();
         let is_whole = members.len() == count;
         for (index, (number, text)) in members.into_iter().enumerate() {
             let is_current = match (self.packing, self.index.entries.get(&number)) {

@@ -11,7 +11,7 @@ mod loader;
 mod object;
 mod scan;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 pub(crate) use self::cipher::Cipher;
@@ -49,7 +49,7 @@ pub(crate) enum Location {
 /// What a file holds beside its latest revision.
 pub(crate) struct Leftovers {
     pub objects: usize,
-    pub has_second_header: bool,
+    pub has_other_pdf: bool,
     pub trailing_len: usize,
 }
 
@@ -65,9 +65,18 @@ impl Layout<'_> {
     }
 
     pub(crate) fn leftovers(&self) -> Leftovers {
-        let scan::Scan { found, has_second_header, trailing_len, .. } = scan::scan(self.bytes);
-        let loose = self.locations.values().filter(|at| matches!(at, Location::Loose { .. }));
-        Leftovers { objects: found.saturating_sub(loose.count()), has_second_header, trailing_len }
+        let scan::Scan { found, later_headers, trailing_len, .. } = scan::scan(self.bytes);
+        let start = |location: &Location| match location {
+            Location::Loose { span, .. } => Some(span.start),
+            Location::Packed { .. } => None,
+        };
+        let starts: BTreeSet<_> = self.locations.values().filter_map(start).collect();
+        let objects = found.saturating_sub(starts.len());
+        // Some writers begin an update with a header. A sound index then reaches across it.
+        let is_update =
+            |at| !self.is_repaired && starts.first() < Some(at) && Some(at) < starts.last();
+        let has_other_pdf = objects > 0 && !later_headers.iter().all(is_update);
+        Leftovers { objects, has_other_pdf, trailing_len }
     }
 }
 

@@ -67,11 +67,18 @@ pub(super) fn parse(bytes: &[u8], at: usize) -> Option<Parsed> {
         _ if lexer.eat("endobj") || header(bytes, end).is_some() => Some(Parsed { value, end }),
         // Stray bytes stay with the object, unless they show that a stream has lost its start.
         value => {
-            let stray = memmem::find(&bytes[end..], b"endobj").unwrap_or(0);
-            let was_stream = memmem::find(&bytes[end..][..stray], b"endstream").is_some();
+            let next = next_header(bytes, end).unwrap_or(bytes.len());
+            let stray = memmem::find(&bytes[end..next], b"endobj").unwrap_or(0);
+            let was_stream = memmem::find(&bytes[end..next], END).is_some();
             (!was_stream).then_some(Parsed { value, end: end + stray })
         }
     }
+}
+
+/// A value that cannot be parsed, as null with its text kept, if it is closed and no stream.
+pub(super) fn opaque(bytes: &[u8], at: usize) -> Option<Parsed> {
+    let end = at + memmem::find(&bytes[at..], b"endobj")?;
+    memmem::find(&bytes[at..end], END).is_none().then_some(Parsed { value: Object::Null, end })
 }
 
 /// Trusts `length` only if `endstream` follows. `bytes` ends where the next object starts.

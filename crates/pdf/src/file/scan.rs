@@ -16,28 +16,33 @@ pub(super) struct Scan {
     pub found: usize,
     /// Whether an object has lost its header, or the file its end.
     pub shows_loss: bool,
-    /// Whether a second PDF header stands between the objects.
-    pub has_second_header: bool,
+    /// Where further PDF headers stand between the objects.
+    pub later_headers: Vec<usize>,
     /// The bytes after the last `%%EOF`, apart from padding.
     pub trailing_len: usize,
 }
 
-/// How far past the next `endobj` a value may reach, for the sake of strings with that word.
+/// How far past the next header a value may reach, for the sake of strings that quote one.
 const OVERRUN: usize = 4096;
 
 pub(super) fn scan(bytes: &[u8]) -> Scan {
     let (mut scan, direct) = (Scan::default(), Document::new());
-    let (mut at, mut endobj) = (0, 0);
+    let next_header = |from| object::next_header(bytes, from).unwrap_or(bytes.len());
+    // `certain` is the next header that comes after an `endobj`. No string may swallow it.
+    let (mut at, mut certain) = (0, 0);
     while let Some(start) = object::next_header(bytes, at)
         && let Some(((number, _), body)) = object::header(bytes, start)
     {
-        scan.read_gap(&bytes[at..start]);
-        scan.index.entries.insert(number, Listed::At(start));
-        scan.found += 1;
-        if endobj < body {
-            endobj = memmem::find(&bytes[body..], b"endobj").map_or(bytes.len(), |at| body + at);
+        scan.read_gap(&bytes[..start], at);
+        if number > 0 {
+            scan.index.entries.insert(number, Listed::At(start));
         }
-        at = match object::parse(&bytes[..bytes.len().min(endobj + OVERRUN)], body) {
+        scan.found += 1;
+        if certain < body {
+            let endobj = memmem::find(&bytes[body..], b"endobj");
+            certain = endobj.map_or(bytes.len(), |at| next_header(body + at));
+        }
+        at = match object::parse(&bytes[..certain.min(next_header(body) + OVERRUN)], body) {
             Some(object::Parsed { value: Object::Stream(stream), end }) => {
                 let end = object::extent(bytes, end, direct.size(&stream.dict, "Length")).end;
                 if stream.dict.has_type(b"XRef") {
@@ -48,7 +53,7 @@ pub(super) fn scan(bytes: &[u8]) -> Scan {
             parsed => parsed.map_or(body, |parsed| parsed.end),
         };
     }
-    scan.read_gap(&bytes[at..]);
+    scan.read_gap(bytes, at);
     match memmem::rfind(&bytes[at..], b"%%EOF") {
         Some(end) => {
             // 0x1A ends a file in DOS.
@@ -61,8 +66,11 @@ pub(super) fn scan(bytes: &[u8]) -> Scan {
 }
 
 impl Scan {
-    fn read_gap(&mut self, gap: &[u8]) {
-        self.has_second_header |= self.found > 0 && memmem::find(gap, b"%PDF-").is_some();
+    fn read_gap(&mut self, bytes: &[u8], from: usize) {
+        let gap = &bytes[from..];
+        if self.found > 0 {
+            self.later_headers.extend(memmem::find(gap, b"%PDF-").map(|at| from + at));
+        }
         self.shows_loss |= memmem::find_iter(gap, b"endobj").count() > 1;
         let mut lexer = Lexer::new(gap, 0);
         while let Some(at) = memmem::find(lexer.rest(), b"trailer") {

@@ -74,7 +74,10 @@ fn compare_dictionaries(
     new: &Store<'_>,
     after: &Encoded<'_>,
 ) -> Result<(), Error> {
-    let may_change = |key: &[u8]| matches!(key, b"Length" | b"Filter" | b"DecodeParms" | b"DP");
+    let may_change = |key: &[u8]| {
+        matches!(key, b"Length" | b"DecodeParms" | b"DP")
+            || key == chain::filter_key(before.dict).as_bytes()
+    };
     let layers =
         [chain::layers(&old.document, before.dict), chain::layers(&new.document, after.dict)];
     let is_swapped = |(a, b): (&chain::Layer<'_>, &chain::Layer<'_>)| {
@@ -103,7 +106,7 @@ fn compare_data(before: &Encoded<'_>, after: &Encoded<'_>) -> Result<(), Error> 
     expect(&[])
 }
 
-fn same_entries(a: &Dictionary, b: &Dictionary, is_exempt: fn(&[u8]) -> bool) -> bool {
+fn same_entries(a: &Dictionary, b: &Dictionary, is_exempt: impl Fn(&[u8]) -> bool) -> bool {
     let is_within = |a: &Dictionary, b: &Dictionary| {
         a.iter().all(|(key, value)| is_exempt(key) || b.get(key).is_ok_and(|other| other == value))
     };

@@ -8,6 +8,7 @@ mod write;
 use std::collections::BTreeMap;
 
 use lopdf::{Object, ObjectId};
+use lzwkit_filter::Oddity;
 
 pub(crate) use self::compare::{compare, in_result};
 pub(crate) use self::swap::{Reach, swap};
@@ -17,7 +18,7 @@ use crate::chain::{self, FLATE, LZW};
 use crate::file::{Leftovers, Location, MAX_JUNK};
 use crate::lookup::{Lookup, dict_of, entry, name_of};
 use crate::store::Store;
-use crate::{Error, LzwStream};
+use crate::{Decoded, Error, LzwStream};
 
 /// What a rewrite wrote.
 #[derive(Clone, Debug)]
@@ -50,7 +51,7 @@ impl Plan {
         };
         changes.extend(swaps(streams).into_iter().map(|(id, reach)| (id, Change::Swap(reach))));
         for (_, dict) in store.streams() {
-            let filter = entry(dict, "Filter");
+            let filter = entry(dict, chain::filter_key(dict));
             for object in document.items(filter).iter().chain([filter]) {
                 if let Ok((Some(id), value)) = document.dereference(object)
                     && is_loose(id)
@@ -87,10 +88,10 @@ fn linearisation(store: &Store<'_>) -> Option<ObjectId> {
 }
 
 /// What a rewrite changes beside the filters; an error if it would leave out more than junk.
-pub(crate) fn side_effects(store: &Store<'_>) -> Result<Vec<String>, Error> {
-    let (layout, version) = (&store.layout, store.document.version.as_str());
-    let Leftovers { objects, has_second_header, trailing_len } = layout.leftovers();
-    if has_second_header && objects > 0 {
+pub(crate) fn side_effects(store: &Store<'_>, decoded: &[Decoded]) -> Result<Vec<String>, Error> {
+    let (layout, (least, feature)) = (&store.layout, least_version(store));
+    let Leftovers { objects, has_other_pdf, trailing_len } = layout.leftovers();
+    if has_other_pdf {
         return Err(Error::ForeignData("another PDF in the same file".into()));
     }
     if trailing_len > MAX_JUNK {
@@ -99,15 +100,27 @@ pub(crate) fn side_effects(store: &Store<'_>) -> Result<Vec<String>, Error> {
         )));
     }
     let left_out = |count: usize, what| (count > 0).then(|| format!("left out {what}: {count}"));
+    let with_junk = decoded.iter().filter(|it| it.oddities.contains(Oddity::JunkAfterEnd));
     let notes = [
-        (version < "1.2").then(|| "the version is now 1.2, which Flate needs".into()),
+        (store.document.version.as_str() < least)
+            .then(|| format!("the version is now {least}, which {feature} needs")),
         linearisation(store).map(|_| "it is no longer linearised (fast web view)".into()),
         layout.is_repaired.then(|| "its damaged cross-reference table was rebuilt".into()),
         left_out(layout.junk_len, "the bytes of junk before its header"),
         left_out(trailing_len, "the bytes of junk after its end"),
+        left_out(with_junk.count(), "the junk after the end code of LZW streams"),
         left_out(objects, "the objects that its latest revision does not use"),
     ];
     Ok(notes.into_iter().flatten().collect())
+}
+
+/// The lowest version that the result may claim, and the reason.
+fn least_version(store: &Store<'_>) -> (&'static str, &'static str) {
+    if store.layout.locations.values().any(|at| matches!(at, Location::Packed { .. })) {
+        ("1.5", "its cross-reference stream")
+    } else {
+        ("1.2", "Flate")
+    }
 }
 
 fn rename(filter: &Object) -> Object {

@@ -87,9 +87,9 @@ fn changes(store: &Store<'_>, dict: &Dictionary, flate: &[u8]) -> Dictionary {
     };
     let mut changes = Dictionary::new();
     if chain::has_lzw(document, dict) {
-        let key = chain::parameters_key(dict);
-        changes.set("Filter", each("Filter", &filter));
-        changes.set(key, each(key, &parameters));
+        let (filter_key, parameters_key) = (chain::filter_key(dict), chain::parameters_key(dict));
+        changes.set(filter_key, each(filter_key, &filter));
+        changes.set(parameters_key, each(parameters_key, &parameters));
     }
     changes
 }

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::swap::{Swapped, swap, write_entries};
 use super::table::{Row, Table};
-use super::{Change, Plan};
+use super::{Change, Plan, least_version};
 use crate::Error;
 use crate::file::{Location, header};
 use crate::lookup::Lookup;
@@ -22,8 +22,8 @@ const BATCH: usize = 16 << 20;
 /// Returns the size of the result.
 pub(crate) fn write(store: &Store<'_>, plan: &Plan, out: &mut dyn Write) -> Result<u64, Error> {
     let mut out = Counted { sink: BufWriter::with_capacity(64 << 10, out), len: 0 };
-    // Flate came with version 1.2. The comment marks the file as binary.
-    writeln!(out, "%PDF-{}", store.document.version.as_str().max("1.2"))?;
+    writeln!(out, "%PDF-{}", store.document.version.as_str().max(least_version(store).0))?;
+    // This comment marks the file as binary.
     out.write_all(b"%\xE2\xE3\xCF\xD3\n")?;
 
     let (mut table, mut loose) = (Table::default(), Vec::new());

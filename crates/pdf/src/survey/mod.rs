@@ -127,6 +127,10 @@ fn search<'a>(store: &Store<'_>, id: ObjectId, vocabulary: &Names<'a>) -> Search
     let mut found = Searched::default();
     let mut search = || {
         let encoded = store.encoded(id)?;
+        // Writers leave an empty page's stream empty, whatever its filter.
+        if encoded.data.is_empty() {
+            return Ok(());
+        }
         let layers = chain::layers(&store.document, encoded.dict);
         if let Some(name) = chain::remaining(&layers, &store.options) {
             return Err(Error::unreadable(

@@ -15,9 +15,9 @@ fn sorted(pdf: &Pdf<'_>) -> Vec<Vec<u8>> {
 
 /// The text of the dictionary that starts with `/Filter /Standard`, as qpdf writes it.
 fn handler(file: &[u8]) -> &[u8] {
-    let start = memchr::memmem::find(file, b"/Filter /Standard").unwrap();
+    let start = position(file, "/Filter /Standard");
     let start = memchr::memmem::rfind(&file[..start], b"obj\n").unwrap() + 4;
-    &file[start..][..memchr::memmem::find(&file[start..], b"\nendobj").unwrap()]
+    &file[start..][..position(&file[start..], "\nendobj")]
 }
 
 #[test]
@@ -46,7 +46,7 @@ fn a_missing_password_is_not_an_empty_document() {
     let file = corpus("pdf/password-is-secret.pdf");
     assert!(matches!(Pdf::open(&file), Err(Error::PasswordNeeded)));
     assert!(matches!(Pdf::open_with(&file, &with_password("guess")), Err(Error::WrongPassword)));
-    let cut = &file[..memchr::memmem::find(&file, b"trailer").unwrap()];
+    let cut = &file[..position(&file, "trailer")];
     assert!(matches!(Pdf::open(cut), Err(Error::PasswordNeeded)));
 }
 
@@ -84,8 +84,8 @@ fn aes_data_that_is_cut_yields_its_good_prefix() {
     let file = corpus("pdf/encrypted-aes-256.pdf");
     let whole = Pdf::open_with(&file, &with_password("lake")).unwrap();
     let pixels = decode_all(&whole).into_iter().max_by_key(Vec::len).unwrap();
-    let image = memchr::memmem::find(&file, b"/Subtype /Image").unwrap();
-    let end = image + memchr::memmem::find(&file[image..], b"endstream").unwrap();
+    let image = position(&file, "/Subtype /Image");
+    let end = image + position(&file[image..], "endstream");
     let cut = [&file[..end - 1001], b"\n", &file[end..]].concat();
     let (pdf, mut prefix) = (Pdf::open_with(&cut, &with_password("lake")).unwrap(), Vec::new());
     let image = pdf.lzw_streams().iter().find(|stream| stream.role.is_image()).unwrap();

@@ -54,7 +54,7 @@ fn the_end_of_an_image_does_not_depend_on_the_next_one() {
 
 #[test]
 fn strings_and_comments_hold_no_images() {
-    let content = b"(BI /F /LZW ID \\) (x) EI) Tj % BI /F /LZW ID x EI\n/LZW Do";
+    let content = b"(BI /F /LZW ID \\) (x) EI) Tj % BI /F /LZW ID x EI\n/LZW Do % BI /F /LZW";
     assert!(Pdf::open(&page(content)).unwrap().lzw_streams().is_empty());
 }
 
@@ -141,4 +141,16 @@ fn damaged_content_stops_a_rewrite_only_if_it_names_lzw() {
     check(&cut(TEXT), &[b"x"]);
     assert_eq!(Pdf::open(&cut(TEXT)).unwrap().unsearched().len(), 1);
     assert!(refusal(&cut(&image(4, "/F /LZW", &lzw(b"grey")))).contains("cut short"));
+}
+
+#[test]
+fn no_image_hides_behind_another_or_in_a_broken_string() {
+    let after = |start: &[u8]| page(&[start, &image(4, "/F /LZW", &lzw(b"grey")), b")"].concat());
+    let fax = |rest: &[u8]| after(&[b"BI /F /CCF ID \x01", rest].concat());
+    for rest in [&b"\nEI\0Q\0"[..], b"\nEI %\xE9t\xE9\n", b"EI(\x99\x88\nEI "] {
+        check(&fax(rest), &[b"grey"]);
+    }
+    for file in [after(b"((((( Tj "), fax(b" EI (\x99\x88\nEI "), fax(b"\nEIQ ")] {
+        assert!(refusal(&file).starts_with("object 4 0: malformed content hides an LZW inline"));
+    }
 }

@@ -5,6 +5,7 @@ mod encryption;
 mod extension;
 mod inline;
 mod pictures;
+mod repairs;
 mod rewriting;
 mod structure;
 mod support;

@@ -34,9 +34,10 @@ fn object_streams_stay_and_old_cross_reference_streams_go() {
 #[test]
 fn what_else_changes_is_said() {
     let first = replace(&Sketch::new().bytes(), "1.4", "1.1");
+    let with_junk = [&lzw(TEXT)[..], b"junk"].concat();
     let file = [
         &b"junk"[..],
-        &Sketch::update(&first).lzw(4, "", TEXT).appended_to(first, ""),
+        &Sketch::update(&first).stream(4, "/Filter /LZW", &with_junk).appended_to(first, ""),
         b"tail\0\0",
     ]
     .concat();
@@ -45,6 +46,7 @@ fn what_else_changes_is_said() {
         "the version is now 1.2, which Flate needs",
         "left out the bytes of junk before its header: 4",
         "left out the bytes of junk after its end: 4",
+        "left out the junk after the end code of LZW streams: 1",
         "left out the objects that its latest revision does not use: 1",
     ];
     assert_eq!(Pdf::open(&file).unwrap().write_with_flate(&mut result).unwrap().notes, expected);
@@ -81,6 +83,7 @@ fn signatures_are_found_direct_or_not() {
     let signature = "<< /ByteRange [0 1 2 3] /Contents <00> >>";
     let signed = [
         Sketch::new().object(5, signature),
+        Sketch::new().object(5, "<< /Type /Sig /Reference [] /Contents <00> >>"),
         Sketch::new().page(&format!("/Annots [<< /V {signature} >>]")),
     ];
     assert!(signed.iter().all(|sketch| Pdf::open(&sketch.bytes()).unwrap().is_signed()));

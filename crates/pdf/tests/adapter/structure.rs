@@ -59,7 +59,7 @@ fn a_damaged_cross_reference_table_is_rebuilt() {
         replace(&sound, "/Root 1 0 R", "/Prev 5 /Root 1 0 R"),
         replace(&sound, "/Root 1 0 R", ""),
         replace(&sound, "%PDF-1.4\n", "%PDF-1.4\n% shifts everything\n"),
-        sound[..memchr::memmem::find(&sound, b"xref").unwrap()].into(),
+        sound[..position(&sound, "xref")].into(),
     ];
     for file in damaged {
         let pdf = Pdf::open(&file).unwrap();
@@ -97,7 +97,7 @@ fn only_the_latest_revision_counts() {
 #[test]
 fn objects_that_the_table_forgets_are_found_if_they_are_used() {
     let file = Sketch::new().bytes();
-    let row = memchr::memmem::find(&file, b"4 1\n").unwrap();
+    let row = position(&file, "4 1\n");
     check(&[&file[..row], &file[row + 24..]].concat(), &[TEXT]);
 }
 
@@ -107,11 +107,12 @@ fn a_hybrid_file_has_objects_that_only_its_stream_lists() {
         .stream(4, "/Filter 7 0 R", &lzw(TEXT))
         .lzw(5, "/Type /ObjStm /N 1 /First 4", b"7 0 /LZWDecode")
         .lzw(6, "/Type /XRef /W [1 1 1] /Index [7 1] /Size 8", &[2, 5, 0]);
-    let table = memchr::memmem::find(&sketch.bytes(), b"6 0 obj").unwrap();
+    let table = position(&sketch.bytes(), "6 0 obj");
     sketch.trailer += &format!(" /XRefStm {table}");
-    let file = sketch.appended_to(b"%PDF-1.5\n".into(), "7 1\n0000000000 00001 f \n");
+    let file = sketch.appended_to(b"%PDF-1.4\n".into(), "7 1\n0000000000 00001 f \n");
     assert!(Pdf::open(&file).unwrap().quirks().is_empty());
-    assert_eq!(by_lopdf(&check(&file, &[TEXT, b"7 0 /LZWDecode", &[2, 5, 0]]), 4), TEXT);
+    let result = check(&file, &[TEXT, b"7 0 /LZWDecode", &[2, 5, 0]]);
+    assert_eq!((by_lopdf(&result, 4), &result[..8]), (TEXT.into(), &b"%PDF-1.5"[..]));
 }
 
 #[test]
@@ -133,13 +134,10 @@ fn a_lost_object_is_a_problem_and_stops_a_rewrite() {
         (replace(&sound, "(x)", "(x "), "it cannot be parsed"),
         (replace(&sound, "stream\ndata", "######\ndata"), "it cannot be parsed"),
         (
-            sound[..memchr::memmem::find(&sound, b"5 0 obj").unwrap()].into(),
+            sound[..position(&sound, "5 0 obj")].into(),
             "it is missing: the file is damaged or cut short",
         ),
-        (
-            sound[..memchr::memmem::find(&sound, b"ata\n").unwrap()].into(),
-            "its data breaks off with no endstream",
-        ),
+        (sound[..position(&sound, "ata\n")].into(), "its data breaks off with no endstream"),
     ];
     for (file, cause) in cases {
         assert_eq!(decode_all(&Pdf::open(&file).unwrap()), [TEXT]);
@@ -165,8 +163,7 @@ fn a_reference_to_nothing_is_no_problem() {
 fn loops_and_deep_nesting_end() {
     let mut sketch =
         Sketch::new().object(2, "<< /Type /Pages /Kids [2 0 R 3 0 R] >>").object(5, "5 0 R");
-    sketch.trailer +=
-        &format!(" /Prev {}", memchr::memmem::find(&sketch.bytes(), b"xref").unwrap());
+    sketch.trailer += &format!(" /Prev {}", position(&sketch.bytes(), "xref"));
     check(&sketch.bytes(), &[TEXT]);
     assert_eq!(
         refusal(&sketch.object(5, "[".repeat(100_000)).bytes()),

@@ -102,8 +102,13 @@ pub(crate) fn contains(bytes: &[u8], part: &[u8]) -> bool {
 }
 
 #[track_caller]
+pub(crate) fn position(bytes: &[u8], part: &str) -> usize {
+    memchr::memmem::find(bytes, part.as_bytes()).unwrap()
+}
+
+#[track_caller]
 pub(crate) fn replace(bytes: &[u8], old: &str, new: &str) -> Vec<u8> {
-    let at = memchr::memmem::find(bytes, old.as_bytes()).unwrap();
+    let at = position(bytes, old);
     [&bytes[..at], new.as_bytes(), &bytes[at + old.len()..]].concat()
 }
 
