@@ -34,8 +34,10 @@ pub(super) fn read(bytes: &[u8], options: &Options<'_>) -> Option<Index> {
     }
     let (mut index, mut seen) = (Index::default(), BTreeSet::new());
     let (direct, mut streams) = (Document::new(), Vec::new());
+    // No file lists many more objects than it has bytes, whatever well-compressed streams claim.
+    let mut rows_left = bytes.len().saturating_mul(2);
     let mut read_stream = |offset| {
-        let section = read_stream(bytes, offset, options)?;
+        let section = read_stream(bytes, offset, &mut rows_left, options)?;
         streams.push((object::header(bytes, offset)?.0.0, Listed::At(offset)));
         Some(section)
     };
@@ -96,7 +98,12 @@ fn read_table(bytes: &[u8], offset: usize) -> Option<Index> {
     Some(Index { entries, trailer })
 }
 
-fn read_stream(bytes: &[u8], offset: usize, options: &Options<'_>) -> Option<Index> {
+fn read_stream(
+    bytes: &[u8],
+    offset: usize,
+    rows_left: &mut usize,
+    options: &Options<'_>,
+) -> Option<Index> {
     let (id, body) = object::header(bytes, offset)?;
     let parsed = object::parse(bytes, body)?;
     let Object::Stream(stream) = parsed.value else { return None };
@@ -119,11 +126,10 @@ fn read_stream(bytes: &[u8], offset: usize, options: &Options<'_>) -> Option<Ind
         ranges = vec![0, direct.size(&dict, "Size")?];
     }
     let (mut rows, mut entries) = (rows.chunks_exact(widths.iter().sum()), BTreeMap::new());
+    *rows_left = rows_left.checked_sub(rows.len())?;
     for &[first, count] in ranges.as_chunks().0 {
-        // No file has more objects than bytes, whatever a well-compressed stream claims.
         for number in first..first.checked_add(count)? {
-            let listed = read_row(rows.next().filter(|_| entries.len() < bytes.len())?, widths)?;
-            entries.insert(number.try_into().ok()?, listed);
+            entries.insert(number.try_into().ok()?, read_row(rows.next()?, widths)?);
         }
     }
     Some(Index { entries, trailer: dict })

@@ -106,3 +106,23 @@ fn object_streams_cannot_fill_the_memory() {
         assert!(refusal(&file).contains("over 100 times the size of the file"));
     }
 }
+
+#[test]
+fn a_chain_of_streams_with_absurdly_many_rows_is_not_believed() {
+    let mut file = Sketch::new().bytes();
+    let mut previous = position(&file, "xref");
+    let rows = lzw(&[0; 2 * 700]);
+    for section in 1..=20 {
+        let entries = format!(
+            "/Type /XRef /W [1 1 0] /Index [{section}000 700] /Root 1 0 R /Prev {previous} \
+             /Filter /LZW /Length {}",
+            rows.len()
+        );
+        previous = file.len();
+        let end = format!("\nendobj\nstartxref\n{previous}\n%%EOF\n");
+        file.extend([b"9 0 obj", &stream(&entries, &rows)[..], end.as_bytes()].concat());
+        if matches!(section, 1 | 20) {
+            assert_eq!(Pdf::open(&file).unwrap().quirks().is_empty(), section == 1);
+        }
+    }
+}
