@@ -22,7 +22,7 @@ impl Deflate {
     /// On libdeflate's scale, which goes on to 12 where zlib's ends at 9.
     fn level(self) -> u8 {
         match self.effort {
-            Effort::Fast => 1,
+            Effort::Fast => QUICKEST,
             Effort::Max => 12,
             _ => 5,
         }
@@ -73,8 +73,10 @@ impl Filter for Deflate {
 
     #[cfg(feature = "libdeflate")]
     fn encode_chunks(&self, plain: &[&[u8]], stored: &mut [Vec<u8>]) -> Result<(), Error> {
-        let mut pairs = plain.iter().zip(stored);
-        pairs.try_for_each(|(plain, stored)| whole::deflate(self.level(), plain, stored))
+        plain.iter().zip(stored).try_for_each(|(plain, stored)| {
+            let is_futile = self.effort == Effort::Normal && whole::is_noise(plain, stored)?;
+            whole::deflate(if is_futile { QUICKEST } else { self.level() }, plain, stored)
+        })
     }
 
     fn max_expansion(&self) -> u64 {
@@ -82,6 +84,8 @@ impl Filter for Deflate {
         258 * 4
     }
 }
+
+const QUICKEST: u8 = 1;
 
 #[cfg(feature = "libdeflate")]
 mod whole {
@@ -101,6 +105,19 @@ mod whole {
     pub(super) fn inflate(stored: &[u8], plain: &mut [u8]) -> bool {
         DECOMPRESSOR.with_borrow_mut(|inflater| inflater.zlib_decompress(stored, plain))
             == Ok(plain.len())
+    }
+
+    /// Whether samples of a long chunk shrink so little that a longer search would double the time
+    /// for about one part in a hundred.
+    pub(super) fn is_noise(plain: &[u8], scratch: &mut Vec<u8>) -> Result<bool, Error> {
+        const PIECE: usize = 2 << 10;
+        if plain.len() < 32 * PIECE {
+            return Ok(false);
+        }
+        let pieces = plain.chunks_exact(plain.len() / 4).map(|quarter| &quarter[..PIECE]);
+        let sample = pieces.collect::<Vec<_>>().concat();
+        deflate(super::QUICKEST, &sample, scratch)?;
+        Ok(3 * scratch.len() > 2 * sample.len())
     }
 
     pub(super) fn deflate(level: u8, plain: &[u8], stored: &mut Vec<u8>) -> Result<(), Error> {

@@ -53,6 +53,7 @@ pub use decoder_ext::DecoderExt;
 pub use document::{Tiff, is_tiff};
 pub use error::{Error, Hazard};
 pub use image::{Image, Layout};
+pub use lzwkit_filter as filter;
 pub use lzwkit_filter::{ByteOrder, Effort, Oddities, Oddity};
 pub use options::{Observer, Options};
 pub use rewrite::{Codec, Measurement, PredictorChoice, Rewrite, Settings, Strips};

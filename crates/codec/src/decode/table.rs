@@ -111,7 +111,7 @@ impl Table {
                 done += kernel.short_strings::<GROWTH>(&codes[done..], first + done * GROWTH);
                 match codes.get(done) {
                     Some(&code) if kernel.any_string(code, first + done * GROWTH, last_end) => {
-                        done += 1
+                        done += 1;
                     }
                     _ => break,
                 }

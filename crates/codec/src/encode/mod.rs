@@ -1,5 +1,6 @@
 //! Encoding has two stages: `matcher` turns bytes into codes, and `pack` turns the codes into bits.
-//! `runs` is a faster matcher for flat pictures. `clearing` and `search` decide where the Clear codes go.
+//! `runs` and `short` are faster matchers for flat pictures and for tiny inputs. `clearing` and
+//! `search` decide where the Clear codes go.
 
 mod clearing;
 mod lane;
@@ -25,7 +26,7 @@ use matcher::LANES;
 pub enum Effort {
     /// Clear only when the table is full.
     Fast,
-    /// Also clear early where the data is noisy or changes. About as fast.
+    /// Also clear early where the data is noisy. About as fast.
     #[default]
     Normal,
     /// Search for the best places. Far slower, and never larger than the others.
@@ -91,7 +92,7 @@ impl Encoder {
 
     /// Encodes each input as a stream of its own, in place of what its output vector held.
     ///
-    /// This is the fastest way to encode the strips of an image: several go through the
+    /// This is the fastest way to encode the strips of an image: two go through the
     /// processor side by side, and one's table look-up runs while another's waits.
     ///
     /// # Panics

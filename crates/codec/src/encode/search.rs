@@ -1,6 +1,6 @@
 //! The best places for Clear codes, as a shortest path.
 //!
-//! The stops are positions in the input, a few dozen codes apart. From each, a lane encodes until
+//! The stops are positions in the input, a hundred codes or so apart. From each, a lane encodes until
 //! its table is full, and so learns the cost of a segment up to every stop that it passes.
 
 use alloc::vec;
@@ -28,8 +28,8 @@ pub(super) fn improve(lanes: &mut [Lane], dialect: Dialect, input: &[u8], output
     }
 }
 
-/// Three of these just fit the 9-bit codes of a segment.
-const CODES_BETWEEN_STOPS: usize = 84;
+/// Two of these just fit the 9-bit codes of a segment.
+const CODES_BETWEEN_STOPS: usize = 126;
 
 /// Encodes with no early Clear, and notes a stop every so many codes and at both ends.
 fn greedy_stops(lane: &mut Lane, dialect: Dialect, input: &[u8]) -> (Vec<usize>, Vec<u8>) {
