@@ -98,6 +98,7 @@ fn splice(store: &Store<'_>, holder: ObjectId, content: &[u8]) -> Result<Vec<u8>
     let mut images = Vec::new();
     inline::find(store, holder.into(), content, &mut images)?;
     let (mut spliced, mut copied) = (Vec::with_capacity(content.len()), 0);
+    let count = images.len();
     images.retain(|image| image.has_lzw);
     for InlineImage { place, dict, entries, span, data, .. } in images {
         let encoded = store.encoded_as(place, &dict, content[data].into())?;
@@ -115,6 +116,13 @@ fn splice(store: &Store<'_>, holder: ObjectId, content: &[u8]) -> Result<Vec<u8>
         copied = span.end;
     }
     spliced.extend(&content[copied..]);
+
+    // The end of a malformed image is a guess, which new data after it can overturn.
+    let mut found = Vec::new();
+    inline::find(store, holder.into(), &spliced, &mut found)?;
+    if found.len() != count {
+        return Err(Error::unreadable(holder, "it is unclear where its inline images end"));
+    }
     Ok(spliced)
 }
 

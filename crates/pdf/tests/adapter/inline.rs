@@ -53,6 +53,14 @@ fn the_end_of_an_image_does_not_depend_on_the_next_one() {
 }
 
 #[test]
+fn content_that_would_be_read_differently_after_the_swap_is_refused() {
+    let content = b"BI /W 4 /H1 6] /Filter [/A85 /L\xF5\xFF\xFF\xFFcode] ID J/CsL0`_u 1 /BPC 8 \
+        /CS /Cs. ID  EI  EI BI #IM true /Width 9 /Height 12 /D [1 6] /Filter [/A85 /LZWDecode] \
+        ID J/CsL0`_uO+FtBf:_3~> EI";
+    assert_eq!(refusal(&page(content)), "object 4 0: it is unclear where its inline images end");
+}
+
+#[test]
 fn strings_and_comments_hold_no_images() {
     let content = b"(BI /F /LZW ID \\) (x) EI) Tj % BI /F /LZW ID x EI\n/LZW Do % BI /F /LZW";
     assert!(Pdf::open(&page(content)).unwrap().lzw_streams().is_empty());
