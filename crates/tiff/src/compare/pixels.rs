@@ -74,9 +74,13 @@ pub(crate) fn same_stored_chunks(
         // Where the counts are missing, the lengths are guesses.
         let is_guess =
             one.quirks.contains(&"no-byte-counts") && other.quirks.contains(&"no-byte-counts");
+        // Old JPEG writers give counts that reach past the end of the file.
+        let is_overlong = a == b && a.range().end > first.tree.bytes.size;
         let [a, b] = [a, b].map(|chunk| {
             if is_guess {
                 chunk.offset..chunk.offset.saturating_add(a.len.min(b.len))
+            } else if is_overlong {
+                chunk.offset..first.tree.bytes.size
             } else {
                 chunk.range()
             }

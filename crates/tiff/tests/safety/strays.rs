@@ -34,3 +34,12 @@ fn a_stale_pointer_to_exif_among_the_pixels_becomes_zero() {
     private.first_page(&with(&entries, &[(65000, 13, 1, last_row)]), 0);
     assert!(matches!(private.hazard(), lzwkit_tiff::Hazard::UnreadableMetadata { .. }));
 }
+
+#[test]
+fn an_old_jpeg_strip_may_reach_past_the_end_of_the_file() {
+    let mut file = File::new();
+    let stream = b"\xFF\xD8 the strip \xFF\xD9";
+    let entries = file.strip(6, stream);
+    file.first_page(&with(&entries, &[(279, LONG, 1, 30_000)]), 0);
+    assert!(file.try_rewrite(lzwkit_tiff::Codec::Lzw).unwrap().holds_at(8, stream));
+}
