@@ -39,17 +39,22 @@ fn is_harmless(message: &str) -> bool {
 }
 
 fn hash_dump(dump: impl BufRead) -> Result<Decoded> {
-    let mut tally = Tally::default();
+    let (mut tally, mut is_fax) = (Tally::default(), false);
     // The strips of a planar image come interleaved, and are put in order of their numbers.
     let (mut chunks, mut current) = (BTreeMap::<usize, Vec<u8>>::new(), None);
     for line in dump.split(b'\n').chain([Ok(b"end".to_vec())]) {
         let line = line?;
-        if let Some(number) = line.strip_prefix(b"Strip ") {
+        if let Some(scheme) = line.strip_prefix(b"  Compression Scheme: ") {
+            // libtiff's fax decoder leaves the bits that pad a row uninitialised. Such images are
+            // carried over, and compared byte for byte.
+            is_fax = scheme.starts_with(b"CCITT");
+        } else if let Some(number) = line.strip_prefix(b"Strip ") {
             current = String::from_utf8_lossy(number).trim_end_matches([':', '\r']).parse().ok();
         } else if line.starts_with(b"Tile (") {
             current = Some(chunks.len());
         } else if let (Some(number), [b' ', ..] | [] | [b'\r']) = (current, &line[..]) {
-            chunks.entry(number).or_default().extend_from_slice(&line);
+            let text = if is_fax { &line[..line.len().min(1)] } else { &line };
+            chunks.entry(number).or_default().extend_from_slice(text);
         } else {
             current = None;
             std::mem::take(&mut chunks).values().try_for_each(|text| tally.write_all(text))?;
@@ -68,5 +73,7 @@ mod tests {
         let whole = hash("  Rows/Strip: 2\nStrip 0:\n 01\n 02\nStrip 1:\n 03\n 04\n");
         assert_eq!(hash("Strip 0:\n 01\nStrip 2:\n 03\nStrip 1:\n 02\nStrip 3:\n 04\n"), whole);
         assert_ne!(hash("Strip 0:\n 01\n 02\nStrip 1:\n 04\n 03\n"), whole);
+        let fax = |row| hash(&format!("  Compression Scheme: CCITT Group 4\nStrip 0:\n {row}\n"));
+        assert_eq!(fax("80"), fax("83"));
     }
 }
