@@ -11,11 +11,12 @@ fuzz_target!(|file: &[u8]| {
     let mut options = Options::default();
     options.max_decoded = Some(256 << 10);
     let Ok(tiff) = Tiff::open_with(&file, &options) else { return };
-    let is_sound = tiff.check().is_ok_and(|check| check.all_damage().next().is_none());
+    let is_sound =
+        tiff.check().is_ok_and(|check| check.images.iter().all(|it| it.damage.is_empty()));
 
     let mut result = Cursor::new(Vec::new());
     let Ok(rewrite) = tiff.rewrite(&settings(file), &mut result) else { return };
-    assert!(is_sound, "a damaged file was rewritten");
+    assert!(is_sound, "a damaged image was rewritten");
     rewrite.verify(result.get_ref()).unwrap();
     let result = Tiff::open(result.get_ref()).unwrap();
     // Stray bytes that now follow uncompressed pixels can look like further planes.
