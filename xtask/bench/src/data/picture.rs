@@ -78,7 +78,7 @@ impl Picture {
             (277, SHORT, vec![self.channels]),
             (278, LONG, vec![rows]),
             (279, LONG, strips.map(<[u8]>::len).collect()),
-            (338, SHORT, vec![0; self.channels - if self.channels < 3 { 1 } else { 3 }]),
+            (338, SHORT, vec![ALPHA; self.channels - if self.channels < 3 { 1 } else { 3 }]),
             (339, SHORT, vec![if self.is_float { 3 } else { 1 }; self.channels]),
         ];
         entries.retain(|(_, _, values)| !values.is_empty());
@@ -112,6 +112,9 @@ impl Picture {
         self.pixels.len() / self.row_len()
     }
 }
+
+/// The `tiff` crate garbles a predictor over extra samples of no stated meaning.
+const ALPHA: usize = 2;
 
 /// A TIFF type's number and length.
 const SHORT: (usize, usize) = (3, 2);
