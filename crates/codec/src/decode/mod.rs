@@ -74,7 +74,8 @@ impl Decoder {
     /// that ends early is no error here: see [`Decoded::written`]. After an error, `output` starts
     /// with the good prefix.
     pub fn decode(&mut self, input: &[u8], output: &mut [u8]) -> Result<Decoded, DecodeError> {
-        self.decode_whole(input, output.len(), Length::Expected, |at, bytes| {
+        let length = Length::Expected { address: output.as_ptr().addr() };
+        self.decode_whole(input, output.len(), length, |at, bytes| {
             output[at..at + bytes.len()].copy_from_slice(bytes);
         })
     }
@@ -136,9 +137,12 @@ impl Decoder {
         stream.reset(stream.dialect);
         let (mut read, mut written) = (0, 0);
         while stream.ending().is_none() {
+            if let Length::Expected { address } = length {
+                stream.aim_at(address + written);
+            }
             if read < input.len() {
                 read += stream.advance(&input[read..]);
-            } else if length == Length::Expected && written < limit {
+            } else if length != Length::AtMost && written < limit {
                 stream.end_short_input();
             } else {
                 stream.end_input();
@@ -175,6 +179,9 @@ impl fmt::Debug for Decoder {
 
 #[derive(Clone, Copy, PartialEq)]
 enum Length {
-    Expected,
+    /// That of the slice at this address.
+    Expected {
+        address: usize,
+    },
     AtMost,
 }

@@ -53,6 +53,11 @@ impl Stream {
         self.consumed += length as u64;
     }
 
+    /// Says at which address the next bytes are wanted. It affects only the speed.
+    pub(crate) fn aim_at(&mut self, address: usize) {
+        self.window.destination = Some(address);
+    }
+
     pub(crate) fn ending(&self) -> Option<Ending> {
         self.ending
     }

@@ -86,23 +86,35 @@ impl Table {
 
     /// Puts strings into `bytes` until a code is not data, a string does not fit or the table
     /// freezes. Returns how many codes that was.
-    pub(super) fn expand(&mut self, codes: &[u16], bytes: &mut [u8]) -> usize {
+    ///
+    /// `mirror` is the address to which `bytes` will be copied, as a hint for the cache.
+    pub(super) fn expand(&mut self, codes: &[u16], bytes: &mut [u8], mirror: usize) -> usize {
         match FROZEN - self.entry {
-            0 => self.expand_growing_by::<0>(codes, bytes),
-            free => self.expand_growing_by::<1>(&codes[..codes.len().min(free)], bytes),
+            0 => self.expand_growing_by::<0>(codes, bytes, mirror),
+            free => self.expand_growing_by::<1>(&codes[..codes.len().min(free)], bytes, mirror),
         }
     }
 
     /// Each code adds `GROWTH` entries. On its own, the loop has all the registers.
     #[inline(never)]
-    fn expand_growing_by<const GROWTH: usize>(&mut self, codes: &[u16], bytes: &mut [u8]) -> usize {
+    fn expand_growing_by<const GROWTH: usize>(
+        &mut self,
+        codes: &[u16],
+        bytes: &mut [u8],
+        mirror: usize,
+    ) -> usize {
         assert!(self.end + Self::room_for(codes.len()) <= bytes.len());
         assert!(self.entry > 0 && self.entry + codes.len() * GROWTH <= FROZEN);
         // A long string that ends by here leaves room for every code's short one.
         let last_end = bytes.len() - Self::room_for(codes.len());
         let first = self.entry;
-        let mut kernel =
-            Kernel { bytes: bytes.as_mut_ptr(), end: self.end, newest: self.newest, table: self };
+        let mut kernel = Kernel {
+            bytes: bytes.as_mut_ptr(),
+            mirror,
+            end: self.end,
+            newest: self.newest,
+            table: self,
+        };
 
         let mut done = 0;
         // SAFETY: the assertions and `last_end` see to the room and to the entries.
@@ -137,6 +149,7 @@ impl Table {
 struct Kernel<'a> {
     table: &'a mut Table,
     bytes: *mut u8,
+    mirror: usize,
     end: usize,
     newest: Span,
 }
@@ -181,7 +194,8 @@ impl Kernel<'_> {
         }
         // SAFETY: passed on to the caller, who leaves a piece of room past `last_end`.
         unsafe {
-            copy_string(self.bytes.add(span.start()), self.bytes.add(self.end), length);
+            let (from, to) = (self.bytes.add(span.start()), self.bytes.add(self.end));
+            copy_string(from, to, length, self.mirror.wrapping_add(self.end));
             *self.table.lengths.get_unchecked_mut(entry) = length as u16 + 1;
         }
         self.newest = Span::new(self.end, Span::LONG.min(length + 1));
@@ -219,12 +233,13 @@ impl Span {
 /// `length` must not be 0. Rounded up to whole pieces, that many bytes must be readable at `from`
 /// and writable at `to`.
 #[inline(always)]
-unsafe fn copy_string(from: *const u8, to: *mut u8, length: usize) {
+unsafe fn copy_string(from: *const u8, to: *mut u8, length: usize, mirror: usize) {
     // SAFETY: passed on to the caller.
     unsafe {
         let mut at = 0;
         loop {
             core::ptr::copy(from.add(at), to.add(at), PIECE);
+            prefetch(mirror.wrapping_add(at));
             // No string is this long, but the remainder keeps the compiler from unrolling a loop
             // that seldom runs more than twice.
             at = (at + PIECE) % (2 * TABLE_SIZE);
@@ -235,6 +250,18 @@ unsafe fn copy_string(from: *const u8, to: *mut u8, length: usize) {
         // The last byte of a code that refers to itself has only just been written.
         *to.add(length - 1) = *from.add(length - 1);
     }
+}
+
+/// Long strings come so fast that the copy to a cold output would take a fifth of the time.
+#[inline(always)]
+fn prefetch(address: usize) {
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse"))]
+    // SAFETY: a prefetch reads nothing, and never faults.
+    unsafe {
+        use core::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T0>(core::ptr::without_provenance(address));
+    }
+    let _ = address;
 }
 
 pub(super) const LITERALS: usize = 256;

@@ -13,18 +13,22 @@ pub(super) struct Window {
     start: usize,
     table: Box<Table>,
     first_entry: usize,
+    /// The address to which the ready bytes will be copied, if that is known.
+    pub(super) destination: Option<usize>,
 }
 
 impl Window {
     pub(super) fn new(dialect: Dialect) -> Self {
         let mut bytes = Vec::with_capacity(4096);
         bytes.extend(0..=u8::MAX);
-        let mut window = Self { bytes, start: LITERALS, table: Table::new(), first_entry: 0 };
+        let mut window =
+            Self { bytes, start: LITERALS, table: Table::new(), first_entry: 0, destination: None };
         window.reset(dialect);
         window
     }
 
     pub(super) fn reset(&mut self, dialect: Dialect) {
+        self.destination = None;
         (self.first_entry, self.start) = (dialect.first_entry(), self.table.end());
         self.clear();
     }
@@ -67,7 +71,10 @@ impl Window {
             if self.bytes.len() < needed {
                 self.bytes.resize(needed.next_multiple_of(1024), 0);
             }
-            done += self.table.expand(&codes[done..], &mut self.bytes);
+            let mirror = self
+                .destination
+                .map_or(self.bytes.as_ptr().addr(), |address| address.wrapping_sub(self.start));
+            done += self.table.expand(&codes[done..], &mut self.bytes, mirror);
             for_long_strings = 2 * TABLE_SIZE;
         }
         done
