@@ -9,10 +9,20 @@ pub(crate) type Contender<'a> = &'a mut dyn FnMut() -> Result<()>;
 /// Runs the contenders in turn, `rounds` times over, and returns the best seconds of each.
 pub(crate) fn race<const N: usize>(
     rounds: usize,
+    contenders: [Contender<'_>; N],
+) -> Result<[f64; N]> {
+    race_after(|| Ok(()), rounds, contenders)
+}
+
+/// [`race`], with `prepare` run off the clock before each round.
+pub(crate) fn race_after<const N: usize>(
+    prepare: impl Fn() -> Result<()>,
+    rounds: usize,
     mut contenders: [Contender<'_>; N],
 ) -> Result<[f64; N]> {
     let mut best = [f64::INFINITY; N];
     for _ in 0..rounds {
+        prepare()?;
         for (contender, best) in contenders.iter_mut().zip(&mut best) {
             let start = Instant::now();
             contender()?;

@@ -8,7 +8,7 @@ use anyhow::{Result, ensure};
 use lzwkit_tiff::Tiff;
 
 use crate::data::{Workload, documents};
-use crate::race::{geometric_mean, race};
+use crate::race::{geometric_mean, race_after};
 use crate::table::{self, speed, times};
 use crate::{Bench, program};
 
@@ -93,20 +93,20 @@ fn large_file(bench: &Bench, workload: &Workload) -> Result<(Vec<String>, [f64; 
         let ours = |folder, jobs| {
             recompress(bench, &from, &path(folder), &["--force", "--codec", codec, "-j", jobs])
         };
-        let mut best = [f64::INFINITY; 3];
-        for _ in 0..rounds {
-            // Freeing an earlier result's blocks is no part of the work.
+        // Freeing an earlier result's blocks is no part of the work.
+        let remove_outputs = || {
             outputs.iter().for_each(|output| drop(fs::remove_file(output)));
-            let seconds = race(
-                1,
-                [
-                    &mut || tiffcp(their_codec, &from, &outputs[0]),
-                    &mut || ours("one", "1"),
-                    &mut || ours("two", "2"),
-                ],
-            )?;
-            best = [0, 1, 2].map(|index| best[index].min(seconds[index]));
-        }
+            Ok(())
+        };
+        let best = race_after(
+            remove_outputs,
+            rounds,
+            [
+                &mut || tiffcp(their_codec, &from, &outputs[0]),
+                &mut || ours("one", "1"),
+                &mut || ours("two", "2"),
+            ],
+        )?;
         for output in &outputs {
             ensure!(pixel_hash(output)? == pixels, "{} has other pixels", output.display());
         }
@@ -148,22 +148,17 @@ fn many_files(bench: &Bench) -> Result<()> {
     let list = bench.scratch.join("names.txt");
     fs::write(&list, names.join("\n"))?;
 
-    let mut best = [f64::INFINITY; 2];
-    for _ in 0..bench.rounds {
+    let empty_outputs = || {
         [&theirs, &ours].into_iter().for_each(|folder| drop(fs::remove_dir_all(folder)));
-        fs::create_dir(&theirs)?;
-        let mut xargs = Command::new("xargs");
-        xargs
-            .args(["-P2", "-I{}", "tiffcp", "-c", "lzw", "plain/{}", "theirs/{}"])
-            .current_dir(&bench.scratch);
-        let seconds = race(
-            1,
-            [&mut || program::run(xargs.stdin(File::open(&list)?)).map(drop), &mut || {
-                recompress(bench, &plain, &ours, &["-j", "2"])
-            }],
-        )?;
-        best = [0, 1].map(|index| best[index].min(seconds[index]));
-    }
+        Ok(fs::create_dir(&theirs)?)
+    };
+    let mut xargs = Command::new("xargs");
+    xargs
+        .args(["-P2", "-I{}", "tiffcp", "-c", "lzw", "plain/{}", "theirs/{}"])
+        .current_dir(&bench.scratch);
+    let mut by_tiffcp = || program::run(xargs.stdin(File::open(&list)?)).map(drop);
+    let mut by_us = || recompress(bench, &plain, &ours, &["-j", "2"]);
+    let best = race_after(empty_outputs, bench.rounds, [&mut by_tiffcp, &mut by_us])?;
     program::run(Command::new(&bench.lzwkit).arg("compare").args([&plain, &ours]))?;
     let row = vec![
         names.len().to_string(),
