@@ -3,6 +3,8 @@
 mod cases;
 mod compare;
 mod family;
+#[cfg(unix)]
+mod folder;
 mod help;
 #[cfg(unix)]
 mod in_place;

@@ -37,14 +37,14 @@ fn the_output_tree_is_complete_and_a_bad_file_stops_nothing() {
     assert_eq!(run.summary()["other_files"], 1);
     let good = Path::new("deep/good.dat");
     assert!(after.remove(good).unwrap().len() < before.remove(good).unwrap().len());
-    before.remove(Path::new("text.tif"));
+    before.remove(Path::new("text.txt"));
     assert_eq!(after, before);
 }
 
 #[test]
 fn messages_name_the_file_the_place_and_the_cause() {
     insta::assert_snapshot!(Scratch::mixed().transcript(&[
-        "recompress in/damaged.tif in/private.tif in/tiny.tif in/text.tif gone.tif -o out",
+        "recompress in/damaged.tif in/private.tif in/tiny.tif in/text.txt gone.tif -o out",
         "recompress in -o out -q",
         "recompress in/tiny.tif --dry-run -v",
     ]));

@@ -63,7 +63,7 @@ impl Scratch {
         scratch.add("in/damaged.tif", "damaged/invalid-code.tif");
         scratch.add("in/private.tif", "tiff/private-index-after-header.tif");
         scratch.add("in/tiny.tif", "tiff/one-pixel.tif");
-        scratch.write("in/text.tif", "no TIFF, whatever its name");
+        scratch.write("in/text.txt", "no TIFF");
         scratch
     }
 

@@ -17,12 +17,19 @@ pub(crate) fn copy_times(from: &Metadata, to: &File) -> io::Result<()> {
     to.set_times(from.accessed().map_or(times, |accessed| times.set_accessed(accessed)))
 }
 
+/// Gives a copy the original's times and permissions. Some network file systems let nobody set
+/// them, and the copy is good without.
+pub(crate) fn imitate(original: &Metadata, copy: &File) {
+    let _ = copy_times(original, copy);
+    let _ = copy.set_permissions(plain_permissions(original));
+}
+
 #[cfg(unix)]
 mod system {
     use std::ffi::OsString;
-    use std::fs::{File, Metadata, OpenOptions};
+    use std::fs::{File, Metadata, OpenOptions, Permissions};
     use std::io;
-    use std::os::unix::fs::{MetadataExt, OpenOptionsExt, fchown};
+    use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt, fchown, symlink};
     use std::path::Path;
 
     use xattr::FileExt;
@@ -32,6 +39,15 @@ mod system {
 
     pub(crate) fn mode(metadata: &Metadata) -> u32 {
         metadata.mode() & 0o777
+    }
+
+    /// Without the bits that would lend the rights of the copy's new owner.
+    pub(super) fn plain_permissions(metadata: &Metadata) -> Permissions {
+        Permissions::from_mode(mode(metadata))
+    }
+
+    pub(crate) fn make_link(points_to: &Path, link: &Path) -> io::Result<()> {
+        symlink(points_to, link)
     }
 
     pub(crate) fn create_with_mode(options: &mut OpenOptions, mode: u32) {
@@ -99,12 +115,20 @@ mod system {
 /// Elsewhere the standard library shows only sizes, times and the read-only flag.
 #[cfg(not(unix))]
 mod system {
-    use std::fs::{File, Metadata, OpenOptions};
+    use std::fs::{File, Metadata, OpenOptions, Permissions};
     use std::io;
     use std::path::Path;
 
     pub(crate) fn mode(_: &Metadata) -> u32 {
         0o666
+    }
+
+    pub(super) fn plain_permissions(metadata: &Metadata) -> Permissions {
+        metadata.permissions()
+    }
+
+    pub(crate) fn make_link(_: &Path, _: &Path) -> io::Result<()> {
+        Err(io::Error::other("symbolic links are copied on Unix only"))
     }
 
     pub(crate) fn create_with_mode(_: &mut OpenOptions, _: u32) {}

@@ -10,8 +10,9 @@ use crate::roots::Roots;
 use crate::schedule::{self, Limits};
 use crate::task::read_head;
 use crate::temporary::Sweeper;
+use crate::tour::Tour;
 use crate::walk::{Entry, Kind};
-use crate::{Control, Destination, Error, Job, Outcome, Shard, Stamp, clash};
+use crate::{Control, Destination, Error, Extras, Job, Outcome, Shard, Stamp, clash};
 
 /// Files and folders to work on, and how.
 ///
@@ -22,6 +23,7 @@ use crate::{Control, Destination, Error, Job, Outcome, Shard, Stamp, clash};
 pub struct Batch {
     paths: Vec<PathBuf>,
     destination: Destination,
+    extras: Extras,
     limits: Limits,
     shard: Option<Shard>,
     is_wanted: Option<Box<IsWanted>>,
@@ -37,6 +39,8 @@ pub struct Counts {
     pub other_files: u64,
     /// Symbolic links in folders.
     pub links: u64,
+    /// Of the other files and links, those that are in the output tree: see [`Batch::extras`].
+    pub copied: u64,
     /// Files that [`Batch::resume`] passed over.
     pub resumed: u64,
     /// Temporary files that a killed run had left, now removed.
@@ -53,6 +57,7 @@ impl Batch {
         Self {
             paths: paths.into_iter().map(Into::into).collect(),
             destination: Destination::Nowhere,
+            extras: Extras::None,
             limits: Limits { threads, memory: 1 << 30 },
             shard: None,
             is_wanted: None,
@@ -64,6 +69,11 @@ impl Batch {
     /// Sets where results go.
     pub fn destination(self, destination: Destination) -> Self {
         Self { destination, ..self }
+    }
+
+    /// Sets which other files go into a [`Destination::Tree`]. A copy that fails has an outcome.
+    pub fn extras(self, extras: Extras) -> Self {
+        Self { extras, ..self }
     }
 
     /// Sets how many threads work, on separate documents or within one.
@@ -90,7 +100,8 @@ impl Batch {
         Self { is_wanted: Some(Box::new(is_wanted)), ..self }
     }
 
-    /// Passes over, unopened, each file that an earlier run finished.
+    /// Passes over, unopened, each file that an earlier run finished. A copy of another file is
+    /// finished if it has the original's size and modification time.
     ///
     /// `is_finished` gets what would be the [`Outcome`]'s `path`, `stamp` and `target`.
     pub fn resume(
@@ -114,10 +125,10 @@ impl Batch {
         job: &J,
         mut report: impl FnMut(Outcome<J::Detail>),
     ) -> Result<Counts, Error> {
-        let roots = Roots::new(&self.paths, &self.destination);
+        let tour = self.tour(job);
         if let Some(folder) = self.destination.folder() {
             // Over the whole tree, not the shard, because shards share the folder.
-            clash::check(&roots, folder, |entry| document_size(job, entry).is_some())?;
+            clash::check(&tour, folder)?;
             fs::create_dir_all(folder)
                 .map_err(|source| Error::Folder { path: folder.into(), source })?;
         }
@@ -125,7 +136,7 @@ impl Batch {
         let mut counts = Counts::default();
         let mut sweeper = Sweeper::default();
         let share = self.limits.memory / self.limits.threads as u64;
-        let items = self.entries(&roots).filter_map(|entry| {
+        let items = self.entries(&tour).filter_map(|entry| {
             let Kind::File(stamp) = entry.kind else { return Some((entry, 0)) };
             for folder in self.destination.workplaces(&entry) {
                 counts.stale_removed += sweeper.sweep(&folder);
@@ -137,13 +148,21 @@ impl Batch {
             Some((entry, job.memory(stamp.size, share)))
         });
 
-        let processor = Processor { job, destination: &self.destination, control: &self.control };
+        let processor = Processor {
+            job,
+            destination: &self.destination,
+            control: &self.control,
+            extras: self.extras_in_effect(),
+            is_resuming: self.is_finished.is_some(),
+        };
         let work = |entry, allowance| processor.process(&entry, allowance);
         let deliver = |processed| match processed {
             Processed::Document(outcome) => report(outcome),
-            Processed::Other => counts.other_files += 1,
-            Processed::Link => counts.links += 1,
-            Processed::Cancelled => {}
+            Processed::Other { is_link, is_copied } => {
+                *if is_link { &mut counts.links } else { &mut counts.other_files } += 1;
+                counts.copied += u64::from(is_copied);
+            }
+            Processed::Nothing => {}
         };
         schedule::run(self.limits, items, work, deliver).map_err(Error::Threads)?;
         Ok(counts)
@@ -154,15 +173,29 @@ impl Batch {
     /// The sum is where [`Control::bytes_done`] ends. This is a walk of its own, so that a
     /// progress bar can add it up on another thread while the run is under way.
     pub fn sizes<'a>(&'a self, job: &'a impl Job) -> impl Iterator<Item = u64> {
-        self.entries(&Roots::new(&self.paths, &self.destination))
+        self.entries(&self.tour(job))
             .filter(|entry| !self.was_finished(entry))
             .map(|entry| document_size(job, &entry).unwrap_or(0))
     }
 
-    fn entries<'a>(&'a self, roots: &Roots<'a>) -> impl Iterator<Item = Entry> + use<'a> {
-        (roots.walks().flatten())
+    fn extras_in_effect(&self) -> Extras {
+        if matches!(self.destination, Destination::Tree(_)) { self.extras } else { Extras::None }
+    }
+
+    fn tour<'a, J: Job>(&'a self, job: &'a J) -> Tour<'a, J> {
+        Tour::new(Roots::new(&self.paths, &self.destination), job, self.extras_in_effect())
+    }
+
+    fn entries<'a, J: Job>(
+        &'a self,
+        tour: &Tour<'a, J>,
+    ) -> impl Iterator<Item = Entry> + use<'a, J> {
+        (tour.walks().flatten())
             .take_while(|_| !self.control.is_cancelled())
-            .filter(|entry| self.shard.is_none_or(|shard| shard.contains(&entry.relative)))
+            .filter(|entry| {
+                let relative = entry.sidecar_of.as_ref().unwrap_or(&entry.relative);
+                self.shard.is_none_or(|shard| shard.contains(relative))
+            })
             .filter(|entry| {
                 self.is_wanted.as_ref().is_none_or(|wanted| wanted(&entry.path, &entry.relative))
             })

@@ -1,35 +1,35 @@
-//! Checks, before anything is written, that every document has a place of its own.
+//! Checks, before anything is written, that every document and copy has a place of its own.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::path::Path;
 
-use crate::Error;
-use crate::roots::{Roots, real_path};
-use crate::walk::Entry;
+use crate::roots::real_path;
+use crate::tour::Tour;
+use crate::walk::{Entry, Kind};
+use crate::{Error, Job};
 
-/// Refuses a run that would write two documents to one place in `folder`, or touch its inputs.
-pub(crate) fn check(
-    roots: &Roots<'_>,
-    folder: &Path,
-    is_document: impl Fn(&Entry) -> bool,
-) -> Result<(), Error> {
-    let real_folder = real_path(folder);
+/// Refuses a run that would write two files to one place in `folder`, or touch its inputs.
+pub(crate) fn check(tour: &Tour<'_, impl Job>, folder: &Path) -> Result<(), Error> {
+    let (roots, real_folder) = (&tour.roots, real_path(folder));
     if let Some(input) = roots.holding(&real_folder) {
         return Err(Error::Overlap { input: input.into(), target: folder.into() });
     }
     if roots.any_inside(&real_folder) {
-        for entry in roots.walks().flatten() {
+        for entry in tour.walks().flatten() {
             if let Some(input) = roots.holding(&real_folder.join(&entry.relative))
-                && is_document(&entry)
+                && tour.is_written(&entry)
             {
                 let target = folder.join(entry.relative);
                 return Err(Error::Overlap { input: input.into(), target });
             }
         }
     }
-    if roots.len() > 1
-        && let Some((first, second)) = first_clash(merged(roots), is_document)
+    // Any number of walks may ask for one empty folder, and others may fill it.
+    let takes_place =
+        |entry: &Entry| !matches!(entry.kind, Kind::EmptyFolder) && tour.is_written(entry);
+    if tour.has_several_walks()
+        && let Some((first, second)) = first_clash(merged(tour), takes_place)
     {
         let target = folder.join(first.relative);
         return Err(Error::Clash { first: first.path, second: second.path, target });
@@ -37,16 +37,16 @@ pub(crate) fn check(
     Ok(())
 }
 
-/// Two documents with one relative path, or one whose path the other needs as a folder.
+/// Two files with one relative path, or one whose path the other needs as a folder.
 fn first_clash(
     mut sorted: impl Iterator<Item = Entry>,
-    is_document: impl Fn(&Entry) -> bool,
+    takes_place: impl Fn(&Entry) -> bool,
 ) -> Option<(Entry, Entry)> {
     let mut holder = sorted.next()?;
     for entry in sorted {
-        if !entry.relative.starts_with(&holder.relative) || !is_document(&holder) {
+        if !entry.relative.starts_with(&holder.relative) || !takes_place(&holder) {
             holder = entry;
-        } else if is_document(&entry) {
+        } else if takes_place(&entry) {
             return Some((holder, entry));
         }
     }
@@ -55,8 +55,8 @@ fn first_clash(
 
 /// Every root's entries in one order of relative paths, which puts clashes side by side without
 /// remembering the tree.
-fn merged(roots: &Roots<'_>) -> impl Iterator<Item = Entry> {
-    let mut walks: Vec<_> = roots.walks().map(Iterator::peekable).collect();
+fn merged(tour: &Tour<'_, impl Job>) -> impl Iterator<Item = Entry> {
+    let mut walks: Vec<_> = tour.walks().map(Iterator::peekable).collect();
     let key = |entry: &Entry, index| Reverse((entry.relative.clone(), index));
     let mut heads: BinaryHeap<_> = (walks.iter_mut().enumerate())
         .filter_map(|(index, walk)| Some(key(walk.peek()?, index)))

@@ -1,5 +1,7 @@
 //! Progress and cancellation, shared between a run and whoever watches it.
 
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Read, Seek};
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64};
@@ -56,7 +58,27 @@ impl Meter {
         if self.control.is_cancelled() { Err(Stop::Cancelled) } else { Ok(()) }
     }
 
+    /// Reads `file` from its start, and fails with a wrapped [`Stop::Cancelled`] once the run has
+    /// been cancelled.
+    pub fn reader<'a>(&'a self, mut file: &'a File) -> io::Result<impl BufRead + 'a> {
+        file.rewind()?;
+        let capacity = file.metadata()?.len().clamp(1, 256 << 10);
+        Ok(BufReader::with_capacity(capacity as usize, Stoppable { file, meter: self }))
+    }
+
     pub(crate) fn new(control: &Control, size: u64) -> Self {
         Self { control: control.clone(), size, reported: Arc::default() }
+    }
+}
+
+struct Stoppable<'a> {
+    file: &'a File,
+    meter: &'a Meter,
+}
+
+impl Read for Stoppable<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.meter.check().map_err(io::Error::other)?;
+        self.file.read(buffer)
     }
 }

@@ -10,14 +10,14 @@ use std::path::PathBuf;
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// Two documents would be written to the same place.
+    /// Two files would be written to the same place.
     #[error(
         "{first} and {second} would both be written to {target}; \
          name a folder that holds both, or give each a run and an output folder of its own"
     )]
     #[non_exhaustive]
     Clash {
-        /// One document.
+        /// One file.
         first: PathBuf,
         /// The other.
         second: PathBuf,

@@ -1,13 +1,11 @@
 //! The trait that a format implements, and the answers it can give.
 
-use std::fmt::Display;
-use std::io;
+use std::ffi::OsStr;
+use std::fs::File;
+use std::path::Path;
 
-use crate::{Task, Verified};
-
-/// How many of a file's first bytes [`Job::accepts`] sees: enough for a signature that follows
-/// 1 KiB of junk.
-pub const HEAD_LEN: usize = 1024 + 64;
+use crate::task::read_head;
+use crate::{Stop, Task, Verified};
 
 /// What to do with each document of one kind.
 pub trait Job: Sync {
@@ -19,6 +17,19 @@ pub trait Job: Sync {
 
     /// Whether a file that starts with `head` is a document of this kind.
     fn accepts(&self, head: &[u8]) -> bool;
+
+    /// What to make of a file that [`accepts`](Self::accepts) turned down.
+    fn stranger(&self, name: &OsStr, head: &[u8]) -> Stranger {
+        let _ = (name, head);
+        Stranger::Other
+    }
+
+    /// Whether a file of this name can belong to a document: see
+    /// [`Extras::Sidecars`](crate::Extras::Sidecars).
+    fn may_be_sidecar(&self, name: &OsStr) -> bool {
+        let _ = name;
+        true
+    }
 
     /// The memory that a file of `size` bytes needs, where `share` is one thread's part of the
     /// budget.
@@ -57,35 +68,23 @@ pub enum Done {
     Measured(u64),
 }
 
-/// Why a job did not finish. The original is intact in every case.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+/// A file whose first bytes are not those of a document.
+///
+/// One that is named like a document gets an outcome, and is copied into an output tree.
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub enum Stop {
-    /// Going on would be unsafe, or is not supported.
-    #[error("{0}")]
-    Skip(String),
-    /// The document is damaged, or could not be read or written.
-    #[error("{0}")]
-    Fail(String),
-    /// The run was cancelled. The document gets no outcome.
-    #[error("cancelled")]
-    Cancelled,
+pub enum Stranger {
+    /// It is passed over and counted.
+    Other,
+    /// It is named like a document and has been ruined. It fails, for this reason.
+    Ruined(String),
+    /// It is named like a document and is something else. It is skipped, with this note.
+    Misnamed(String),
 }
 
-impl Stop {
-    /// A [`Stop::Skip`] with this reason.
-    pub fn skip(reason: impl Display) -> Self {
-        Self::Skip(reason.to_string())
-    }
-
-    /// A [`Stop::Fail`] with this reason.
-    pub fn fail(reason: impl Display) -> Self {
-        Self::Fail(reason.to_string())
-    }
-}
-
-impl From<io::Error> for Stop {
-    fn from(error: io::Error) -> Self {
-        Self::fail(error)
-    }
+/// Whether the regular file at `path` would get an outcome.
+pub(crate) fn is_document(job: &impl Job, path: &Path) -> bool {
+    let name = path.file_name().unwrap_or_default();
+    let head = File::open(path).and_then(|file| read_head(&file));
+    head.is_ok_and(|head| job.accepts(&head) || job.stranger(name, &head) != Stranger::Other)
 }

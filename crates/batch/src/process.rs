@@ -1,18 +1,23 @@
 //! Takes one entry of the walk to its outcome.
 
 use std::panic::{self, AssertUnwindSafe};
+use std::path::Path;
 
 use crate::walk::{Entry, Kind};
 use crate::{
-    Control, Destination, Done, Job, Outcome, Stamp, Status, Stop, Task, Verified, replace,
+    Control, Destination, Done, Extras, Job, Outcome, Stamp, Status, Stop, Stranger, Task,
+    Verified, extras, replace,
 };
 
 /// What an entry turned out to be.
 pub(crate) enum Processed<D> {
     Document(Outcome<D>),
-    Other,
-    Link,
-    Cancelled,
+    Other {
+        is_link: bool,
+        is_copied: bool,
+    },
+    /// An empty folder, or anything after a cancellation.
+    Nothing,
 }
 
 /// What all the documents of a run share.
@@ -20,51 +25,102 @@ pub(crate) struct Processor<'a, J> {
     pub job: &'a J,
     pub destination: &'a Destination,
     pub control: &'a Control,
+    pub extras: Extras,
+    pub is_resuming: bool,
 }
+
+type Verdict = Result<(Status, Option<String>), Stop>;
 
 impl<J: Job> Processor<'_, J> {
     pub(crate) fn process(&self, entry: &Entry, allowance: u64) -> Processed<J::Detail> {
-        if self.control.is_cancelled() {
-            return Processed::Cancelled;
-        }
-        let wrong_kind = |what: &str| {
-            if entry.named { self.refuse(entry, format!("not {what}")) } else { Processed::Other }
-        };
         let unreadable = |error| self.refuse(entry, format!("cannot read it: {error}"));
         match &entry.kind {
-            Kind::Link => Processed::Link,
-            Kind::Special => wrong_kind("a regular file"),
+            _ if self.control.is_cancelled() => Processed::Nothing,
+            Kind::Link => self.other(entry, |target| extras::copy_link(&entry.path, target)),
+            Kind::EmptyFolder => {
+                self.other(entry, |target| extras::copy_empty_folder(&entry.path, target))
+            }
+            Kind::Special if entry.named => self.refuse(entry, "not a regular file".into()),
+            Kind::Special => Processed::Other { is_link: false, is_copied: false },
             Kind::Unreadable(error) => unreadable(error.to_string()),
             Kind::File(_) => match Task::open(entry, self.destination, self.control, allowance) {
                 Err(error) => unreadable(error.to_string()),
-                Ok(task) => match contain(|| Ok(self.job.accepts(task.head()))) {
-                    Ok(true) => self.document(entry, task),
-                    Ok(false) => wrong_kind(self.job.kind()),
-                    Err(stop) => self.refuse(entry, stop.to_string()),
-                },
+                Ok(task) => self.file(entry, task),
             },
         }
     }
 
-    fn document(&self, entry: &Entry, task: Task<'_>) -> Processed<J::Detail> {
+    fn file(&self, entry: &Entry, task: Task<'_>) -> Processed<J::Detail> {
+        let stranger = contain(|| {
+            let (name, head) = (entry.path.file_name().unwrap_or_default(), task.head());
+            Ok(match entry.sidecar_of {
+                Some(_) => Some(Stranger::Other),
+                None => (!self.job.accepts(head)).then(|| self.job.stranger(name, head)),
+            })
+        });
+        let not_one = || format!("not {}", self.job.kind());
+        match stranger {
+            Err(stop) => self.refuse(entry, stop.to_string()),
+            Ok(None) => self.document(entry, task, |task, outcome| self.run(task, outcome)),
+            Ok(Some(Stranger::Ruined(why))) => {
+                self.document(entry, task, |_, _| Err(Stop::Fail(format!("{}: {why}", not_one()))))
+            }
+            Ok(Some(Stranger::Misnamed(note))) => self.document(entry, task, |task, _| {
+                task.note(note);
+                Err(if entry.named { Stop::Fail(not_one()) } else { Stop::Skip(not_one()) })
+            }),
+            Ok(Some(Stranger::Other)) if entry.named => self.refuse(entry, not_one()),
+            Ok(Some(Stranger::Other)) => self.other(entry, |target| {
+                let is_alike = |copy| Stamp::from(&copy) == Stamp::from(task.metadata());
+                if self.is_resuming && target.metadata().is_ok_and(is_alike) {
+                    return Ok(());
+                }
+                replace::copy_to_tree(&task, target)
+            }),
+        }
+    }
+
+    /// Has `copy` put what is no document in its place, if it is to have one.
+    fn other(
+        &self,
+        entry: &Entry,
+        copy: impl FnOnce(&Path) -> Result<(), Stop>,
+    ) -> Processed<J::Detail> {
+        let target = self.extras.takes(entry).then(|| self.destination.target(entry)).flatten();
+        match (target.as_deref().map_or(Ok(()), copy), &entry.kind) {
+            (Err(Stop::Cancelled), _) | (Ok(()), Kind::EmptyFolder) => Processed::Nothing,
+            (Err(stop), _) => self.refuse(entry, stop.to_string()),
+            (Ok(()), kind) => Processed::Other {
+                is_link: matches!(kind, Kind::Link),
+                is_copied: target.is_some(),
+            },
+        }
+    }
+
+    fn document(
+        &self,
+        entry: &Entry,
+        task: Task<'_>,
+        work: impl FnOnce(&Task<'_>, &mut Outcome<J::Detail>) -> Verdict,
+    ) -> Processed<J::Detail> {
         let mut outcome = Outcome {
             bytes_in: task.size(),
             bytes_out: task.size(),
             stamp: Some(Stamp::from(task.metadata())),
             ..self.blank(entry)
         };
-        (outcome.status, outcome.reason) = match contain(|| self.run(&task, &mut outcome)) {
+        (outcome.status, outcome.reason) = match contain(|| work(&task, &mut outcome)) {
             Ok(verdict) => verdict,
             Err(Stop::Skip(reason)) => (Status::Skipped, Some(reason)),
             Err(Stop::Fail(reason)) => (Status::Failed, Some(reason)),
-            Err(Stop::Cancelled) => return Processed::Cancelled,
+            Err(Stop::Cancelled) => return Processed::Nothing,
         };
         if let (Destination::Tree(_), Some(target)) = (self.destination, &outcome.target)
             && outcome.status != Status::Rewritten
         {
             match replace::copy_to_tree(&task, target) {
                 Ok(()) => {}
-                Err(Stop::Cancelled) => return Processed::Cancelled,
+                Err(Stop::Cancelled) => return Processed::Nothing,
                 Err(stop) if outcome.status == Status::Failed => task.note(stop.to_string()),
                 Err(stop) => {
                     (outcome.status, outcome.reason) = (Status::Failed, Some(stop.to_string()));
@@ -76,11 +132,7 @@ impl<J: Job> Processor<'_, J> {
         Processed::Document(outcome)
     }
 
-    fn run(
-        &self,
-        task: &Task<'_>,
-        outcome: &mut Outcome<J::Detail>,
-    ) -> Result<(Status, Option<String>), Stop> {
+    fn run(&self, task: &Task<'_>, outcome: &mut Outcome<J::Detail>) -> Verdict {
         if self.destination.is_in_place() {
             replace::check_replaceable(task)?;
         }

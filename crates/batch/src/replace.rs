@@ -1,16 +1,16 @@
 //! Gives a verified result its name: durably over an original, cheaply in an output tree.
 
 use std::fs::{self, File};
-use std::io::{self, BufRead, BufReader, Read, Seek};
+use std::io::{self, Read, Seek};
 use std::path::Path;
 
 use tempfile::NamedTempFile;
 
 use crate::destination::parent;
+use crate::step::Step;
+use crate::temporary::PRIVATE;
 use crate::{Stop, Task, attributes, temporary};
 
-/// The mode of a file that gets its original's permissions only when it is complete.
-pub(crate) const PRIVATE: u32 = 0o600;
 /// A copy looks for cancellation after each block.
 const COPY_BLOCK: u64 = 32 << 20;
 
@@ -66,66 +66,13 @@ pub(crate) fn in_tree(task: &Task<'_>, result: NamedTempFile, target: &Path) -> 
         let target = target.display();
         return Err(Stop::Fail(format!("{target} is the input itself, reached through a link")));
     }
-    // Some network file systems let nobody set times, and the copy is good without them.
-    let _ = attributes::copy_times(task.metadata(), result.as_file());
+    attributes::imitate(task.metadata(), result.as_file());
     Step::Rename.attempt(target, || Ok(result.persist(target).map(drop)?))
 }
 
 pub(crate) fn copy_to_tree(task: &Task<'_>, target: &Path) -> Result<(), Stop> {
     let copy = copy_beside(task, target, attributes::mode(task.metadata()))?;
     in_tree(task, copy, target)
-}
-
-/// Something that can go wrong on the way to a name.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Step {
-    Create,
-    Copy,
-    Owner,
-    Extended,
-    Permissions,
-    Times,
-    Sync,
-    BackUp,
-    Recheck,
-    Rename,
-    SyncFolder,
-}
-
-impl Step {
-    pub(crate) fn attempt<T>(
-        self,
-        path: &Path,
-        action: impl FnOnce() -> io::Result<T>,
-    ) -> Result<T, Stop> {
-        #[cfg(test)]
-        let action = || tests::before(self).and_then(|()| action());
-        action().map_err(|error| {
-            let reason = format!("cannot {} {}: {error}", self.verb(), path.display());
-            // Only root may give a file away. That makes the rewrite unsafe, not the file bad.
-            if self == Self::Owner && error.kind() == io::ErrorKind::PermissionDenied {
-                Stop::Skip(format!("{reason}; run as its owner, or write to another folder"))
-            } else {
-                Stop::Fail(reason)
-            }
-        })
-    }
-
-    fn verb(self) -> &'static str {
-        match self {
-            Self::Create => "create a temporary file beside",
-            Self::Copy => "copy the original to",
-            Self::Owner => "keep the owner of",
-            Self::Extended => "keep the extended attributes of",
-            Self::Permissions => "keep the permissions of",
-            Self::Times => "keep the modification time of",
-            Self::Sync => "sync the new version of",
-            Self::BackUp => "keep the original as",
-            Self::Recheck => "look again at",
-            Self::Rename => "move the result to",
-            Self::SyncFolder => "sync the folder of",
-        }
-    }
 }
 
 fn check_unchanged(task: &Task<'_>) -> Result<(), Stop> {
@@ -143,7 +90,7 @@ fn back_up(task: &Task<'_>, folder: &Path) -> Result<(), Stop> {
     if let Ok(there) = fs::symlink_metadata(&target) {
         let is_copy = there.is_file()
             && !attributes::is_same_file(task.metadata(), &there)
-            && Step::BackUp.attempt(&target, || same_bytes(task.file(), &File::open(&target)?))?;
+            && task.has_bytes_of(&Step::BackUp.attempt(&target, || File::open(&target))?)?;
         if !is_copy {
             let target = target.display();
             return Err(Stop::Fail(format!(
@@ -187,20 +134,6 @@ fn copy_beside(task: &Task<'_>, target: &Path, mode: u32) -> Result<NamedTempFil
         if Step::Copy.attempt(target, block)? < COPY_BLOCK {
             return Ok(copy);
         }
-    }
-}
-
-fn same_bytes(mut a: &File, b: &File) -> io::Result<bool> {
-    a.rewind()?;
-    let (mut a, mut b) = (BufReader::new(a), BufReader::new(b));
-    loop {
-        let (left, right) = (a.fill_buf()?, b.fill_buf()?);
-        let len = left.len().min(right.len());
-        if len == 0 || left[..len] != right[..len] {
-            return Ok(left.is_empty() && right.is_empty());
-        }
-        a.consume(len);
-        b.consume(len);
     }
 }
 

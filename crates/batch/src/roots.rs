@@ -5,7 +5,6 @@ use std::path::{Component, Path, PathBuf};
 
 use crate::Destination;
 use crate::destination::parent;
-use crate::walk::Walk;
 
 /// The named paths, without repeats and without those that lie in a named folder.
 pub(crate) struct Roots<'a> {
@@ -38,12 +37,8 @@ impl<'a> Roots<'a> {
         roots
     }
 
-    pub(crate) fn len(&self) -> usize {
-        self.in_order.len()
-    }
-
-    pub(crate) fn walks(&self) -> impl Iterator<Item = Walk<'a>> + use<'a> {
-        self.in_order.clone().into_iter().map(Walk::new)
+    pub(crate) fn paths(&self) -> impl Iterator<Item = &'a Path> + use<'a> {
+        self.in_order.clone().into_iter()
     }
 
     /// The root that is, or holds, the real path given.

@@ -6,9 +6,13 @@ use std::path::Path;
 use std::sync::{Mutex, PoisonError};
 
 use crate::destination::parent;
-use crate::replace::{self, Step};
+use crate::step::Step;
 use crate::walk::Entry;
-use crate::{Control, Destination, Draft, HEAD_LEN, Meter, Output, Stop, attributes, temporary};
+use crate::{Control, Destination, Draft, Meter, Output, Stop, attributes, temporary};
+
+/// How many of a file's first bytes [`Job::accepts`](crate::Job::accepts) sees: enough for a
+/// signature that follows 1 KiB of junk.
+pub const HEAD_LEN: usize = 1024 + 64;
 
 /// One open document, and the means to write what comes of it.
 #[derive(Debug)]
@@ -58,6 +62,12 @@ impl<'a> Task<'a> {
         Ok(bytes)
     }
 
+    /// Whether `other` holds the very bytes of the document.
+    pub fn has_bytes_of(&self, other: &File) -> Result<bool, Stop> {
+        Ok(self.size() == other.metadata()?.len()
+            && lzwkit_io::same_bytes(self.meter.reader(&self.file)?, self.meter.reader(other)?)?)
+    }
+
     /// The bytes of the memory budget that are set aside for this document.
     pub fn allowance(&self) -> u64 {
         self.allowance
@@ -94,10 +104,12 @@ impl<'a> Task<'a> {
                     .attempt(&target, || temporary::create_with_folder(parent(&target), mode))
             }
             Destination::InPlace | Destination::InPlaceWithBackup(_) => Step::Create
-                .attempt(self.path(), || temporary::create(parent(self.path()), replace::PRIVATE)),
+                .attempt(self.path(), || {
+                    temporary::create(parent(self.path()), temporary::PRIVATE)
+                }),
             Destination::Nowhere => {
                 let scratch = std::env::temp_dir().join(self.relative());
-                let create = || temporary::create(&std::env::temp_dir(), replace::PRIVATE);
+                let create = || temporary::create(&std::env::temp_dir(), temporary::PRIVATE);
                 Step::Create.attempt(&scratch, create)
             }
             Destination::Folders(_) => Err(Stop::fail("this run has no place for a new version")),

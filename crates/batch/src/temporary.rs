@@ -14,6 +14,9 @@ use tempfile::NamedTempFile;
 
 use crate::attributes;
 
+/// The mode of a file that gets its original's permissions only when it is complete.
+pub(crate) const PRIVATE: u32 = 0o600;
+
 const PREFIX: &str = ".lzwkit-";
 const RANDOM_LEN: usize = 12;
 const SUFFIX: &str = ".tmp";

@@ -12,7 +12,7 @@ const PAGE_LEN: usize = 16 * 1024;
 /// Pages grow with a huge folder, so that listing it stays linear in its size.
 const MAX_PAGES: usize = 8;
 
-/// Something met on a walk, other than a folder that could be listed.
+/// Something met on a walk, other than a folder with something in it.
 #[derive(Debug)]
 pub(crate) struct Entry {
     pub path: PathBuf,
@@ -20,12 +20,15 @@ pub(crate) struct Entry {
     /// Named outright, rather than found in a folder.
     pub named: bool,
     pub kind: Kind,
+    /// The relative path of the document that this file belongs to.
+    pub sidecar_of: Option<PathBuf>,
 }
 
 #[derive(Debug)]
 pub(crate) enum Kind {
     File(Stamp),
     Link,
+    EmptyFolder,
     /// A pipe, socket or device, which could block whoever opens it.
     Special,
     Unreadable(io::Error),
@@ -56,7 +59,7 @@ impl<'a> Walk<'a> {
             Ok(_) => Kind::Special,
             Err(error) => Kind::Unreadable(error),
         };
-        Some(Entry { path, relative, named, kind })
+        Some(Entry { path, relative, named, kind, sidecar_of: None })
     }
 }
 
@@ -75,23 +78,22 @@ impl Iterator for Walk<'_> {
         }
         loop {
             let folder = self.folders.last_mut()?;
-            match folder.next_name() {
+            let kind = match folder.next_name() {
                 Ok(Some(name)) => {
+                    folder.is_empty = false;
                     let (path, relative) = (folder.path.join(&name), folder.relative.join(&name));
-                    if let Some(entry) = self.visit(path, relative, false) {
-                        return Some(entry);
+                    match self.visit(path, relative, false) {
+                        None => continue,
+                        entry => return entry,
                     }
                 }
-                Ok(None) => drop(self.folders.pop()),
-                Err(error) => {
-                    let Folder { path, relative, .. } = self.folders.pop()?;
-                    return Some(Entry {
-                        path,
-                        relative,
-                        named: false,
-                        kind: Kind::Unreadable(error),
-                    });
-                }
+                Ok(None) => (folder.is_empty && folder.relative != Path::new(""))
+                    .then_some(Kind::EmptyFolder),
+                Err(error) => Some(Kind::Unreadable(error)),
+            };
+            let Folder { path, relative, .. } = self.folders.pop()?;
+            if let Some(kind) = kind {
+                return Some(Entry { path, relative, named: false, kind, sidecar_of: None });
             }
         }
     }
@@ -102,6 +104,7 @@ struct Folder {
     relative: PathBuf,
     page: std::vec::IntoIter<OsString>,
     page_len: usize,
+    is_empty: bool,
     /// The next page starts after this name. `None` once the last page has been read.
     after: Option<OsString>,
 }
@@ -109,7 +112,14 @@ struct Folder {
 impl Folder {
     fn new(path: PathBuf, relative: PathBuf) -> Self {
         let page = Vec::new().into_iter();
-        Self { path, relative, page, page_len: PAGE_LEN, after: Some(OsString::new()) }
+        Self {
+            path,
+            relative,
+            page,
+            page_len: PAGE_LEN,
+            is_empty: true,
+            after: Some(OsString::new()),
+        }
     }
 
     fn next_name(&mut self) -> io::Result<Option<OsString>> {

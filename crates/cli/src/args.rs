@@ -3,10 +3,9 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{ArgGroup, Args};
-use lzwkit_batch::{Destination, Shard};
-
-use crate::file_list::{self, Separator};
+use lzwkit_jobs::{Choice, Destination, Files, Shard, parse_size};
 
 /// Which files to work on, and how.
 #[derive(Args, Debug)]
@@ -30,14 +29,14 @@ pub(crate) struct BatchArgs {
     /// A file's share depends on its relative path alone, so N runs cover a tree exactly once.
     /// They may write to one output folder.
     #[arg(long, value_name = "K/N", help_heading = "Input")]
-    pub shard: Option<Shard>,
+    shard: Option<Shard>,
 
     /// Pass over files that this --json log has finished
     ///
     /// A file is done again if it failed or was skipped, if its size or modification time has
     /// changed, or if its output is gone. May be given several times.
     #[arg(long, value_name = "LOG", help_heading = "Input")]
-    pub resume: Vec<PathBuf>,
+    resume: Vec<PathBuf>,
 
     #[command(flatten)]
     pub run: RunArgs,
@@ -48,14 +47,14 @@ pub(crate) struct BatchArgs {
 pub(crate) struct RunArgs {
     /// Threads to use [default: one a core]
     #[arg(short, long, value_name = "N", value_parser = parse_jobs, help_heading = "Run")]
-    pub jobs: Option<NonZeroUsize>,
+    jobs: Option<NonZeroUsize>,
 
     /// Memory for all threads, such as 512M
     ///
     /// K, M, G and T count in powers of 1024, with or without "B" or "iB".
     #[arg(long, value_name = "SIZE", default_value = "1G", value_parser = parse_size)]
     #[arg(help_heading = "Run")]
-    pub memory: u64,
+    memory: u64,
 
     /// Print JSON Lines: an object a file, then a summary
     #[arg(long, help_heading = "Run")]
@@ -80,16 +79,39 @@ pub(crate) struct LimitArgs {
     pub max_decoded: Option<u64>,
 }
 
+/// What it takes to open a document.
+#[derive(Args, Debug)]
+pub(crate) struct OpenArgs {
+    /// The user or owner password of encrypted PDFs
+    ///
+    /// The empty password is always tried too. The variable keeps it out of the process list.
+    #[arg(long, value_name = "P", env = "LZWKIT_PASSWORD", hide_env_values = true)]
+    #[arg(allow_hyphen_values = true)]
+    pub password: Option<String>,
+
+    /// Refuse a PDF stream, or a TIFF, that decodes to more
+    ///
+    /// By default the limit is 4G for a stream. For a TIFF it is 16G or 4096 times the file's size,
+    /// whichever is more.
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    pub max_decoded: Option<u64>,
+}
+
 /// Where rewritten documents go.
 #[derive(Args, Debug)]
 #[command(group(ArgGroup::new("destination").required(true)))]
 pub(crate) struct DestinationArgs {
-    /// Write a complete copy of the tree to DIR
+    /// Write every document, and its sidecars, to DIR
     ///
     /// Paths under DIR are relative to the folder named; a file named outright goes to
-    /// DIR/its-name. Documents that are kept, skipped or failed are copied unchanged.
+    /// DIR/its-name. Documents that are kept, skipped or failed are copied unchanged. Sidecars are
+    /// the files that share a document's stem, such as map.tfw and map.tif.aux.xml.
     #[arg(short, long, value_name = "DIR", group = "destination", help_heading = "Destination")]
     output: Option<PathBuf>,
+
+    /// With -o, copy all other files and empty folders too
+    #[arg(long, conflicts_with = "in_place", help_heading = "Destination")]
+    pub copy_all: bool,
 
     /// Replace each file once its result is verified
     ///
@@ -100,7 +122,7 @@ pub(crate) struct DestinationArgs {
 
     /// Write nothing; report what would be saved
     #[arg(long, group = "destination", help_heading = "Destination")]
-    pub dry_run: bool,
+    dry_run: bool,
 
     /// With --in-place, keep the originals under DIR
     #[arg(long, value_name = "DIR", conflicts_with_all = ["output", "dry_run"])]
@@ -109,14 +131,22 @@ pub(crate) struct DestinationArgs {
 }
 
 impl BatchArgs {
-    /// The paths on the command line, then those in the list.
-    pub(crate) fn paths(&self) -> anyhow::Result<Vec<PathBuf>> {
-        let mut paths = self.paths.clone();
-        if let Some(list) = &self.files_from {
-            let separator = if self.null { Separator::Nul } else { Separator::LineEnd };
-            paths.extend(file_list::read(list, separator)?);
-        }
-        Ok(paths)
+    pub(crate) fn files(&self) -> Files {
+        let mut files = self.run.files(&self.paths);
+        files.files_from.clone_from(&self.files_from);
+        files.null = self.null;
+        files.shard = self.shard;
+        files.resume.clone_from(&self.resume);
+        files
+    }
+}
+
+impl RunArgs {
+    pub(crate) fn files(&self, paths: &[PathBuf]) -> Files {
+        let mut files = Files::new(paths);
+        files.jobs = self.jobs;
+        files.memory = self.memory;
+        files
     }
 }
 
@@ -131,38 +161,13 @@ impl DestinationArgs {
     }
 }
 
-/// Reads a size such as `512M`, `1.5 GiB` or `65536`.
-pub(crate) fn parse_size(text: &str) -> Result<u64, &'static str> {
-    const EXPECTED: &str = "expected a size above 0, such as 512M or 2G";
-    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
-    let power = match unit.trim().to_ascii_lowercase().as_str() {
-        "" | "b" => 0,
-        "k" | "kb" | "kib" => 1,
-        "m" | "mb" | "mib" => 2,
-        "g" | "gb" | "gib" => 3,
-        "t" | "tb" | "tib" => 4,
-        _ => return Err(EXPECTED),
-    };
-    let bytes = number.trim().parse::<f64>().map_err(|_| EXPECTED)? * 1024_f64.powi(power);
-    if bytes >= 1.0 { Ok(bytes as u64) } else { Err(EXPECTED) }
+/// Reads any name of a choice. The flag must also say `ignore_case`.
+pub(crate) fn one_of<T: Choice>() -> impl TypedValueParser<Value = T> {
+    let values = T::ALL.iter().map(|(_, names)| PossibleValue::new(names[0]).aliases(&names[1..]));
+    PossibleValuesParser::new(values).try_map(|name| T::from_name(&name))
 }
 
 fn parse_jobs(text: &str) -> Result<NonZeroUsize, &'static str> {
     let jobs = text.parse::<NonZeroUsize>().ok().filter(|jobs| jobs.get() <= 4096);
     jobs.ok_or("expected a number from 1 to 4096; leave the flag out to use every core")
-}
-
-#[cfg(test)]
-mod tests {
-    use super::parse_size;
-
-    #[test]
-    fn sizes_are_read_as_people_type_them() {
-        for text in ["1536M", "1536mb", "1.5G", "1.5 GiB", "1572864k", "1610612736"] {
-            assert_eq!(parse_size(text), Ok(3 << 29), "{text}");
-        }
-        for text in ["", "0", "-1G", "G", "1X", "1,5G", "inf", "1e9"] {
-            assert!(parse_size(text).is_err(), "{text}");
-        }
-    }
 }

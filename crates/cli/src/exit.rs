@@ -5,7 +5,6 @@ use std::process::ExitCode;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
-use lzwkit_batch::Control;
 use signal_hook::consts::signal;
 use signal_hook::flag;
 
@@ -30,7 +29,6 @@ pub(crate) struct Usage(pub String);
 
 /// Turns Ctrl-C and its relatives into a cancellation, so that temporary files get removed.
 pub(crate) struct Signals {
-    pub control: Control,
     caught: Arc<AtomicUsize>,
 }
 
@@ -41,11 +39,15 @@ pub(crate) fn explain(error: &anyhow::Error) -> Exit {
         return Exit::Success;
     }
     ui::message(Tone::Bad, "error", &format!("{error:#}"));
-    let refused = matches!(
-        error.downcast_ref(),
-        Some(lzwkit_batch::Error::Clash { .. } | lzwkit_batch::Error::Overlap { .. })
-    );
+    let refused = matches!(error.downcast_ref(), Some(lzwkit_jobs::Error::Usage(_)));
     if refused || error.is::<Usage>() { Exit::Usage } else { Exit::Failure }
+}
+
+impl Exit {
+    /// The status of a run in which this many files failed.
+    pub(crate) fn after(failed: u64) -> Self {
+        if failed == 0 { Self::Success } else { Self::Failure }
+    }
 }
 
 impl From<Exit> for ExitCode {
@@ -75,7 +77,7 @@ impl Signals {
         // With a handler, passing `ulimit -f` fails one write instead of ending the run.
         #[cfg(unix)]
         flag::register(signal::SIGXFSZ, Arc::default())?;
-        Ok(Self { control: Control::with_flag(cancelled), caught })
+        Ok(Self { caught })
     }
 
     pub(crate) fn exit(&self) -> Option<Exit> {

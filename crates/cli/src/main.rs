@@ -3,18 +3,11 @@
 #![forbid(unsafe_code)]
 
 mod args;
-mod checksum;
 mod commands;
 mod exit;
-mod file_list;
-mod json;
-mod pdf_task;
-mod resume;
 mod session;
 mod summary;
-mod tiff_task;
 mod ui;
-mod whole_file;
 
 use std::process::ExitCode;
 

@@ -1,23 +1,13 @@
 //! A failure at each step of a replacement, and a meddler between the steps.
 
-use std::cell::RefCell;
 use std::io::Write;
 use std::path::PathBuf;
 
 use super::*;
 use crate::process::{Processed, Processor};
+use crate::step::hook::HOOK;
 use crate::walk::Walk;
-use crate::{Control, Destination, Done, Job, Outcome, Status};
-
-type Hook = Box<dyn Fn(Step) -> io::Result<()>>;
-
-thread_local! {
-    static HOOK: RefCell<Option<Hook>> = const { RefCell::new(None) };
-}
-
-pub(super) fn before(step: Step) -> io::Result<()> {
-    HOOK.with_borrow(|hook| hook.as_ref().map_or(Ok(()), |hook| hook(step)))
-}
+use crate::{Control, Destination, Done, Extras, Job, Outcome, Status};
 
 struct Renew;
 
@@ -61,7 +51,13 @@ impl Scene {
         HOOK.set(Some(Box::new(hook)));
         let entry = Walk::new(&self.document()).next().unwrap();
         let destination = &Destination::InPlaceWithBackup(self.backups());
-        let processor = Processor { job: &Renew, destination, control: &Control::default() };
+        let processor = Processor {
+            job: &Renew,
+            destination,
+            control: &Control::default(),
+            extras: Extras::None,
+            is_resuming: false,
+        };
         let Processed::Document(outcome) = processor.process(&entry, 0) else { unreachable!() };
         for folder in [self.0.path(), &self.backups()] {
             let mut entries = fs::read_dir(folder).into_iter().flatten();

@@ -4,13 +4,12 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use anyhow::anyhow;
-use lzwkit_batch::Status;
+use lzwkit_jobs::json::{self, SummaryLine};
+use lzwkit_jobs::{Status, input};
 use lzwkit_textbook::{Alphabet, Complexity, Error};
 use serde::Serialize;
 
 use crate::exit::Exit;
-use crate::file_list;
-use crate::json::SummaryLine;
 use crate::ui::Align::{Left, Right};
 use crate::ui::{self, Console, Table, Tone, Verbosity, text};
 
@@ -104,12 +103,12 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<Exit> {
         console.print(&table.text())?;
     }
     console.json(&SummaryLine { summary: &summary })?;
-    Ok(if summary.failed == 0 { Exit::Success } else { Exit::Failure })
+    Ok(Exit::after(summary.failed as u64))
 }
 
 fn measure(path: &Path, alphabet: Option<&Alphabet>) -> anyhow::Result<Complexity> {
     let mut bytes = Vec::new();
-    file_list::open(path)?.read_to_end(&mut bytes)?;
+    input::open(path)?.read_to_end(&mut bytes)?;
     Ok(match alphabet {
         Some(alphabet) => Complexity::of_text(&as_text(bytes)?, alphabet)?,
         None => Complexity::of_bytes(&bytes)?,
@@ -123,7 +122,7 @@ fn as_text(mut bytes: Vec<u8>) -> anyhow::Result<String> {
         [0, 1..0x80, ..] => drop(bytes.splice(..0, [0xfe, 0xff])),
         _ => {}
     }
-    String::from_utf8(file_list::to_utf8(bytes).map_err(anyhow::Error::msg)?).map_err(|error| {
+    String::from_utf8(input::to_utf8(bytes).map_err(anyhow::Error::msg)?).map_err(|error| {
         let cause = Error::NotUtf8 { offset: error.utf8_error().valid_up_to() };
         anyhow!("{cause}; save it as UTF-8, or leave out --alphabet to measure its bytes")
     })
@@ -131,10 +130,9 @@ fn as_text(mut bytes: Vec<u8>) -> anyhow::Result<String> {
 
 impl Record {
     fn new(path: &Path, outcome: &anyhow::Result<Complexity>) -> Self {
-        let name = path.as_os_str();
         Self {
-            path: name.to_string_lossy().into_owned(),
-            path_hex: name.to_str().is_none().then(|| hex::encode(name.as_encoded_bytes())),
+            path: path.to_string_lossy().into_owned(),
+            path_hex: json::path_hex(path),
             status: if outcome.is_ok() { Status::Ok } else { Status::Failed }.name(),
             reason: outcome.as_ref().err().map(|error| format!("{error:#}")),
             notes: [],

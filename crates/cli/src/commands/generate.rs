@@ -18,6 +18,7 @@ use crate::exit::Exit;
   lzwkit generate bash > ~/.local/share/bash-completion/completions/lzwkit")]
 pub(crate) struct Args {
     /// The man pages, or the completions for a shell
+    #[arg(ignore_case = true)]
     what: What,
 
     /// Write files to DIR instead of standard output

@@ -1,15 +1,14 @@
 //! `lzwkit report`: one summary from the logs of several runs.
 
-use std::collections::BTreeMap;
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
-use lzwkit_batch::Status;
+use lzwkit_jobs::json::SummaryLine;
+use lzwkit_jobs::{Report, Status};
 
 use super::long_help;
-use crate::exit::{Exit, Usage};
-use crate::json::{self, Line, Record, SummaryLine};
-use crate::summary::Summary;
+use crate::exit::Exit;
+use crate::summary;
 use crate::ui::{self, Console, Tone, Verbosity, text};
 
 /// Merge --json logs into one summary, and list what failed
@@ -41,70 +40,22 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: &Args) -> anyhow::Result<Exit> {
-    let mut merged = Merged::default();
-    for log in &args.logs {
-        merged.read(log)?;
-    }
-    let Merged { records, mut summary } = merged;
     let verbosity = if args.quiet { Verbosity::Quiet } else { Verbosity::Normal };
     let console = Console::new(verbosity, args.json);
-    for record in records.values() {
-        summary.add(record);
+    let report =
+        Report::read(&args.logs, &mut |text| ui::message(Tone::Doubtful, "warning", text))?;
+    for record in &report.records {
         console.announce(record);
     }
-    for (path, record) in records.iter().filter(|(_, record)| record.status == Status::Failed) {
-        if args.json { console.json(record)? } else { list(path, args)? }
+    for record in report.records.iter().filter(|record| record.status == Status::Failed) {
+        if args.json { console.json(record)? } else { list(&record.path, args)? }
     }
-    console.json(&SummaryLine { summary: &summary })?;
+    console.json(&SummaryLine { summary: &report.summary })?;
     io::stdout().flush()?;
     if !args.quiet {
-        ui::to_stderr(&summary.text());
+        ui::to_stderr(&summary::text(&report.summary));
     }
-    Ok(summary.exit())
-}
-
-#[derive(Default)]
-struct Merged {
-    records: BTreeMap<PathBuf, Record>,
-    summary: Summary,
-}
-
-impl Merged {
-    fn read(&mut self, log: &Path) -> Result<(), Usage> {
-        let mut is_complete = false;
-        json::read_log(log, |line| match line {
-            Line::File(record) => {
-                is_complete = false;
-                self.add(record);
-            }
-            Line::Summary(run) => {
-                is_complete = !run.interrupted;
-                self.summary.dry_run |= run.dry_run;
-                // The run that finishes an interrupted one meets the same files again.
-                if is_complete {
-                    self.summary.other_files += run.other_files;
-                    self.summary.links += run.links;
-                }
-            }
-        })?;
-        if !is_complete {
-            self.summary.interrupted = true;
-            let warning = format!("{}: its run did not finish", text::path(log));
-            ui::message(Tone::Doubtful, "warning", &warning);
-        }
-        Ok(())
-    }
-
-    fn add(&mut self, record: Record) {
-        // A rerun in place keeps what the first run rewrote, and must not hide that saving.
-        let is_rerun = self.records.get(&record.path()).is_some_and(|earlier| {
-            (earlier.status, record.status) == (Status::Rewritten, Status::Kept)
-                && earlier.bytes_out == record.bytes_out
-        });
-        if !is_rerun {
-            self.records.insert(record.path(), record);
-        }
-    }
+    Ok(Exit::after(report.summary.failed))
 }
 
 fn list(path: &Path, args: &Args) -> io::Result<()> {

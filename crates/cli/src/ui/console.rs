@@ -2,11 +2,10 @@
 
 use std::io::{self, IsTerminal, Write};
 
-use lzwkit_batch::Status;
+use lzwkit_jobs::{Record, Status, json};
 use serde::Serialize;
 
 use super::{Progress, Tone, message, text};
-use crate::json::{self, Record};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Verbosity {
@@ -58,7 +57,7 @@ impl Console {
     }
 
     /// Tells of a file, as far as its status and the verbosity call for. Returns whether it did.
-    pub(crate) fn announce(&self, record: &Record) -> bool {
+    pub(crate) fn announce<D>(&self, record: &Record<D>) -> bool {
         let (tone, shown_from) = match record.status {
             Status::Failed => (Tone::Bad, Verbosity::Quiet),
             Status::Skipped => (Tone::Doubtful, Verbosity::Normal),
@@ -67,7 +66,7 @@ impl Console {
         if self.verbosity < shown_from {
             return false;
         }
-        let path = text::path(&record.path());
+        let path = text::path(&record.path);
         let line = match (&record.reason, record.bytes_out) {
             (Some(reason), _) => format!("{path}: {reason}"),
             (None, Some(after)) => {

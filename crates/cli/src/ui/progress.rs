@@ -1,14 +1,8 @@
 //! The progress bar, which shows only on a terminal.
 
 use std::io;
-use std::sync::mpsc::{self, RecvTimeoutError, TryRecvError};
-use std::thread;
-use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressState, ProgressStyle};
-use lzwkit_batch::{Batch, Control, Job};
-
-const REDRAW: Duration = Duration::from_millis(100);
 
 pub(crate) struct Progress(ProgressBar);
 
@@ -26,38 +20,22 @@ impl Progress {
         self.0.suspend(print)
     }
 
-    /// Keeps the bar moving while `work` runs the batch. The total is added up meanwhile, so the
-    /// work does not wait for it.
-    pub(crate) fn during<T>(
-        &self,
-        batch: &Batch,
-        job: &impl Job,
-        control: &Control,
-        work: impl FnOnce() -> T,
-    ) -> T {
-        if self.0.is_hidden() {
-            return work();
+    pub(crate) fn is_visible(&self) -> bool {
+        !self.0.is_hidden()
+    }
+
+    pub(crate) fn show(&self, progress: lzwkit_jobs::Progress) {
+        if self.is_visible() {
+            self.0.set_style(style(progress.total));
+            self.0.update(|state| {
+                progress.total.inspect(|&total| state.set_len(total));
+                state.set_pos(progress.done);
+            });
         }
-        let result = thread::scope(|scope| {
-            // Each helper thread ends when its sender is dropped, after `work`.
-            let (_keep_counting, counting) = mpsc::channel::<()>();
-            let (_keep_drawing, drawing) = mpsc::channel::<()>();
-            let before = control.bytes_done();
-            scope.spawn(move || {
-                let is_running = |_: &u64| counting.try_recv() == Err(TryRecvError::Empty);
-                let total = batch.sizes(job).take_while(is_running).sum();
-                self.0.update(|state| state.set_len(total));
-            });
-            scope.spawn(move || {
-                while drawing.recv_timeout(REDRAW) == Err(RecvTimeoutError::Timeout) {
-                    self.0.set_style(style(self.0.length()));
-                    self.0.update(|state| state.set_pos(control.bytes_done() - before));
-                }
-            });
-            work()
-        });
+    }
+
+    pub(crate) fn clear(&self) {
         self.0.finish_and_clear();
-        result
     }
 }
 

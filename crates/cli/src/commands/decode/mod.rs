@@ -6,11 +6,11 @@ use std::io::{BufRead, Read, Write};
 
 use anyhow::{anyhow, bail};
 use lzwkit_codec::{Dialect, Oddities, Oddity};
+use lzwkit_io::pour;
 use lzwkit_textbook::stream::{self, Kind};
 
 use super::encode::dialect::{self, Codec, DialectArgs};
 use super::encode::pipe::{Payload, PipeArgs};
-use super::encode::pour;
 use crate::exit::Exit;
 use crate::ui::{self, Tone};
 

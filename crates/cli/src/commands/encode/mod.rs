@@ -5,8 +5,7 @@ mod draft;
 pub(super) mod pipe;
 mod sink;
 
-use std::io::{self, BufRead, Write};
-
+use lzwkit_io::pour;
 use lzwkit_textbook::stream;
 
 use self::dialect::{Codec, DialectArgs};
@@ -57,19 +56,6 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<Exit> {
                 Ok(writer.finish().map(drop)?)
             })
         }
-    }
-}
-
-/// Like `io::copy`, but in the source's own blocks.
-pub(super) fn pour(source: &mut dyn BufRead, sink: &mut dyn Write) -> io::Result<()> {
-    loop {
-        let block = source.fill_buf()?;
-        let length = block.len();
-        if length == 0 {
-            return Ok(());
-        }
-        sink.write_all(block)?;
-        source.consume(length);
     }
 }
 

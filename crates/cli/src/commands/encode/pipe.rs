@@ -12,7 +12,6 @@ use anyhow::{Context, anyhow, bail};
 use super::draft::Draft;
 use super::sink::{Accepts, Sink};
 use crate::exit::{Exit, Signals, Usage};
-use crate::file_list;
 use crate::ui::text;
 
 #[derive(clap::Args, Debug)]
@@ -70,7 +69,7 @@ impl PipeArgs {
         }
         let (input, input_name) = (self.input.clone(), self.input_name());
         let transfer = move |sink: &mut Sink| {
-            let source = file_list::open(&input).context(input_name.clone())?;
+            let source = lzwkit_jobs::input::open(&input).context(input_name.clone())?;
             let outcome = work(&mut BufReader::with_capacity(BLOCK, source), sink);
             sink.finish().and(outcome.context(input_name))
         };

@@ -42,7 +42,7 @@ pub(super) fn line(run: &Explanation) -> serde_json::Result<String> {
             .collect(),
         self_reference: step.is_self_reference,
     });
-    crate::json::line(&Object {
+    lzwkit_jobs::json::line(&Object {
         text: escape(&run.text()),
         codes: run.codes(),
         bits: run.bits(),

@@ -4,15 +4,13 @@ mod pdf;
 mod tiff;
 mod totals;
 
-use lzwkit_batch::{Destination, Done, Job, Outcome, Stop, Task};
-use serde::Serialize;
+use lzwkit_jobs::inspect::Document;
+use lzwkit_jobs::{Inspect, Record};
 
-use self::totals::Totals;
 use super::long_help;
-use crate::args::BatchArgs;
+use crate::args::{BatchArgs, OpenArgs};
 use crate::exit::Exit;
-use crate::pdf_task::{self, OpenArgs};
-use crate::session::{Mode, Session};
+use crate::session::Session;
 use crate::ui::{Tone, text};
 
 /// Show what is inside: pages, codecs, LZW streams, oddities
@@ -39,74 +37,31 @@ pub(crate) struct Args {
     batch: BatchArgs,
 }
 
-/// A document that could be opened.
-#[derive(Serialize)]
-#[serde(tag = "kind", rename_all = "lowercase")]
-pub(crate) enum Document {
-    Tiff(tiff::Document),
-    Pdf(pdf::Document),
-}
-
-/// What the documents of every kind can tell.
-trait Description {
-    /// What follows the path, such as `TIFF, little-endian, 3 pages`.
-    fn headline(&self) -> String;
-
-    /// The lines below the headline.
-    fn body(&self) -> String;
-
-    /// Adds each image or stream.
-    fn add_to(&self, totals: &mut Totals);
-}
-
 pub(crate) fn run(args: &Args) -> anyhow::Result<Exit> {
-    let mut session = Session::new(&args.batch, Mode::Read(Destination::Nowhere))?;
-    let (mut totals, mut documents) = (Totals::default(), 0);
-    session.run(args, |outcome, console| {
-        let description: &dyn Description = match &outcome.detail {
-            Some(Document::Tiff(document)) => document,
-            Some(Document::Pdf(document)) => document,
-            None => return Ok(()),
-        };
-        description.add_to(&mut totals);
-        documents += 1;
-        console.print_with(|| section(outcome, description, documents == 1))
+    let mut job = Inspect::default();
+    job.quick = args.quick;
+    job.password.clone_from(&args.open.password);
+    job.max_decoded = args.open.max_decoded;
+
+    let mut session = Session::new(&args.batch.run)?;
+    let mut documents = 0;
+    let summary = session.run_showing(&job, &args.batch.files(), |record, console| {
+        documents += usize::from(record.detail.is_some());
+        console.print_with(|| section(record, documents == 1))
     })?;
     if documents > 1 {
-        session.print(&totals.text());
+        session.print(&totals::text(&summary.totals));
     }
-    session.finish(totals)
+    session.finish(&summary)
 }
 
-impl Job for Args {
-    type Detail = Option<Document>;
-
-    fn kind(&self) -> &str {
-        "a TIFF or a PDF"
-    }
-
-    fn accepts(&self, head: &[u8]) -> bool {
-        lzwkit_tiff::is_tiff(head) || lzwkit_pdf::is_pdf(head)
-    }
-
-    fn memory(&self, size: u64, share: u64) -> u64 {
-        pdf_task::memory(size, share)
-    }
-
-    /// A document that is described may still fail, for damage.
-    fn run(&self, task: &Task<'_>, detail: &mut Self::Detail) -> Result<Done, Stop> {
-        let inspect = if lzwkit_tiff::is_tiff(task.head()) { tiff::inspect } else { pdf::inspect };
-        inspect(task, self, detail).map(|()| Done::Ok)
-    }
-}
-
-fn section<D>(outcome: &Outcome<D>, description: &dyn Description, is_first: bool) -> String {
-    format!(
-        "{}{}: {}, {}\n{}",
-        if is_first { "" } else { "\n" },
-        Tone::Strong.paint(text::path(&outcome.path)),
-        description.headline(),
-        text::bytes(outcome.bytes_in),
-        description.body()
-    )
+fn section(record: &Record<Option<Document>>, is_first: bool) -> String {
+    let (headline, body) = match &record.detail {
+        Some(Document::Tiff(document)) => (tiff::headline(document), tiff::body(document)),
+        Some(Document::Pdf(document)) => (pdf::headline(document), pdf::body(document)),
+        _ => return String::new(),
+    };
+    let gap = if is_first { "" } else { "\n" };
+    let path = Tone::Strong.paint(text::path(&record.path));
+    format!("{gap}{path}: {headline}, {}\n{body}", text::bytes(record.bytes_in))
 }

@@ -1,0 +1,113 @@
+//! `lzwkit recompress`: flags to settings, and the table of a survey.
+
+use lzwkit_jobs::recompress::{Codec, Effort, PredictorChoice, Totals};
+use lzwkit_jobs::{Recompress, Summary};
+
+use super::long_help;
+use crate::args::{BatchArgs, DestinationArgs, LimitArgs, one_of};
+use crate::exit::Exit;
+use crate::session::Session;
+use crate::ui::{Align, Table, text};
+
+/// Make TIFFs smaller, with the same pixels and every tag
+///
+/// Each result is decoded again and compared with its source before it takes its name. A file
+/// never grows unless you say so, and one that would lose something is skipped with the reason.
+#[derive(clap::Args, Debug)]
+#[command(after_long_help = long_help!(
+    "  lzwkit recompress scans --dry-run --codec all   what would each codec save?
+  lzwkit recompress scans -o smaller              write a recompressed copy
+  lzwkit recompress scans --in-place --backup old --cross-check --json > log.jsonl"
+))]
+pub(crate) struct Args {
+    /// The codec to write; all surveys them, with --dry-run
+    ///
+    /// The names of tiffcp and GDAL work too, such as zip for deflate.
+    #[arg(long, value_parser = one_of::<Codec>(), ignore_case = true, default_value = "lzw")]
+    codec: Codec,
+
+    /// How hard to try for a smaller file
+    #[arg(long, value_parser = one_of::<Effort>(), ignore_case = true, default_value = "normal")]
+    effort: Effort,
+
+    /// The predictor to write
+    #[arg(long, value_parser = one_of::<PredictorChoice>(), ignore_case = true)]
+    #[arg(default_value = "auto")]
+    predictor: PredictorChoice,
+
+    /// Keep the strips as they are cut
+    #[arg(long)]
+    keep_layout: bool,
+
+    /// Write the result even if it is not smaller
+    ///
+    /// --codec none implies this. It never overrides a skip that protects data.
+    #[arg(long)]
+    force: bool,
+
+    /// Have other decoders read each result too
+    ///
+    /// weezl decodes every LZW chunk, and the tiff crate every page that it can.
+    #[arg(long)]
+    cross_check: bool,
+
+    /// With --json, add SHA-256 of files and pixels
+    #[arg(long, requires = "json")]
+    checksums: bool,
+
+    /// Write BigTIFF where a result would pass 4 GiB
+    #[arg(long)]
+    allow_bigtiff: bool,
+
+    #[command(flatten)]
+    limit: LimitArgs,
+
+    #[command(flatten)]
+    destination: DestinationArgs,
+
+    #[command(flatten)]
+    batch: BatchArgs,
+}
+
+pub(crate) fn run(args: &Args) -> anyhow::Result<Exit> {
+    let mut job = Recompress::default();
+    job.destination = args.destination.resolve();
+    job.copy_all = args.destination.copy_all;
+    job.codec = args.codec;
+    job.effort = args.effort;
+    job.predictor = args.predictor;
+    job.keep_layout = args.keep_layout;
+    job.force = args.force;
+    job.cross_check = args.cross_check;
+    job.checksums = args.checksums;
+    job.allow_bigtiff = args.allow_bigtiff;
+    job.max_decoded = args.limit.max_decoded;
+
+    let mut session = Session::new(&args.batch.run)?;
+    let summary = session.run(&job, &args.batch.files())?;
+    if !summary.totals.codecs.is_empty() {
+        session.print(&survey(&summary).text());
+    }
+    session.finish(&summary)
+}
+
+fn survey(summary: &Summary<Totals>) -> Table {
+    let mut table = Table::new(&[
+        ("Codec", Align::Left),
+        ("Size", Align::Right),
+        ("Change", Align::Right),
+        ("Share", Align::Right),
+    ]);
+    let before = summary.bytes_in;
+    table.row(["as they are".into(), text::bytes(before)]);
+    for name in ["lzw", "deflate", "zstd", "none"] {
+        let size = summary.totals.codecs[name];
+        let change = size.abs_diff(before);
+        let direction = if size > before { "more" } else { "less" };
+        let changes =
+            [format!("{} {direction}", text::bytes(change)), text::percent(change, before)];
+        let changes = if change == 0 { ["the same".into(), String::new()] } else { changes };
+        table.row([name.into(), text::bytes(size)].into_iter().chain(changes));
+    }
+    table
+}

@@ -1,0 +1,189 @@
+//! `compare`: whether two TIFFs, or two trees of them, hold the same pixels and tags.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use lzwkit_batch::{Batch, Done, HEAD_LEN, Stop, Stranger, Task};
+use lzwkit_tiff::{Difference, Tiff};
+use serde::Serialize;
+
+use crate::kind::{self, Kind};
+use crate::run::Run;
+use crate::text::{self, MOST_LISTED};
+use crate::tiff_task::{self, Passes, stop};
+use crate::work::Work;
+use crate::{Error, Files, Job, Summary, Watcher};
+
+/// Compares the one file or folder that it is run on with another.
+///
+/// In folders, files are paired by their relative paths, and one without a partner fails.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Compare {
+    /// The other file or folder. A folder beside a file stands for the file of that name in it.
+    pub other: PathBuf,
+    /// Whether files that are no TIFFs are compared too, byte for byte.
+    pub all_files: bool,
+    /// Whether `other` may hold files that the first folder lacks.
+    pub subset: bool,
+    /// The most bytes of pixels that a file may decode to.
+    pub max_decoded: Option<u64>,
+}
+
+/// What `compare` adds to a file's record.
+#[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct Detail {
+    /// The partner's path.
+    #[serde(serialize_with = "crate::json::lossy_path")]
+    pub other: PathBuf,
+    /// The first 50, each as `place: what differs`.
+    pub differences: Vec<String>,
+}
+
+/// One pass: each file is compared with its partner in `other`, or with `other` itself.
+struct Pass<'a> {
+    job: &'a Compare,
+    other: &'a Path,
+    is_folder: bool,
+    /// What to say after a missing partner.
+    advice: String,
+}
+
+impl Compare {
+    /// A comparison of TIFFs with those at `other`.
+    pub fn with(other: impl Into<PathBuf>) -> Self {
+        Self { other: other.into(), all_files: false, subset: false, max_decoded: None }
+    }
+}
+
+impl Job for Compare {
+    type Detail = Detail;
+    type Totals = ();
+
+    fn run(&self, files: &Files, watcher: &mut dyn Watcher<Detail>) -> Result<Summary, Error> {
+        let mut run = Run::new(files, watcher)?;
+        let [first] = &run.paths[..] else {
+            return Err(Error::Usage("name one file or folder to compare".into()));
+        };
+        let (first_is_folder, is_folder) = (is_folder(first)?, is_folder(&self.other)?);
+        // As with diff.
+        let first = match self.other.file_name() {
+            Some(name) if first_is_folder && !is_folder => first.join(name),
+            _ => first.clone(),
+        };
+        let forth = Pass { job: self, other: &self.other, is_folder, advice: String::new() };
+        run.drive(Batch::new([&first]), &forth)?;
+
+        if first_is_folder && is_folder && !self.subset {
+            let (root, all_files) = (first.clone(), self.all_files);
+            let was_not_met = move |path: &Path, relative: &Path| {
+                !is_compared(&root.join(relative), all_files)
+                    && (is_compared(path, all_files) || path.is_dir())
+            };
+            let advice = format!(
+                "; pass --subset if {} holds only some of the files, as a backup does",
+                text::path(&first)
+            );
+            let back = Pass { job: self, other: &first, is_folder, advice };
+            run.drive(Batch::new([&self.other]).filter(was_not_met), &back)?;
+        }
+        Ok(run.finish())
+    }
+}
+
+impl Work for Pass<'_> {
+    type Detail = Detail;
+    type Totals = ();
+
+    const KINDS: &'static [Kind] = &[Kind::Tiff];
+
+    fn takes_every_file(&self) -> bool {
+        self.job.all_files
+    }
+
+    fn handle(&self, task: &Task<'_>, detail: &mut Detail) -> Result<Done, Stop> {
+        detail.other =
+            if self.is_folder { self.other.join(task.relative()) } else { self.other.into() };
+        if let Some(why) = ruin(task.path(), task.head()) {
+            return Err(Stop::Fail(format!("not a TIFF: {why}")));
+        }
+        let name = text::path(&detail.other);
+        let other = open_regular(&detail.other).map_err(|error| match error.kind() {
+            io::ErrorKind::NotFound => Stop::Fail(format!("there is no {name}{}", self.advice)),
+            _ => Stop::Fail(format!("cannot read {name}: {error}")),
+        })?;
+        // A file that was only copied needs no decoding.
+        if task.has_bytes_of(&other)? {
+            return Ok(Done::Ok);
+        }
+        if Kind::of(task.head()) != Some(Kind::Tiff) {
+            let difference = format!("the bytes differ from those of {name}");
+            detail.differences.push(difference.clone());
+            return Err(Stop::Fail(difference));
+        }
+
+        let differences = self.differences(task, &other, &name)?;
+        detail.differences =
+            differences.iter().take(MOST_LISTED).map(Difference::to_string).collect();
+        detail.differences.iter().skip(1).for_each(|difference| task.note(difference));
+        match differences.first() {
+            Some(first) => Err(Stop::Fail(text::and_more(first, differences.len() as u64))),
+            None => Ok(Done::Ok),
+        }
+    }
+}
+
+impl Pass<'_> {
+    fn differences(
+        &self,
+        task: &Task<'_>,
+        other: &File,
+        name: &str,
+    ) -> Result<Vec<Difference>, Stop> {
+        let in_other = |error: lzwkit_tiff::Error| match stop(error) {
+            Stop::Fail(reason) => Stop::Fail(format!("cannot compare with {name}: {reason}")),
+            stop => stop,
+        };
+        let passes = Passes::new(task, 1);
+        let options = tiff_task::options(task, &passes, self.job.max_decoded);
+        let first = Tiff::open_with(task.file(), &options).map_err(stop)?;
+        let second = Tiff::open_with(other, &options).map_err(in_other)?;
+        lzwkit_tiff::compare(&first, &second).map_err(|error| match first.check() {
+            Ok(check) => check.all_damage().next().map_or_else(|| in_other(error), Stop::fail),
+            Err(error) => stop(error),
+        })
+    }
+}
+
+fn is_folder(path: &Path) -> Result<bool, Error> {
+    let unreadable = |error| Error::Usage(format!("cannot read {}: {error}", path.display()));
+    path.metadata().map(|metadata| metadata.is_dir()).map_err(unreadable)
+}
+
+/// Why a file that is named like a TIFF is none, if it is nothing else either.
+fn ruin(path: &Path, head: &[u8]) -> Option<String> {
+    match kind::stranger(&[Kind::Tiff], path.file_name()?, head) {
+        Stranger::Ruined(why) => Some(why),
+        _ => None,
+    }
+}
+
+/// Whether a pass that meets this file looks for its partner, or fails it.
+fn is_compared(path: &Path, all_files: bool) -> bool {
+    let mut head = Vec::new();
+    let read = |file: File| file.take(HEAD_LEN as u64).read_to_end(&mut head);
+    !path.is_symlink()
+        && open_regular(path).and_then(read).is_ok()
+        && (all_files || Kind::of(&head) == Some(Kind::Tiff) || ruin(path, &head).is_some())
+}
+
+/// Opening a pipe could block for ever.
+fn open_regular(path: &Path) -> io::Result<File> {
+    if path.metadata()?.is_file() {
+        File::open(path)
+    } else {
+        Err(io::Error::other("it is not a regular file"))
+    }
+}

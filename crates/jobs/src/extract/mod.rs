@@ -1,0 +1,123 @@
+//! `extract`: the LZW streams of PDFs, and the LZW chunks of TIFFs, as files.
+
+mod harvest;
+mod line;
+mod manifest;
+mod measure;
+mod output;
+mod pdf;
+mod settings;
+mod tiff;
+
+use std::path::{Path, PathBuf};
+
+use lzwkit_batch::{Batch, Destination, Done, Stop, Task};
+use serde::Serialize;
+
+use self::harvest::Harvest;
+use self::manifest::Manifest;
+use self::output::Place;
+pub use self::settings::{Extract, Form, parse_pages};
+use crate::kind::Kind;
+use crate::run::Run;
+use crate::text::{self, MOST_LISTED};
+use crate::work::Work;
+use crate::{Error, Files, Job, Record, Summary, Watcher};
+
+/// What was written of one document.
+#[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct Counts {
+    /// Files written, partial ones included.
+    pub streams: u64,
+    /// Those that hold only the good start of a damaged stream.
+    pub partial: u64,
+    /// Their size.
+    pub bytes_written: u64,
+}
+
+/// What `extract` adds to the summary.
+#[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct Totals {
+    /// The sums over the documents.
+    #[serde(flatten)]
+    pub counts: Counts,
+    /// The file that lists the streams, unless they went to standard output.
+    #[serde(skip)]
+    pub manifest: Option<PathBuf>,
+}
+
+struct Extracting<'a> {
+    job: &'a Extract,
+    /// `None` for standard output.
+    manifest: Option<&'a Manifest>,
+}
+
+impl Job for Extract {
+    type Detail = Counts;
+    type Totals = Totals;
+
+    fn run(
+        &self,
+        files: &Files,
+        watcher: &mut dyn Watcher<Counts>,
+    ) -> Result<Summary<Totals>, Error> {
+        let mut run = Run::new(files, watcher)?;
+        if self.output == Path::new("-") {
+            if !matches!(&run.paths[..], [path] if !path.is_dir()) {
+                let advice =
+                    "-o - sends one stream of one file: name one file, or give -o a folder";
+                return Err(Error::Usage(advice.into()));
+            }
+            return run.read(&Extracting { job: self, manifest: None });
+        }
+        let manifest = Manifest::new(&self.output, files.shard);
+        let batch = Batch::new(&run.paths).destination(Destination::Folders(self.output.clone()));
+        run.drive(batch, &Extracting { job: self, manifest: Some(&manifest) })?;
+        manifest.tidy().map_err(|source| Error::Write { path: manifest.path().into(), source })?;
+        let mut summary = run.finish();
+        summary.totals.manifest = Some(manifest.path().into());
+        Ok(summary)
+    }
+}
+
+impl Work for Extracting<'_> {
+    type Detail = Counts;
+    type Totals = Totals;
+
+    const KINDS: &'static [Kind] = &[Kind::Pdf, Kind::Tiff];
+
+    fn tally(&self, Totals { counts, .. }: &mut Totals, record: &Record<Counts>) {
+        counts.streams += record.detail.streams;
+        counts.partial += record.detail.partial;
+        counts.bytes_written += record.detail.bytes_written;
+    }
+
+    fn handle(&self, task: &Task<'_>, counts: &mut Counts) -> Result<Done, Stop> {
+        if self.manifest.is_some() && manifest::is_reserved(task.relative()) {
+            return Err(Stop::fail("its folder would have the name of a manifest; rename it"));
+        }
+        let place = if self.manifest.is_some() { Place::Folder(task) } else { Place::Stdout(task) };
+        let extract =
+            if Kind::of(task.head()) == Some(Kind::Tiff) { tiff::extract } else { pdf::extract };
+        let Harvest { lines, damage, stop } = extract(place, self.job)?;
+
+        for file in lines.iter().filter_map(|line| line.file.as_ref()) {
+            counts.streams += 1;
+            counts.partial += u64::from(file.is_partial);
+            counts.bytes_written += file.len;
+        }
+        // Before the outcome is reported, so that a log never vouches for lines that a kill lost.
+        if let Some(manifest) = self.manifest {
+            let failure = |error| format!("cannot write {}: {error}", text::path(manifest.path()));
+            manifest.append(task, &lines).map_err(|error| Stop::Fail(failure(error)))?;
+        }
+        damage.iter().skip(1).take(MOST_LISTED).for_each(|damage| task.note(damage));
+        match (stop, damage.first()) {
+            (Some(stop), _) => Err(stop),
+            (None, Some(first)) => Err(Stop::Fail(text::and_more(first, damage.len() as u64))),
+            (None, None) => Ok(Done::Ok),
+        }
+    }
+}

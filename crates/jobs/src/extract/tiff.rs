@@ -1,0 +1,112 @@
+//! `extract` for a TIFF.
+
+use std::io::{self, BufRead, Write};
+
+use lzwkit_batch::{Stop, Task};
+use lzwkit_tiff::{Error, Layout, Tiff};
+
+use super::harvest::Harvest;
+use super::line::{Identity, Line};
+use super::measure::{Fault, write_failure};
+use super::output::{Name, Place};
+use super::settings::{Extract, Form};
+use crate::tiff_task::{self, Passes, stop};
+
+const LZW: u16 = 5;
+
+/// Both indexes count from 0.
+#[derive(Clone, Copy)]
+struct Chunk {
+    image: usize,
+    index: usize,
+}
+
+pub(super) fn extract(place: Place<'_>, job: &Extract) -> Result<Harvest, Stop> {
+    let task = place.task();
+    let passes = Passes::new(task, 2);
+    let options = tiff_task::options(task, &passes, job.max_decoded);
+    let tiff = Tiff::open_with(task.file(), &options).map_err(stop)?;
+    let mut chunks = Vec::new();
+    for (at, image) in tiff.images().iter().enumerate() {
+        if image.compression() == LZW && job.has_any_page(&[image.page() as u32]) {
+            let is_wanted =
+                |&index: &usize| !image.is_sparse(index) && job.has_object(index as u32 + 1);
+            chunks.extend(
+                (0..image.chunk_count()).filter(is_wanted).map(|index| Chunk { image: at, index }),
+            );
+        }
+    }
+    // This enforces the limit before anything is written, and finds the oddities.
+    let check = tiff.check().map_err(stop)?;
+    let broken = |image: usize| {
+        let (finding, is_lzw) = (&check.images[image], tiff.images()[image].compression() == LZW);
+        finding.damage.first().filter(|_| is_lzw && tiff.images()[image].chunk_count() == 0)
+    };
+    let damage = check.damage.iter().chain((0..tiff.images().len()).filter_map(broken));
+    let damage: Vec<_> = damage.map(ToString::to_string).collect();
+    if damage.is_empty() || !chunks.is_empty() {
+        place.admit(chunks.len(), job)?;
+    }
+
+    let mut harvest = Harvest::gather(task, &chunks, |&chunk| {
+        let oddities =
+            tiff_task::oddities(&tiff.images()[chunk.image], check.images[chunk.image].oddities);
+        Ok(Line { oddities: oddities.collect(), ..extract_one(place, &tiff, chunk, job.form)? })
+    });
+    harvest.damage.extend(damage);
+    Ok(harvest)
+}
+
+fn extract_one(place: Place<'_>, tiff: &Tiff<'_>, chunk: Chunk, form: Form) -> Result<Line, Stop> {
+    let (task, image) = (place.task(), &tiff.images()[chunk.image]);
+    let role = if matches!(image.layout(), Layout::Tiles { .. }) { "tile" } else { "strip" };
+    // Images come page by page, so the SubIFDs of a page follow it.
+    let within_page =
+        chunk.image - tiff.images().partition_point(|other| other.page() < image.page());
+    let sub = if within_page == 0 { String::new() } else { format!("-sub-{within_page}") };
+    let stem = format!("page-{:04}{sub}-{role}-{:06}", image.page(), chunk.index + 1);
+
+    let stored =
+        |sink: &mut dyn Write| copy_chunk(task, tiff.stored_chunk(chunk.image, chunk.index), sink);
+    let decode = |sink: &mut dyn Write| {
+        let pixels = tiff.decoded_chunk(chunk.image, chunk.index);
+        copy_chunk(task, pixels.map_err(|error| Fault::Refusal(error.to_string()))?, sink)
+    };
+    let line = match form {
+        Form::Stored => place.write_stored(&stem, &stored, &decode)?,
+        Form::Auto | Form::Bytes => {
+            place.write_bytes(&Name { stem: &stem, extension: "bin" }, &decode)?
+        }
+    };
+    Ok(Line {
+        identity: Identity {
+            image: Some(chunk.image + 1),
+            chunk: Some(chunk.index + 1),
+            ..Identity::default()
+        },
+        pages: vec![image.page() as u32],
+        role,
+        filters: vec!["LZW".into()],
+        stored_bytes: io::copy(&mut tiff.stored_chunk(chunk.image, chunk.index), &mut io::sink())
+            .unwrap_or(0),
+        ..line
+    })
+}
+
+/// A failure to read is the chunk's own, and one to write is the whole document's.
+fn copy_chunk(
+    task: &Task<'_>,
+    mut source: Box<dyn BufRead + '_>,
+    sink: &mut dyn Write,
+) -> Result<(), Fault> {
+    let damage = |error: io::Error| Fault::Damage(Error::from(error).to_string());
+    while let block @ [_, ..] = source.fill_buf().map_err(damage)? {
+        let length = block.len();
+        sink.write_all(block)
+            .map_err(write_failure)
+            .and_then(|()| task.meter().check())
+            .map_err(Fault::Stop)?;
+        source.consume(length);
+    }
+    Ok(())
+}

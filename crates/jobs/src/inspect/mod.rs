@@ -1,0 +1,78 @@
+//! `inspect`: what is inside each document, and totals by codec.
+
+pub mod pdf;
+pub mod tiff;
+mod totals;
+
+use lzwkit_batch::{Done, Stop, Task};
+use serde::Serialize;
+
+pub use self::totals::{Amount, Totals};
+use crate::kind::Kind;
+use crate::run::Run;
+use crate::work::Work;
+use crate::{Error, Files, Job, Record, Summary, Watcher, pdf_task};
+
+/// Describes TIFFs and PDFs. A document that is described may still fail, for damage.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Inspect {
+    /// Whether to read only the tags of TIFFs, and decode no image of a PDF.
+    pub quick: bool,
+    /// The user or owner password of PDFs. The empty one is always tried too.
+    pub password: Option<String>,
+    /// The most bytes that a PDF's stream, or a TIFF, may decode to.
+    pub max_decoded: Option<u64>,
+}
+
+/// A document that could be opened.
+#[derive(Clone, Debug, Serialize)]
+#[serde(tag = "kind", rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Document {
+    /// A TIFF or BigTIFF.
+    Tiff(tiff::Document),
+    /// A PDF.
+    Pdf(pdf::Document),
+}
+
+impl Job for Inspect {
+    type Detail = Option<Document>;
+    type Totals = Totals;
+
+    fn run(
+        &self,
+        files: &Files,
+        watcher: &mut dyn Watcher<Option<Document>>,
+    ) -> Result<Summary<Totals>, Error> {
+        Run::new(files, watcher)?.read(self)
+    }
+}
+
+impl Work for Inspect {
+    type Detail = Option<Document>;
+    type Totals = Totals;
+
+    const KINDS: &'static [Kind] = &[Kind::Tiff, Kind::Pdf];
+
+    fn handle(&self, task: &Task<'_>, detail: &mut Option<Document>) -> Result<Done, Stop> {
+        if Kind::of(task.head()) == Some(Kind::Tiff) {
+            tiff::inspect(task, self.quick, self.max_decoded, |found| {
+                *detail = Some(Document::Tiff(found));
+            })?;
+        } else {
+            pdf_task::with_pdf(task, self.password.as_deref(), self.max_decoded, |pdf| {
+                pdf::inspect(task, pdf, self.quick, |found| *detail = Some(Document::Pdf(found)))
+            })?;
+        }
+        Ok(Done::Ok)
+    }
+
+    fn tally(&self, totals: &mut Totals, record: &Record<Option<Document>>) {
+        match &record.detail {
+            Some(Document::Tiff(document)) => document.add_to(totals),
+            Some(Document::Pdf(document)) => document.add_to(totals),
+            None => {}
+        }
+    }
+}

@@ -1,0 +1,106 @@
+//! What is inside a PDF.
+
+use lzwkit_batch::{Stop, Task};
+use lzwkit_pdf::{Decoded, LzwStream, Pdf};
+use serde::Serialize;
+
+use super::totals::Totals;
+use crate::pdf_task::{self, Check};
+use crate::text;
+
+/// A PDF's latest revision.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Document {
+    /// Such as `1.4`.
+    pub version: String,
+    /// The number of pages.
+    pub pages: usize,
+    /// Whether it is encrypted.
+    pub encrypted: bool,
+    /// Whether it is signed.
+    pub signed: bool,
+    /// The stable names of what is unusual about the file.
+    pub oddities: Vec<&'static str>,
+    /// Its streams and inline images with LZW.
+    pub lzw_streams: Vec<Stream>,
+}
+
+/// A stream or inline image with LZW.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Stream {
+    /// The object's number.
+    pub object: u32,
+    /// The object's generation.
+    pub generation: u16,
+    /// Which inline image of the object it is, from 0.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub inline: Option<usize>,
+    /// The pages that use it, from 1.
+    pub pages: Vec<u32>,
+    /// What it is to the document, such as `image`.
+    pub role: &'static str,
+    /// Its filters, outermost first.
+    pub filters: Vec<String>,
+    /// The EarlyChange of each LZW layer.
+    pub early_change: Vec<u8>,
+    /// Its Predictor; 1 is none.
+    pub predictor: i64,
+    /// Its size in the file.
+    pub stored_bytes: u64,
+    /// Its decoded size, if it was decoded.
+    pub decoded_bytes: Option<u64>,
+    /// The stable names of what is unusual about it.
+    pub oddities: Vec<&'static str>,
+}
+
+/// Calls `describe` also for a document that then fails.
+pub(super) fn inspect(
+    task: &Task<'_>,
+    pdf: &Pdf<'_>,
+    quick: bool,
+    describe: impl FnOnce(Document),
+) -> Result<(), Stop> {
+    let Check { decoded, damage } =
+        if quick { Check::without_decoding(pdf) } else { Check::of(task, pdf)? };
+    let streams = pdf.lzw_streams().iter().zip(decoded);
+    describe(Document {
+        version: pdf.version().into(),
+        pages: pdf.page_count(),
+        encrypted: pdf.is_encrypted(),
+        signed: pdf.is_signed(),
+        oddities: pdf.quirks(),
+        lzw_streams: streams.map(|(stream, decoded)| Stream::new(stream, decoded)).collect(),
+    });
+    pdf.unsearched().iter().for_each(|what| task.note(what.to_string()));
+    damage
+        .first()
+        .map_or(Ok(()), |first| Err(Stop::Fail(text::and_more(first, damage.len() as u64))))
+}
+
+impl Document {
+    pub(super) fn add_to(&self, totals: &mut Totals) {
+        for stream in &self.lzw_streams {
+            totals.add("LZW", stream.stored_bytes, stream.decoded_bytes);
+        }
+    }
+}
+
+impl Stream {
+    fn new(stream: &LzwStream, decoded: Option<Decoded>) -> Self {
+        Self {
+            object: stream.place.object,
+            generation: stream.place.generation,
+            inline: stream.place.inline,
+            pages: stream.pages.clone(),
+            role: stream.role.name(),
+            filters: stream.filters.clone(),
+            early_change: stream.early_change.iter().map(|&early| early.into()).collect(),
+            predictor: stream.predictor,
+            stored_bytes: stream.stored_len,
+            decoded_bytes: decoded.map(|decoded| decoded.len),
+            oddities: pdf_task::oddities(stream, decoded.as_ref()),
+        }
+    }
+}

@@ -1,0 +1,34 @@
+//! `recompress`: smaller TIFFs, with the same pixels and every tag.
+
+mod record;
+mod settings;
+mod work;
+
+pub use lzwkit_tiff::{Effort, PredictorChoice};
+
+pub use self::record::{Detail, Totals};
+pub use self::settings::{Codec, Recompress};
+use self::work::Recompressing;
+use crate::run::Run;
+use crate::{Destination, Error, Files, Job, Summary, Watcher};
+
+impl Job for Recompress {
+    type Detail = Detail;
+    type Totals = Totals;
+
+    fn run(
+        &self,
+        files: &Files,
+        watcher: &mut dyn Watcher<Detail>,
+    ) -> Result<Summary<Totals>, Error> {
+        if self.codec == Codec::All && self.destination != Destination::Nowhere {
+            return Err(Error::Usage(
+                "--codec all is a survey: add --dry-run, or name one codec".into(),
+            ));
+        }
+        let work = Recompressing { job: self, settings: self.for_tiff() };
+        let mut run = Run::new(files, watcher)?;
+        run.rewrite(&work, &self.destination, self.copy_all)?;
+        Ok(run.finish())
+    }
+}

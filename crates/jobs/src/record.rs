@@ -1,0 +1,112 @@
+//! What became of one document.
+
+use std::path::PathBuf;
+use std::time::UNIX_EPOCH;
+
+use lzwkit_batch::{Outcome, Stamp, Status};
+use serde::{Deserialize, Serialize};
+
+/// What became of one document. `D` holds what one kind of job has to add.
+#[derive(Clone, Debug, Deserialize, Serialize)]
+#[non_exhaustive]
+pub struct Record<D = ()> {
+    /// The input, as walked. In JSON, one that is not UTF-8 has its exact bytes in `path_hex`.
+    #[serde(flatten, with = "exact_path")]
+    pub path: PathBuf,
+    /// How it went.
+    #[serde(with = "status_name")]
+    pub status: Status,
+    /// Why the document was kept or skipped, or failed. It is for people, and its wording may change.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reason: Option<String>,
+    /// Remarks that do not change the status.
+    #[serde(default)]
+    pub notes: Vec<String>,
+    /// The size of the input.
+    #[serde(default)]
+    pub bytes_in: u64,
+    /// Its size afterwards, if the job rewrites.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub bytes_out: Option<u64>,
+    /// Where the document belongs at the destination.
+    #[serde(
+        skip_serializing_if = "Option::is_none",
+        serialize_with = "crate::json::lossy_path_if_any"
+    )]
+    pub output: Option<PathBuf>,
+    /// The size and modification time in which the run left the input, for resuming.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub stamp: Option<String>,
+    /// What the job adds.
+    #[serde(flatten)]
+    pub detail: D,
+}
+
+impl<D> From<Outcome<D>> for Record<D> {
+    fn from(outcome: Outcome<D>) -> Self {
+        Self {
+            path: outcome.path,
+            status: outcome.status,
+            reason: outcome.reason,
+            notes: outcome.notes,
+            bytes_in: outcome.bytes_in,
+            bytes_out: Some(outcome.bytes_out),
+            output: outcome.target,
+            stamp: outcome.stamp.map(stamp_text),
+            detail: outcome.detail,
+        }
+    }
+}
+
+/// `size@seconds.nanoseconds`: text, since many JSON readers would round such a number.
+pub(crate) fn stamp_text(stamp: Stamp) -> String {
+    let (sign, time) = match stamp.modified.duration_since(UNIX_EPOCH) {
+        Ok(after) => ("", after),
+        Err(before) => ("-", before.duration()),
+    };
+    format!("{}@{sign}{}.{:09}", stamp.size, time.as_secs(), time.subsec_nanos())
+}
+
+mod status_name {
+    use lzwkit_batch::Status;
+    use serde::de::Error;
+    use serde::{Deserialize, Deserializer, Serializer};
+
+    pub(super) fn serialize<S: Serializer>(status: &Status, out: S) -> Result<S::Ok, S::Error> {
+        out.serialize_str(status.name())
+    }
+
+    pub(super) fn deserialize<'de, D: Deserializer<'de>>(json: D) -> Result<Status, D::Error> {
+        let name = String::deserialize(json)?;
+        [Status::Ok, Status::Rewritten, Status::Kept, Status::Skipped, Status::Failed]
+            .into_iter()
+            .find(|status| status.name() == name)
+            .ok_or_else(|| D::Error::custom(format!("unknown status {name:?}")))
+    }
+}
+
+mod exact_path {
+    use std::path::{Path, PathBuf};
+
+    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+    use crate::input::path_from_bytes;
+
+    #[derive(Deserialize, Serialize)]
+    struct Fields {
+        path: String,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        path_hex: Option<String>,
+    }
+
+    pub(super) fn serialize<S: Serializer>(path: &Path, out: S) -> Result<S::Ok, S::Error> {
+        Fields { path: path.to_string_lossy().into(), path_hex: crate::json::path_hex(path) }
+            .serialize(out)
+    }
+
+    pub(super) fn deserialize<'de, D: Deserializer<'de>>(json: D) -> Result<PathBuf, D::Error> {
+        let Fields { path, path_hex } = Fields::deserialize(json)?;
+        let exact = path_hex.and_then(|digits| hex::decode(digits).ok());
+        Ok(exact.map_or_else(|| path.into(), |bytes| path_from_bytes(&bytes)))
+    }
+}

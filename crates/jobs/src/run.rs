@@ -1,0 +1,160 @@
+//! What every job does around its work: the batch, the watcher and the summary.
+
+use std::path::PathBuf;
+use std::sync::OnceLock;
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, TryRecvError};
+use std::time::{Duration, Instant};
+use std::{panic, thread};
+
+use lzwkit_batch::{Batch, Control, Destination, Extras, Outcome};
+
+use crate::list::{self, Separator};
+use crate::resume::Finished;
+use crate::work::{Driven, Work};
+use crate::{Error, Files, Progress, Record, Summary, Watcher};
+
+const TICK: Duration = Duration::from_millis(50);
+/// How many outcomes may wait for a slow watcher.
+const BACKLOG: usize = 64;
+
+/// One run of a job, which may drive several batches into one summary.
+pub(crate) struct Run<'a, D, T: Default> {
+    /// Those that were named, then those in the list.
+    pub paths: Vec<PathBuf>,
+    pub watcher: &'a mut dyn Watcher<D>,
+    files: &'a Files,
+    control: Control,
+    summary: Summary<T>,
+}
+
+/// Stops the workers if the watcher panics, so that unwinding need not wait for the whole run.
+struct CancelOnPanic<'a>(&'a Control);
+
+impl<'a, D: Send, T: Default> Run<'a, D, T> {
+    pub(crate) fn new(files: &'a Files, watcher: &'a mut dyn Watcher<D>) -> Result<Self, Error> {
+        let mut paths = files.paths.clone();
+        if let Some(list) = &files.files_from {
+            let separator = if files.null { Separator::Nul } else { Separator::LineEnd };
+            paths.extend(list::read(list, separator, &mut |text| watcher.warning(text))?);
+        }
+        Ok(Self { paths, watcher, files, control: Control::default(), summary: Summary::default() })
+    }
+
+    /// The whole run of a job that writes nothing.
+    pub(crate) fn read(
+        mut self,
+        work: &impl Work<Detail = D, Totals = T>,
+    ) -> Result<Summary<T>, Error> {
+        self.drive(Batch::new(&self.paths), work)?;
+        Ok(self.finish())
+    }
+
+    /// Drives a job that gives documents new versions.
+    pub(crate) fn rewrite(
+        &mut self,
+        work: &impl Work<Detail = D, Totals = T>,
+        destination: &Destination,
+        copy_all: bool,
+    ) -> Result<(), Error> {
+        self.summary.bytes_out = Some(0);
+        match destination {
+            Destination::Nowhere => self.summary.dry_run = true,
+            Destination::Tree(_) => {
+                (self.summary.copied, self.summary.left_behind) = (Some(0), Some(0));
+            }
+            _ if copy_all => {
+                return Err(Error::Usage("--copy-all fills an output folder: give it -o".into()));
+            }
+            _ => {}
+        }
+        let extras = if copy_all { Extras::All } else { Extras::Sidecars };
+        self.drive(Batch::new(&self.paths).destination(destination.clone()).extras(extras), work)
+    }
+
+    /// The batch has a thread of its own, so that the watcher hears from this one whatever it does.
+    pub(crate) fn drive(
+        &mut self,
+        batch: Batch,
+        work: &impl Work<Detail = D, Totals = T>,
+    ) -> Result<(), Error> {
+        let (batch, job, control) = (self.prepare(batch)?, Driven::new(work), self.control.clone());
+        let (batch, job, total) = (&batch, &job, &OnceLock::new());
+        let counts = thread::scope(|scope| {
+            let _guard = CancelOnPanic(&control);
+            let (_keep_counting, counting) = mpsc::channel::<()>();
+            if self.watcher.wants_total() {
+                let before = control.bytes_done();
+                scope.spawn(move || {
+                    let is_running = |_: &u64| counting.try_recv() == Err(TryRecvError::Empty);
+                    total.set(before + batch.sizes(job).take_while(is_running).sum::<u64>())
+                });
+            }
+            let (sender, outcomes) = mpsc::sync_channel(BACKLOG);
+            let driver = scope.spawn(move || batch.run(job, |outcome| drop(sender.send(outcome))));
+            self.follow(&outcomes, total, work);
+            driver.join().unwrap_or_else(|payload| panic::resume_unwind(payload))
+        })?;
+        self.summary.add_counts(counts);
+        Ok(())
+    }
+
+    pub(crate) fn finish(self) -> Summary<T> {
+        Summary { interrupted: self.control.is_cancelled(), ..self.summary }
+    }
+
+    fn prepare(&mut self, batch: Batch) -> Result<Batch, Error> {
+        let files = self.files;
+        let mut batch = batch.memory(files.memory).control(self.control.clone());
+        batch = files.jobs.into_iter().fold(batch, Batch::threads);
+        batch = files.shard.into_iter().fold(batch, Batch::shard);
+        if !files.resume.is_empty() {
+            let finished = Finished::read(&files.resume, &mut |text| self.watcher.warning(text))?;
+            batch = batch.resume(move |path, stamp, target| finished.contains(path, stamp, target));
+        }
+        self.heed_watcher();
+        Ok(batch)
+    }
+
+    fn follow(
+        &mut self,
+        outcomes: &Receiver<Outcome<D>>,
+        total: &OnceLock<u64>,
+        work: &impl Work<Detail = D, Totals = T>,
+    ) {
+        let mut ticked = Instant::now();
+        loop {
+            let next = outcomes.recv_timeout(TICK.saturating_sub(ticked.elapsed()));
+            let is_over = matches!(next, Err(RecvTimeoutError::Disconnected));
+            if let Ok(outcome) = next {
+                let mut record = Record::from(outcome);
+                record.bytes_out = self.summary.bytes_out.and(record.bytes_out);
+                self.summary.add(&record);
+                work.tally(&mut self.summary.totals, &record);
+                self.watcher.record(record);
+            }
+            if is_over || ticked.elapsed() >= TICK {
+                ticked = Instant::now();
+                let done = self.control.bytes_done();
+                self.watcher.progress(Progress { done, total: total.get().copied() });
+            }
+            self.heed_watcher();
+            if is_over {
+                return;
+            }
+        }
+    }
+
+    fn heed_watcher(&self) {
+        if self.watcher.is_cancelled() {
+            self.control.cancel();
+        }
+    }
+}
+
+impl Drop for CancelOnPanic<'_> {
+    fn drop(&mut self) {
+        if thread::panicking() {
+            self.0.cancel();
+        }
+    }
+}

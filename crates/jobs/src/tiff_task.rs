@@ -1,0 +1,76 @@
+//! Joins the TIFF adapter to the batch driver: memory, progress and errors.
+
+use std::io::ErrorKind;
+use std::sync::{Mutex, PoisonError};
+
+use lzwkit_batch::{Meter, Stop, Task};
+use lzwkit_tiff::{Error, Hazard, Image, Observer, Oddities, Oddity, Options};
+
+/// Moves a task's meter as the passes over its pixels go by.
+pub(crate) struct Passes {
+    meter: Meter,
+    count: f64,
+    done: Mutex<f64>,
+}
+
+/// What to ask of the budget. A large chunk in work takes tens of megabytes however small a
+/// thread's share is, so a tight budget has to mean fewer files at a time.
+pub(crate) fn memory(size: u64, share: u64) -> u64 {
+    const USUAL_EXPANSION: u64 = 16;
+    const ENOUGH: u64 = 48 << 20;
+    size.saturating_mul(USUAL_EXPANSION).min(ENOUGH).max(share)
+}
+
+pub(crate) fn options<'a>(
+    task: &Task<'_>,
+    passes: &'a Passes,
+    max_decoded: Option<u64>,
+) -> Options<'a> {
+    let mut options = Options::default();
+    options.memory = task.allowance();
+    options.max_decoded = max_decoded;
+    options.observer = Some(passes);
+    options
+}
+
+/// The names of what is unusual about an image: in its tags, then in its chunks.
+pub(crate) fn oddities(image: &Image, in_chunks: Oddities) -> impl Iterator<Item = &'static str> {
+    image.quirks().iter().copied().chain(in_chunks.iter().map(Oddity::name))
+}
+
+pub(crate) fn stop(error: Error) -> Stop {
+    const NO_ROOM: [ErrorKind; 3] =
+        [ErrorKind::StorageFull, ErrorKind::QuotaExceeded, ErrorKind::FileTooLarge];
+    match error {
+        Error::Skip(hazard @ Hazard::NeedsBigTiff) => {
+            Stop::Skip(format!("{hazard}; pass --allow-bigtiff if your readers open that"))
+        }
+        Error::Skip(hazard) => Stop::skip(hazard),
+        Error::Limit { ref place, .. } if place == "all images" => {
+            Stop::Fail(format!("{error}; if that is right, raise the limit with --max-decoded"))
+        }
+        Error::Io(error) if NO_ROOM.contains(&error.kind()) => {
+            Stop::Fail(format!("cannot write the result: {error}"))
+        }
+        Error::Cancelled => Stop::Cancelled,
+        error => Stop::fail(error),
+    }
+}
+
+impl Passes {
+    pub(crate) fn new(task: &Task<'_>, count: u8) -> Self {
+        Self { meter: task.meter().clone(), count: count.into(), done: Mutex::new(0.0) }
+    }
+}
+
+impl Observer for Passes {
+    fn advance(&self, share: f64) {
+        let mut done = self.done.lock().unwrap_or_else(PoisonError::into_inner);
+        *done += share;
+        self.meter.set(*done / self.count);
+    }
+
+    fn is_cancelled(&self) -> bool {
+        self.meter.check().is_err()
+    }
+}

@@ -1,0 +1,31 @@
+//! What `verify` tells of a file, and of a run.
+
+use serde::Serialize;
+
+/// What decoding one document showed.
+#[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct Findings {
+    /// How many strips, tiles or streams decoded in full.
+    pub sound: u64,
+    /// How many places are damaged. `damage` may list only the first of them.
+    pub damaged: u64,
+    /// Each is `place: cause`.
+    pub damage: Vec<String>,
+    /// Each is `place: why not`.
+    pub unchecked: Vec<String>,
+    /// The stable names of what was unusual but readable.
+    pub oddities: Vec<&'static str>,
+}
+
+/// What `verify` adds to the summary.
+#[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct Totals {
+    /// How many strips, tiles or streams decoded in full.
+    pub sound: u64,
+    /// How many places are damaged.
+    pub damaged: u64,
+    /// Files with something that could not be checked.
+    pub partly_checked: u64,
+}

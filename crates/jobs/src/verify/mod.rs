@@ -1,0 +1,71 @@
+//! `verify`: decode everything, and say what is damaged and what could not be checked.
+
+mod findings;
+mod pdf;
+mod tiff;
+
+use lzwkit_batch::{Done, Stop, Task};
+
+pub use self::findings::{Findings, Totals};
+use crate::kind::Kind;
+use crate::run::Run;
+use crate::work::Work;
+use crate::{Error, Files, Job, Record, Summary, Watcher, pdf_task, text};
+
+/// Decodes every strip and tile of TIFFs, and every LZW stream of PDFs.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Verify {
+    /// The user or owner password of PDFs. The empty one is always tried too.
+    pub password: Option<String>,
+    /// The most bytes that a PDF's stream, or a TIFF, may decode to.
+    pub max_decoded: Option<u64>,
+}
+
+impl Job for Verify {
+    type Detail = Findings;
+    type Totals = Totals;
+
+    fn run(
+        &self,
+        files: &Files,
+        watcher: &mut dyn Watcher<Findings>,
+    ) -> Result<Summary<Totals>, Error> {
+        Run::new(files, watcher)?.read(self)
+    }
+}
+
+impl Work for Verify {
+    type Detail = Findings;
+    type Totals = Totals;
+
+    const KINDS: &'static [Kind] = &[Kind::Tiff, Kind::Pdf];
+
+    fn handle(&self, task: &Task<'_>, findings: &mut Findings) -> Result<Done, Stop> {
+        *findings = if Kind::of(task.head()) == Some(Kind::Tiff) {
+            tiff::verify(task, self.max_decoded)?
+        } else {
+            pdf_task::with_pdf(task, self.password.as_deref(), self.max_decoded, |pdf| {
+                pdf::verify(task, pdf)
+            })?
+        };
+        findings.oddities.sort_unstable();
+        findings.oddities.dedup();
+
+        findings.damage.iter().skip(1).for_each(|damage| task.note(damage));
+        findings.unchecked.iter().for_each(|what| task.note(format!("not checked: {what}")));
+        if !findings.oddities.is_empty() {
+            task.note(format!("oddities: {}", findings.oddities.join(", ")));
+        }
+        match findings.damage.first() {
+            Some(first) => Err(Stop::Fail(text::and_more(first, findings.damaged))),
+            None => Ok(Done::Ok),
+        }
+    }
+
+    fn tally(&self, totals: &mut Totals, record: &Record<Findings>) {
+        totals.sound += record.detail.sound;
+        totals.damaged += record.detail.damaged;
+        totals.partly_checked += u64::from(!record.detail.unchecked.is_empty());
+    }
+}

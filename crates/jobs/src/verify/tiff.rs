@@ -1,0 +1,41 @@
+//! `verify` for a TIFF.
+
+use std::collections::BTreeMap;
+
+use lzwkit_batch::{Stop, Task};
+use lzwkit_tiff::{Hazard, Tiff};
+
+use super::findings::Findings;
+use crate::text::{self, MOST_LISTED};
+use crate::tiff_task::{self, Passes, stop};
+
+pub(super) fn verify(task: &Task<'_>, max_decoded: Option<u64>) -> Result<Findings, Stop> {
+    let passes = Passes::new(task, 1);
+    let options = tiff_task::options(task, &passes, max_decoded);
+    let tiff = Tiff::open_with(task.file(), &options).map_err(stop)?;
+    let check = tiff.check().map_err(stop)?;
+
+    let mut findings = Findings {
+        damaged: check.damaged_places() as u64,
+        damage: check.all_damage().take(MOST_LISTED).map(ToString::to_string).collect(),
+        ..Findings::default()
+    };
+    let mut unchecked = BTreeMap::new();
+    for (image, finding) in tiff.images().iter().zip(&check.images) {
+        findings.sound += finding.sound_chunks as u64;
+        findings.oddities.extend(tiff_task::oddities(image, finding.oddities));
+        if let Some(why) = image.unreadable_because().filter(|_| finding.damage.is_empty()) {
+            unchecked.entry(why).or_insert((image, 0)).1 += 1;
+        }
+    }
+    let mut unchecked: Vec<_> = unchecked.into_iter().collect();
+    unchecked.sort_by_key(|(_, (first, _))| first.page());
+    for (why, (first, count)) in unchecked {
+        findings.unchecked.push(format!("{}: {why}", text::and_more(first.place(), count)));
+    }
+    if let Ok(Some(Hazard::UnlistedPlanes { kind, planes, directories })) = tiff.hazard() {
+        let unlisted = planes - directories;
+        findings.unchecked.push(format!("{kind}: {unlisted} of {planes} planes have no directory"));
+    }
+    Ok(findings)
+}
