@@ -45,6 +45,14 @@ pub enum Error {
         /// What differs.
         detail: String,
     },
+    /// The file no longer holds what its undo record needs, or the record is of a later version.
+    #[error("the original cannot be rebuilt: {place}: {detail}")]
+    Unrestorable {
+        /// Where.
+        place: String,
+        /// What has changed.
+        detail: String,
+    },
     /// There is no filter for this compression number.
     #[error("compression {0} is not supported by this build")]
     UnsupportedCodec(u16),
@@ -98,6 +106,12 @@ pub enum Hazard {
         /// Where.
         place: String,
     },
+    /// The result has to lead back to the original, and would not.
+    #[error("the original could not be rebuilt from the result: {cause}")]
+    Irreversible {
+        /// Where, and why not.
+        cause: String,
+    },
     /// A signature covers the file's bytes.
     #[error("the file has signed Content Credentials (C2PA), which a rewrite would invalidate")]
     Signed,
@@ -125,6 +139,10 @@ impl Error {
 
     pub(crate) fn mismatch(place: impl Display, detail: impl Display) -> Self {
         Self::Mismatch { place: place.to_string(), detail: detail.to_string() }
+    }
+
+    pub(crate) fn unrestorable(place: impl Display, detail: impl Display) -> Self {
+        Self::Unrestorable { place: place.to_string(), detail: detail.to_string() }
     }
 
     pub(crate) fn in_chunk(place: String, cause: impl Into<lzwkit_filter::Error>) -> Self {

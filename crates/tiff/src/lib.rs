@@ -3,7 +3,8 @@
 //! A [`Tiff`] is one document behind a [`Source`], such as a file or a slice. It can be described,
 //! [checked](Tiff::check), [compared](compare) with another, and [rewritten](Tiff::rewrite) in
 //! another codec. A rewrite changes only the tags that describe storage, accounts for every byte
-//! of the input, and refuses with a [`Hazard`] where it would lose something.
+//! of the input, and refuses with a [`Hazard`] where it would lose something. A
+//! [reversible](Settings::reversible) one can be [taken back](Tiff::restore) bit for bit.
 //!
 //! ```
 //! use std::io::Cursor;
@@ -45,6 +46,8 @@ mod rewrite;
 mod rows;
 mod source;
 mod structure;
+mod trailer;
+mod undo;
 
 pub use check::{Check, Finding};
 pub use compare::{Difference, compare};
@@ -58,3 +61,5 @@ pub use lzwkit_filter::{ByteOrder, Effort, Oddities, Oddity};
 pub use options::{Observer, Options};
 pub use rewrite::{Codec, Measurement, PredictorChoice, Rewrite, Settings, Strips};
 pub use source::Source;
+pub use trailer::UndoRecord;
+pub use undo::Restored;

@@ -4,7 +4,8 @@
 //! 2. `account` maps every byte, drops `litter`, and pins the rest of what no tag describes.
 //! 3. `plan` lays out the new chunks, and `predictor` chooses for each image.
 //! 4. `transcode` turns old chunks into new ones, and `writer` puts the file together.
-//! 5. `verify` reads the result back.
+//! 5. `way_back` appends the undo record, if there is to be one.
+//! 6. `verify` reads the result back.
 
 mod account;
 mod anchors;
@@ -20,9 +21,10 @@ mod sink;
 mod tails;
 mod transcode;
 mod verify;
+mod way_back;
 mod writer;
 
-use std::io::{Seek, Write};
+use std::io::{self, Seek, SeekFrom, Write};
 
 use crate::digest::Digest;
 use crate::structure::Format;
@@ -32,6 +34,7 @@ use plan::{Plan, Target};
 pub use settings::{Codec, PredictorChoice, Settings, Strips};
 use sink::Sink;
 use transcode::{Reading, transcode};
+use way_back::WayBack;
 use writer::Writer;
 
 /// A file that was written and is yet to be [verified](Rewrite::verify).
@@ -40,6 +43,8 @@ use writer::Writer;
 pub struct Rewrite<'a> {
     source: &'a Tiff<'a>,
     account: Account,
+    way_back: WayBack,
+    are_recoded: Vec<bool>,
     digests: Vec<Digest>,
     measurement: Measurement,
 }
@@ -54,6 +59,8 @@ pub struct Measurement {
     pub recoded_images: usize,
     /// Whether the size is set by data that has to keep its offset, so that no codec can lower it.
     pub ends_in_pinned_data: bool,
+    /// How much of the size is an undo record, if the result has one.
+    pub undo_record_size: Option<u64>,
     /// What was unusual about the source's chunks.
     pub oddities: Oddities,
     /// What the file's owner should know, a sentence each. The oddities are among them.
@@ -74,7 +81,12 @@ impl<'a> Tiff<'a> {
         let target = job.target(settings.codec)?;
         let format = job.format_for(&target)?;
         let (measurement, reading) = job.write(&target, format, Sink::new(output))?;
-        Ok(Rewrite { source: self, account: job.account, digests: reading.digests, measurement })
+        output.seek(SeekFrom::Start(measurement.size))?;
+        let measurement = measurement.with_record(job.way_back.write(&job.plan, output)?);
+        output.flush()?;
+        let Job { account, way_back, plan, .. } = job;
+        let (are_recoded, digests) = (plan.are_recoded().collect(), reading.digests);
+        Ok(Rewrite { source: self, account, way_back, are_recoded, digests, measurement })
     }
 
     /// Why a [rewrite](Self::rewrite) would be refused, as far as that shows without decoding.
@@ -90,7 +102,8 @@ impl<'a> Tiff<'a> {
     pub fn measure(&self, settings: &Settings) -> Result<Measurement, Error> {
         let job = Job::new(self, settings)?;
         let target = job.target(settings.codec)?;
-        Ok(job.write(&target, job.format_for(&target)?, Sink::counting())?.0)
+        let (measurement, _) = job.write(&target, job.format_for(&target)?, Sink::counting())?;
+        Ok(measurement.with_record(job.way_back.write(&job.plan, &mut io::sink())?))
     }
 
     /// Measures a rewrite in each of `codecs`, from one read of the pixels.
@@ -117,7 +130,14 @@ impl<'a> Tiff<'a> {
                 job.measurement(plain.uncompressed_size(&target)?, &target, &reading)
             }
         };
-        codecs.iter().map(measure).collect()
+        let record_size = job.way_back.write(&job.plan, &mut io::sink())?;
+        codecs.iter().map(measure).map(|result| Ok(result?.with_record(record_size))).collect()
+    }
+}
+
+impl Measurement {
+    fn with_record(self, undo_record_size: Option<u64>) -> Self {
+        Self { size: self.size + undo_record_size.unwrap_or(0), undo_record_size, ..self }
     }
 }
 
@@ -137,6 +157,7 @@ impl Rewrite<'_> {
 struct Job<'a> {
     settings: Settings,
     account: Account,
+    way_back: WayBack,
     plan: Plan<'a>,
 }
 
@@ -155,12 +176,13 @@ impl<'a> Job<'a> {
         let keeps_strips = is_ordered || tiff.images.iter().any(has_gaps);
         let strips = if keeps_strips { Strips::Keep } else { settings.strips };
         let settings = Settings { strips, ..settings.clone() };
-        let mut plan = Plan::new(tiff, &settings)?;
+        let way_back = WayBack::of(tiff, settings.reversible)?;
+        let mut plan = Plan::new(tiff, &settings, &way_back.frozen_images(tiff)?)?;
         if is_ordered {
             plan.pieces
                 .sort_by_key(|piece| tiff.images[piece.image()].chunks[piece.chunk()].offset);
         }
-        Ok(Self { settings, account, plan })
+        Ok(Self { settings, account, way_back, plan })
     }
 
     fn target(&self, codec: Codec) -> Result<Target, Error> {
@@ -244,10 +266,12 @@ impl<'a> Job<'a> {
             notes.push(format!("dropped {length} bytes of junk after the end of compressed data"));
         }
         notes.extend(self.plan.notes().chain(target.note.clone()).chain(self.account.notes()));
+        notes.extend(self.way_back.note());
         Ok(Measurement {
             size,
             ends_in_pinned_data: size == self.account.pins.end(),
-            recoded_images: self.plan.recoded_images(),
+            recoded_images: self.plan.are_recoded().filter(|&is_recoded| is_recoded).count(),
+            undo_record_size: None,
             oddities: reading.oddities,
             notes,
         })

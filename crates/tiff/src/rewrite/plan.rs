@@ -53,7 +53,11 @@ pub(super) struct Target {
 }
 
 impl<'a> Plan<'a> {
-    pub(super) fn new(tiff: &'a Tiff<'a>, settings: &Settings) -> Result<Self, Error> {
+    pub(super) fn new(
+        tiff: &'a Tiff<'a>,
+        settings: &Settings,
+        are_frozen: &[bool],
+    ) -> Result<Self, Error> {
         let mut firsts = HashMap::new();
         let treatments = tiff.images.iter().enumerate().map(|(index, image)| {
             let first = *firsts.entry(image.chunks.first()).or_insert(index);
@@ -62,7 +66,9 @@ impl<'a> Plan<'a> {
                 _ if first < index && is_same_storage(&tiff.images[first], image) => {
                     Treatment::SameAs(first)
                 }
-                Coding::Readable(decoding) => recode(tiff, image, decoding, settings),
+                Coding::Readable(decoding) if !are_frozen[index] => {
+                    recode(tiff, image, decoding, settings)
+                }
                 _ => Treatment::Copy,
             }
         });
@@ -121,16 +127,16 @@ impl<'a> Plan<'a> {
         pieces.fold(self.tiff.tree.bytes.size.saturating_mul(2), u64::saturating_add)
     }
 
-    pub(super) fn recoded_images(&self) -> usize {
-        (0..self.treatments.len())
-            .filter(|&image| self.geometry(self.owner(image)).is_some())
-            .count()
+    /// One for each image.
+    pub(super) fn are_recoded(&self) -> impl Iterator<Item = bool> {
+        (0..self.treatments.len()).map(|image| self.geometry(self.owner(image)).is_some())
     }
 
     pub(super) fn notes(&self) -> impl Iterator<Item = String> {
         let mut carried: Vec<(&str, &str, usize)> = Vec::new();
-        for image in &self.tiff.images {
-            let Some(why) = image.unreadable_because() else { continue };
+        for (image, is_recoded) in self.tiff.images.iter().zip(self.are_recoded()) {
+            let why = image.unreadable_because().or((!is_recoded).then_some(FROZEN));
+            let Some(why) = why else { continue };
             match carried.iter_mut().find(|known| known.0 == why) {
                 Some(known) => known.2 += 1,
                 None => carried.push((why, image.place(), 0)),
@@ -203,6 +209,8 @@ impl Target {
         self.compression == compression::NONE
     }
 }
+
+const FROZEN: &str = "the undo record can rebuild only uncompressed, LZW and PackBits data";
 
 /// Every strip starts with an empty table and takes an offset and a count, so small ones cost.
 const TINY_STRIP: u64 = 64 << 10;

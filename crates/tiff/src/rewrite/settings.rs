@@ -15,6 +15,11 @@ pub struct Settings {
     pub strips: Strips,
     /// Whether a classic TIFF may become a BigTIFF, where the result would pass 4 GiB.
     pub allow_bigtiff: bool,
+    /// Whether to append a record from which the source can be [restored](crate::Tiff::restore).
+    ///
+    /// Only images that are uncompressed, LZW or PackBits are then recoded. A source that has a
+    /// record keeps that one, whatever this says.
+    pub reversible: bool,
 }
 
 /// A codec that can be written.

@@ -10,6 +10,7 @@ impl Rewrite<'_> {
     /// and entry, the pixels, the chunks that were carried over and the bytes that were pinned.
     ///
     /// Pixels are compared by a 128-bit digest of the source's rows, taken as they were decoded.
+    /// Where there is an undo record, the original is rebuilt too, and its SHA-256 compared.
     pub fn verify(&self, written: &dyn Source) -> Result<(), Error> {
         let mut options = self.source.options.clone();
         options.max_decoded = Some(u64::MAX);
@@ -35,7 +36,8 @@ impl Rewrite<'_> {
             }
         }
         self.verify_images(&result)?;
-        self.account.cog.verify(&result)
+        self.account.cog.verify(&result)?;
+        self.way_back.verify(&result)
     }
 
     fn verify_images(&self, result: &Tiff<'_>) -> Result<(), Error> {
@@ -48,7 +50,7 @@ impl Rewrite<'_> {
             if let Some(damage) = finding.damage.drain(..).next() {
                 return Err(as_mismatch(damage));
             }
-            let is_same = match old.decoding() {
+            let is_same = match old.decoding().filter(|_| self.are_recoded[index]) {
                 Some(_) => {
                     new.decoding().is_some()
                         && finding.digest == self.digests[index]

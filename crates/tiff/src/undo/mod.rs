@@ -1,0 +1,123 @@
+//! The way back from a rewritten file to its original, bit for bit.
+//!
+//! A record lists the original's [`parts`] in order. It holds what is not pixel data, and says how
+//! to make the rest from the decoded pixels. `docs/undo-format.md` specifies it, and nothing that
+//! it says there may ever change.
+//!
+//! - `describe` writes a record, with `retrace` finding out how each chunk was made.
+//! - `pieces` reads one, `rebuild` does what it says, and `original` checks the outcome.
+//! - `lzw` and `pack_bits` have the two rules, each in both directions.
+
+mod bits;
+mod catalogue;
+mod describe;
+mod lzw;
+mod original;
+mod pack_bits;
+mod parts;
+mod pieces;
+mod rebuild;
+mod retrace;
+mod window;
+
+use std::io::Write;
+
+use twox_hash::XxHash3_128;
+
+use crate::compare::{Rigour, compare_directories};
+use crate::source::Bytes;
+use crate::trailer::PLACE;
+use crate::{Difference, Error, Source, Tiff, UndoRecord};
+use catalogue::{Catalogue, for_each_block};
+pub(crate) use describe::{Fate, write_record};
+use original::Original;
+pub(crate) use retrace::can_rebuild;
+
+/// An original that was rebuilt, and had the recorded size and SHA-256 as it was written.
+#[derive(Debug)]
+pub struct Restored<'a> {
+    source: &'a Tiff<'a>,
+    fingerprint: u128,
+}
+
+impl<'a> Tiff<'a> {
+    /// Writes the original that this file's [record](Self::undo_record) leads to, from front to
+    /// back and in bounded memory.
+    ///
+    /// Fails with [`Error::Unrestorable`] unless it has the recorded size and SHA-256. After any
+    /// error, `output` holds nothing of use.
+    ///
+    /// ```
+    /// use std::io::Cursor;
+    /// use lzwkit_tiff::{Settings, Tiff};
+    ///
+    /// let mut original = Cursor::new(Vec::new());
+    /// tiff::encoder::TiffEncoder::new(&mut original)?
+    ///     .write_image::<tiff::encoder::colortype::Gray8>(100, 100, &[128; 10_000])?;
+    /// let original = original.into_inner();
+    ///
+    /// let (mut settings, mut smaller) = (Settings::default(), Cursor::new(Vec::new()));
+    /// settings.reversible = true;
+    /// Tiff::open(&original)?.rewrite(&settings, &mut smaller)?.verify(smaller.get_ref())?;
+    ///
+    /// let (tiff, mut restored) = (Tiff::open(smaller.get_ref())?, Vec::new());
+    /// let record = tiff.undo_record()?.ok_or("no record")?;
+    /// tiff.restore(&record, &mut restored)?;
+    /// assert_eq!(restored, original);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn restore(
+        &'a self,
+        record: &UndoRecord,
+        output: &mut impl Write,
+    ) -> Result<Restored<'a>, Error> {
+        if !record.is_supported() {
+            let detail = format!("its version is {}, which takes a newer lzwkit", record.version);
+            return Err(Error::unrestorable(PLACE, detail));
+        }
+        self.require_within_limit()?;
+        let usual = self.tree.bytes.size.saturating_mul(4096).max(16 << 30);
+        let limit = usual.max(self.options.max_decoded.unwrap_or(0));
+        if record.original_size > limit {
+            let size = record.original_size;
+            let detail =
+                format!("it claims an original of {size} bytes, past the limit of {limit}");
+            return Err(Error::limit(PLACE, detail));
+        }
+        let mut original = Original::new(self, record, output);
+        rebuild::rebuild(self, record, &mut original).map_err(|error| match error {
+            Error::Chunk { place, cause } => Error::unrestorable(
+                place,
+                format!("the pixels have changed or are damaged: {cause}"),
+            ),
+            error => error,
+        })?;
+        Ok(Restored { source: self, fingerprint: original.finish()? })
+    }
+}
+
+impl Restored<'_> {
+    /// Reads the original back from where it was `written`. Returns the edits that it lacks: how
+    /// its directories, as the first file, differ from those that the rewritten file has now.
+    pub fn verify(&self, written: &dyn Source) -> Result<Vec<Difference>, Error> {
+        let (bytes, mut fingerprint) = (Bytes::new(written)?, XxHash3_128::new());
+        for_each_block(bytes, 0..bytes.size, |block| {
+            fingerprint.write(block);
+            self.source.advance(0)
+        })?;
+        if fingerprint.finish_128() != self.fingerprint {
+            return Err(Error::mismatch("the result", "it does not read back as it was written"));
+        }
+        let original = Tiff::open_with(written, &self.source.options)?;
+        compare_directories(&original, self.source, Rigour::Bytes)
+    }
+}
+
+/// For each image, whether a rewrite has to carry it over for `record` to stay true.
+pub(crate) fn frozen_images(tiff: &Tiff<'_>, record: &UndoRecord) -> Result<Vec<bool>, Error> {
+    let mut are_frozen = vec![false; tiff.images.len()];
+    for (number, index) in Catalogue::of(tiff)?.images.into_iter().enumerate() {
+        are_frozen[index] = record.frozen.contains(number);
+    }
+    Ok(are_frozen)
+}
