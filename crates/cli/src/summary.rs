@@ -1,6 +1,9 @@
 //! The totals of a run, as sentences.
 
+use std::collections::BTreeSet;
+
 use lzwkit_jobs::Summary;
+use lzwkit_jobs::recompress::{Reader, Totals};
 
 use crate::ui::Tone;
 use crate::ui::text::{bytes, count, percent};
@@ -18,6 +21,19 @@ pub(crate) fn text<T: Default>(summary: &Summary<T>) -> String {
         summary.interrupted.then(|| "Interrupted: run it again to do the rest".into()),
     ];
     lines.into_iter().flatten().map(|line| line + "\n").collect()
+}
+
+/// Who may no longer read what `recompress` wrote, and the flag that adds them to the `named` ones.
+pub(crate) fn risks(totals: &Totals, named: &BTreeSet<Reader>) -> Option<String> {
+    let at_risk = Some(&totals.readers_at_risk).filter(|at_risk| !at_risk.is_empty())?;
+    let counts = at_risk.iter().map(|(name, &files)| format!("{name} ({})", count(files, "file")));
+    let names = named.iter().map(|reader| reader.name()).chain(at_risk.keys().copied());
+    Some(format!(
+        "{}: {}\nThey may refuse those results or show other pixels: --readers {} avoids that",
+        Tone::Doubtful.paint("Readers at risk"),
+        counts.collect::<Vec<_>>().join(", "),
+        names.collect::<Vec<_>>().join(",")
+    ))
 }
 
 fn statuses<T: Default>(summary: &Summary<T>) -> String {

@@ -3,19 +3,21 @@
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 use std::path::Path;
 
+use serde::de::DeserializeOwned;
+
 use crate::json::SummaryLine;
 use crate::{Error, Record, Summary, input};
 
-pub(crate) enum Line {
-    File(Record),
+pub(crate) enum Line<D = ()> {
+    File(Record<D>),
     Summary(Summary),
 }
 
 /// Visits each line of a log, with a warning for any that a kill or a full disk cut short.
-pub(crate) fn read(
+pub(crate) fn read<D: DeserializeOwned>(
     path: &Path,
     warn: &mut dyn FnMut(&str),
-    mut visit: impl FnMut(Line),
+    mut visit: impl FnMut(Line<D>),
 ) -> Result<(), Error> {
     let name = path.display();
     let unreadable = |error| Error::Usage(format!("cannot read the log {name}: {error}"));
@@ -52,7 +54,7 @@ fn open(path: &Path) -> io::Result<Box<dyn BufRead>> {
     Ok(Box::new(Cursor::new(input::to_utf8(bytes).map_err(io::Error::other)?)))
 }
 
-fn parse(text: &[u8]) -> serde_json::Result<Line> {
+fn parse<D: DeserializeOwned>(text: &[u8]) -> serde_json::Result<Line<D>> {
     serde_json::from_slice(text).map(Line::File).or_else(|_| {
         serde_json::from_slice(text).map(|SummaryLine { summary }| Line::Summary(summary))
     })

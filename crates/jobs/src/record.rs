@@ -42,6 +42,13 @@ pub struct Record<D = ()> {
     pub detail: D,
 }
 
+impl<D> Record<D> {
+    pub(crate) fn without_detail(self) -> Record {
+        let Self { path, status, reason, notes, bytes_in, bytes_out, output, stamp, .. } = self;
+        Record { path, status, reason, notes, bytes_in, bytes_out, output, stamp, detail: () }
+    }
+}
+
 impl<D> From<Outcome<D>> for Record<D> {
     fn from(outcome: Outcome<D>) -> Self {
         Self {

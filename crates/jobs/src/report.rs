@@ -4,8 +4,10 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use lzwkit_batch::Status;
+use serde::Deserialize;
 
 use crate::log::{self, Line};
+use crate::recompress::{Reader, Totals};
 use crate::{Error, Record, Summary, text};
 
 /// The JSON Lines of several runs, merged. A file counts once, with its last outcome.
@@ -14,14 +16,20 @@ use crate::{Error, Record, Summary, text};
 pub struct Report {
     /// In the order of their paths.
     pub records: Vec<Record>,
-    /// Their totals.
-    pub summary: Summary,
+    /// Their totals. Of those of `recompress`, it has the readers at risk.
+    pub summary: Summary<Totals>,
 }
 
 #[derive(Default)]
 struct Merged {
-    records: BTreeMap<PathBuf, Record>,
-    summary: Summary,
+    records: BTreeMap<PathBuf, Record<Risk>>,
+    summary: Summary<Totals>,
+}
+
+#[derive(Deserialize)]
+struct Risk {
+    #[serde(default)]
+    readers_at_risk: Vec<String>,
 }
 
 impl Report {
@@ -32,7 +40,14 @@ impl Report {
         logs.iter().try_for_each(|log| merged.read(log, warn))?;
         let Merged { records, mut summary } = merged;
         records.values().for_each(|record| summary.add(record));
-        Ok(Self { records: records.into_values().collect(), summary })
+        for name in Reader::ALL.iter().map(|reader| reader.name()) {
+            let rewritten = records.values().filter(|record| record.status == Status::Rewritten);
+            let names = rewritten.flat_map(|record| &record.detail.readers_at_risk);
+            if let files @ 1.. = names.filter(|&at_risk| at_risk == name).count() {
+                summary.totals.readers_at_risk.insert(name, files as u64);
+            }
+        }
+        Ok(Self { records: records.into_values().map(Record::without_detail).collect(), summary })
     }
 }
 
@@ -60,7 +75,7 @@ impl Merged {
         Ok(())
     }
 
-    fn add(&mut self, record: Record) {
+    fn add(&mut self, record: Record<Risk>) {
         // A rerun in place keeps what the first run rewrote, and must not hide that saving.
         let is_rerun = self.records.get(&record.path).is_some_and(|earlier| {
             (earlier.status, record.status) == (Status::Rewritten, Status::Kept)

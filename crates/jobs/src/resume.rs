@@ -17,7 +17,7 @@ impl Finished {
     pub(crate) fn read(logs: &[PathBuf], warn: &mut dyn FnMut(&str)) -> Result<Self, Error> {
         let mut keys = HashSet::new();
         for log in logs {
-            log::read(log, warn, |line| {
+            log::read(log, warn, |line: Line| {
                 let Line::File(record) = line else { return };
                 let Some(stamp) = &record.stamp else { return };
                 let key = key(&record.path, stamp, record.output.as_deref());

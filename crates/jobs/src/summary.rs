@@ -75,7 +75,7 @@ impl<T: Default> Summary<T> {
     }
 
     /// Adds the files of another run that have no record.
-    pub(crate) fn add_others(&mut self, run: &Self) {
+    pub(crate) fn add_others(&mut self, run: &Summary) {
         self.other_files = self.other_files.saturating_add(run.other_files);
         self.links = self.links.saturating_add(run.links);
         add_if_any(&mut self.copied, run.copied);

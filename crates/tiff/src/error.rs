@@ -1,6 +1,8 @@
 use std::fmt::Display;
 use std::io;
 
+use crate::ReaderFault;
+
 /// Why a TIFF could not be read or rewritten.
 ///
 /// A place is such as `page 2, strip 14`. Pages, strips and tiles count from 1.
@@ -115,6 +117,10 @@ pub enum Hazard {
     /// A signature covers the file's bytes.
     #[error("the file has signed Content Credentials (C2PA), which a rewrite would invalidate")]
     Signed,
+    /// A program among [`Settings::readers`](crate::Settings), or the file's own, would refuse the
+    /// result or show other pixels. Another codec or predictor may do.
+    #[error("the result would not be safe with {}: {}", .0.reader().name(), .0)]
+    FailsReader(ReaderFault),
     /// The result needs BigTIFF, and [`Settings::allow_bigtiff`](crate::Settings) is off.
     #[error("the result would pass 4 GiB, which takes BigTIFF")]
     NeedsBigTiff,

@@ -1,12 +1,13 @@
 //! `lzwkit recompress`: flags to settings, and the table of a survey.
 
-use lzwkit_jobs::recompress::{Codec, Effort, PredictorChoice, Totals};
+use lzwkit_jobs::recompress::{Codec, Effort, PredictorChoice, ReaderGroup, Totals};
 use lzwkit_jobs::{Recompress, Summary};
 
 use super::long_help;
 use crate::args::{BatchArgs, DestinationArgs, LimitArgs, one_of};
 use crate::exit::Exit;
 use crate::session::Session;
+use crate::summary::risks;
 use crate::ui::{Align, Table, text};
 
 /// Make TIFFs smaller, with the same pixels and every tag
@@ -34,6 +35,15 @@ pub(crate) struct Args {
     #[arg(long, value_parser = one_of::<PredictorChoice>(), ignore_case = true)]
     #[arg(default_value = "auto")]
     predictor: PredictorChoice,
+
+    /// The programs that must read the same pixels afterwards
+    ///
+    /// Each file gets the smallest setting that they read, or is kept. Other programs then do not
+    /// count, so libtiff alone gives the smallest files. Without this flag, no predictor is added
+    /// that some program misreads, and the summary tells what risk remains.
+    #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
+    #[arg(value_parser = one_of::<ReaderGroup>(), ignore_case = true)]
+    readers: Vec<ReaderGroup>,
 
     /// Keep the strips as they are cut
     #[arg(long)]
@@ -76,6 +86,7 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<Exit> {
     job.codec = args.codec;
     job.effort = args.effort;
     job.predictor = args.predictor;
+    job.readers = args.readers.concat().into_iter().collect();
     job.keep_layout = args.keep_layout;
     job.force = args.force;
     job.cross_check = args.cross_check;
@@ -87,6 +98,9 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<Exit> {
     let summary = session.run(&job, &args.batch.files())?;
     if !summary.totals.codecs.is_empty() {
         session.print(&survey(&summary).text());
+    }
+    if let Some(risks) = risks(&summary.totals, &job.readers) {
+        session.remark(&risks);
     }
     session.finish(&summary)
 }

@@ -1,5 +1,6 @@
 //! `lzwkit report`: one summary from the logs of several runs.
 
+use std::collections::BTreeSet;
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
@@ -53,6 +54,9 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<Exit> {
     console.json(&SummaryLine { summary: &report.summary })?;
     io::stdout().flush()?;
     if !args.quiet {
+        if let Some(risks) = summary::risks(&report.summary.totals, &BTreeSet::new()) {
+            ui::to_stderr(&format!("{risks}\n"));
+        }
         ui::to_stderr(&summary::text(&report.summary));
     }
     Ok(Exit::after(report.summary.failed))

@@ -20,6 +20,10 @@ pub struct Document {
     pub pages: usize,
     /// The pages, each followed by its other images.
     pub images: Vec<Image>,
+    /// The readers that cannot be trusted with the file as it is.
+    pub readers_at_risk: Vec<&'static str>,
+    /// Why not, a clause each. They are for people, and their wording may change.
+    pub reader_faults: Vec<String>,
     /// Why `recompress` would leave the file alone.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub hazard: Option<String>,
@@ -92,11 +96,16 @@ pub(super) fn inspect(
     let images = tiff.images().iter().enumerate().map(|(index, image)| {
         Image::new(image, findings.map(|findings| findings[index].oddities).unwrap_or_default())
     });
+    let faults = tiff.reader_faults().unwrap_or_default();
+    let mut readers_at_risk: Vec<_> = faults.iter().map(|fault| fault.reader().name()).collect();
+    readers_at_risk.dedup();
     describe(Document {
         bigtiff: tiff.is_bigtiff(),
         byte_order: if tiff.byte_order() == ByteOrder::Big { "big" } else { "little" },
         pages: tiff.page_count(),
         images: images.collect(),
+        readers_at_risk,
+        reader_faults: faults.iter().map(ToString::to_string).collect(),
         hazard: hazard.as_ref().ok().and_then(Option::as_ref).map(ToString::to_string),
     });
 

@@ -4,10 +4,10 @@ mod record;
 mod settings;
 mod work;
 
-pub use lzwkit_tiff::{Effort, PredictorChoice};
+pub use lzwkit_tiff::{Effort, PredictorChoice, Reader};
 
 pub use self::record::{Detail, Totals};
-pub use self::settings::{Codec, Recompress};
+pub use self::settings::{Codec, ReaderGroup, Recompress};
 use self::work::Recompressing;
 use crate::run::Run;
 use crate::{Destination, Error, Files, Job, Summary, Watcher};

@@ -8,6 +8,9 @@ use serde::Serialize;
 #[derive(Clone, Debug, Default, Serialize)]
 #[non_exhaustive]
 pub struct Detail {
+    /// The readers that may refuse the result although they opened the source, or show wrong or
+    /// other pixels. Only a file that is rewritten has any.
+    pub readers_at_risk: Vec<&'static str>,
     /// In a survey: what the file would come to in each codec.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub codecs: BTreeMap<&'static str, u64>,
@@ -26,6 +29,9 @@ pub struct Detail {
 #[derive(Clone, Debug, Default, Serialize)]
 #[non_exhaustive]
 pub struct Totals {
+    /// For each reader that is at risk, with how many files.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub readers_at_risk: BTreeMap<&'static str, u64>,
     /// In a survey: what all the files would come to in each codec.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub codecs: BTreeMap<&'static str, u64>,

@@ -1,6 +1,8 @@
 //! The settings of `recompress`, and their names.
 
-use lzwkit_tiff::{Effort, PredictorChoice, Settings, Strips};
+use std::collections::BTreeSet;
+
+use lzwkit_tiff::{Effort, PredictorChoice, Reader, Settings, Strips};
 
 use crate::{Choice, Destination};
 
@@ -18,6 +20,9 @@ pub struct Recompress {
     pub effort: Effort,
     /// The predictor to write.
     pub predictor: PredictorChoice,
+    /// Who must read the same pixels from each result. Where that cannot be, the file is kept.
+    /// If there are none, no predictor is added that some reader misreads.
+    pub readers: BTreeSet<Reader>,
     /// Whether strips stay as they are cut.
     pub keep_layout: bool,
     /// Whether to write a result that is not smaller. [`Codec::None`] implies it.
@@ -50,6 +55,9 @@ pub enum Codec {
     All,
 }
 
+/// What one name in `--readers` stands for: one reader, or `all`.
+pub type ReaderGroup = &'static [Reader];
+
 impl Recompress {
     pub(super) fn for_tiff(&self) -> Settings {
         let mut settings = Settings::default();
@@ -61,6 +69,7 @@ impl Recompress {
         };
         settings.effort = self.effort;
         settings.predictor = self.predictor;
+        settings.readers = self.readers.clone();
         settings.strips = if self.keep_layout { Strips::Keep } else { Strips::Regroup };
         settings.allow_bigtiff = self.allow_bigtiff;
         settings
@@ -74,6 +83,20 @@ impl Choice for Codec {
         (Self::Zstd, &["zstd", "zstandard"]),
         (Self::None, &["none", "uncompressed"]),
         (Self::All, &["all"]),
+    ];
+}
+
+impl Choice for ReaderGroup {
+    const ALL: &'static [(Self, &'static [&'static str])] = &[
+        (&[Reader::Libtiff], &[Reader::Libtiff.name(), "gdal"]),
+        (&[Reader::ImageJ], &[Reader::ImageJ.name(), "fiji"]),
+        (&[Reader::BioFormats], &[Reader::BioFormats.name(), "bio-formats"]),
+        (&[Reader::Java], &[Reader::Java.name(), "imageio", "twelvemonkeys"]),
+        (&[Reader::Jhove], &[Reader::Jhove.name()]),
+        (&[Reader::Pillow], &[Reader::Pillow.name()]),
+        (&[Reader::OpenCv], &[Reader::OpenCv.name()]),
+        (&[Reader::Tifffile], &[Reader::Tifffile.name()]),
+        (Reader::ALL, &["all"]),
     ];
 }
 

@@ -3,7 +3,7 @@
 use std::fs::File;
 
 use lzwkit_batch::{Done, Status, Stop, Task};
-use lzwkit_tiff::{Codec, Error, Measurement, Oddity, Options, Settings, Tiff};
+use lzwkit_tiff::{Codec, Error, Hazard, Measurement, Oddity, Options, Settings, Tiff};
 
 use super::record::{Detail, Totals};
 use super::settings::{self, Recompress};
@@ -46,16 +46,24 @@ impl Work for Recompressing<'_> {
             let pixels = tiff.pixel_sha256().map_err(or_hazard).map_err(stop)?;
             detail.sha256_pixels = pixels.map(hex::encode);
         }
-        if self.is_survey() {
+        let done = if self.is_survey() {
             self.survey(task, &tiff, detail)
         } else if only_measures {
-            Ok(self.forecast(task, &tiff.measure(&self.settings).map_err(stop)?))
+            tiff.measure(&self.settings)
+                .map_or_else(kept_or_stop, |it| Ok(self.forecast(task, &it, detail)))
         } else {
             self.rewrite(task, &tiff, &options, detail)
+        };
+        if !matches!(done, Ok(Done::Rewritten(_) | Done::Measured(_))) {
+            detail.readers_at_risk.clear();
         }
+        done
     }
 
     fn tally(&self, totals: &mut Totals, record: &Record<Detail>) {
+        for reader in &record.detail.readers_at_risk {
+            *totals.readers_at_risk.entry(reader).or_default() += 1;
+        }
         if self.is_survey() {
             for (name, _) in SURVEYED {
                 let size =
@@ -67,6 +75,7 @@ impl Work for Recompressing<'_> {
 
     fn retract(&self, detail: &mut Detail) {
         detail.sha256_out = None;
+        detail.readers_at_risk.clear();
     }
 }
 
@@ -83,8 +92,11 @@ impl Recompressing<'_> {
         detail: &mut Detail,
     ) -> Result<Done, Stop> {
         let mut draft = task.draft()?;
-        let rewrite = tiff.rewrite(&self.settings, draft.file()).map_err(stop)?;
-        if let kept @ Done::Kept(_) = self.forecast(task, rewrite.measurement()) {
+        let rewrite = match tiff.rewrite(&self.settings, draft.file()) {
+            Ok(rewrite) => rewrite,
+            Err(error) => return kept_or_stop(error),
+        };
+        if let kept @ Done::Kept(_) = self.forecast(task, rewrite.measurement(), detail) {
             return Ok(kept);
         }
         if task.is_in_place() && task.has_bytes_of(draft.file())? {
@@ -110,10 +122,11 @@ impl Recompressing<'_> {
             let is_kept = self.reason_to_keep(codec, task, result).is_some();
             detail.codecs.insert(name, if is_kept { task.size() } else { result.size });
         }
-        Ok(self.forecast(task, &results[0]))
+        Ok(self.forecast(task, &results[0], detail))
     }
 
-    fn forecast(&self, task: &Task<'_>, result: &Measurement) -> Done {
+    fn forecast(&self, task: &Task<'_>, result: &Measurement, detail: &mut Detail) -> Done {
+        note_forgone_saving(task, result);
         if let Some(reason) = self.reason_to_keep(self.settings.codec, task, result) {
             // The other notes are about a result that nobody gets.
             if !result.oddities.is_empty() {
@@ -123,6 +136,7 @@ impl Recompressing<'_> {
             return Done::Kept(reason);
         }
         result.notes.iter().for_each(|note| task.note(note));
+        detail.readers_at_risk = result.readers_at_risk.iter().map(|it| it.name()).collect();
         Done::Measured(result.size)
     }
 
@@ -135,6 +149,8 @@ impl Recompressing<'_> {
         let may_grow = self.job.force || codec == Codec::None;
         if result.recoded_images == 0 {
             Some("no image is in a codec that can be recompressed".into())
+        } else if let Some(fault) = result.objection {
+            Some(Hazard::FailsReader(fault).to_string())
         } else if result.size < task.size() || may_grow {
             None
         } else if result.ends_in_pinned_data {
@@ -142,6 +158,26 @@ impl Recompressing<'_> {
         } else {
             Some("the result would not be smaller".into())
         }
+    }
+}
+
+/// A file that is left as it is for a reader's sake is in order, so it is kept and not skipped.
+fn kept_or_stop(error: Error) -> Result<Done, Stop> {
+    match error {
+        Error::Skip(hazard @ Hazard::FailsReader(_)) => Ok(Done::Kept(hazard.to_string())),
+        error => Err(stop(error)),
+    }
+}
+
+/// The figure comes from samples, so a small one means nothing.
+fn note_forgone_saving(task: &Task<'_>, result: &Measurement) {
+    let size = result.size.min(task.size());
+    let saving = size.saturating_sub(result.size.saturating_sub(result.forgone_saving));
+    if saving > size / 20 {
+        task.note(format!(
+            "a predictor would save about {saving} more bytes, but some programs get it wrong: \
+             name yours with --readers"
+        ));
     }
 }
 

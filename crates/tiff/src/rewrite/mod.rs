@@ -2,7 +2,8 @@
 //!
 //! 1. `hazards` refuses files that keep offsets of their own.
 //! 2. `account` maps every byte, drops `litter`, and pins the rest of what no tag describes.
-//! 3. `plan` lays out the new chunks, and `predictor` chooses for each image.
+//! 3. `plan` lays out the new chunks, and `predictor` chooses for each image among those that
+//!    `readability` allows.
 //! 4. `transcode` turns old chunks into new ones, and `writer` puts the file together.
 //! 5. `way_back` appends the undo record, if there is to be one.
 //! 6. `verify` reads the result back.
@@ -16,6 +17,7 @@ mod litter;
 mod plan;
 mod predictor;
 mod ranges;
+mod readability;
 mod settings;
 mod sink;
 mod tails;
@@ -24,13 +26,15 @@ mod verify;
 mod way_back;
 mod writer;
 
+use std::collections::BTreeSet;
 use std::io::{self, Seek, SeekFrom, Write};
 
 use crate::digest::Digest;
 use crate::structure::Format;
-use crate::{Error, Hazard, Image, Oddities, Oddity, Tiff};
+use crate::{Error, Hazard, Image, Oddities, Oddity, Reader, ReaderFault, Tiff};
 use account::Account;
 use plan::{Plan, Target};
+use readability::Readability;
 pub use settings::{Codec, PredictorChoice, Settings, Strips};
 use sink::Sink;
 use transcode::{Reading, transcode};
@@ -63,6 +67,14 @@ pub struct Measurement {
     pub undo_record_size: Option<u64>,
     /// What was unusual about the source's chunks.
     pub oddities: Oddities,
+    /// The readers that may refuse the result although they opened the source, or show wrong or
+    /// other pixels. None of [`Settings::readers`] is among them.
+    pub readers_at_risk: BTreeSet<Reader>,
+    /// In a [survey](Tiff::survey): why a rewrite in this codec would be refused, if it would.
+    pub objection: Option<ReaderFault>,
+    /// About how many bytes a predictor would save that some readers get wrong, and that naming
+    /// the [readers](Settings::readers) may allow.
+    pub forgone_saving: u64,
     /// What the file's owner should know, a sentence each. The oddities are among them.
     pub notes: Vec<String>,
 }
@@ -159,6 +171,7 @@ struct Job<'a> {
     account: Account,
     way_back: WayBack,
     plan: Plan<'a>,
+    readability: Readability,
 }
 
 impl<'a> Job<'a> {
@@ -182,12 +195,13 @@ impl<'a> Job<'a> {
             plan.pieces
                 .sort_by_key(|piece| tiff.images[piece.image()].chunks[piece.chunk()].offset);
         }
-        Ok(Self { settings, account, way_back, plan })
+        let readability = Readability::new(&plan, &settings)?;
+        Ok(Self { settings, account, way_back, plan, readability })
     }
 
     fn target(&self, codec: Codec) -> Result<Target, Error> {
         let mut target = Target::new(&self.plan, codec, self.settings.effort)?;
-        target.predictors = predictor::choose(&self.plan, &target, &self.settings)?;
+        predictor::choose(&self.plan, &self.readability, &mut target, &self.settings)?;
         Ok(target)
     }
 
@@ -221,6 +235,9 @@ impl<'a> Job<'a> {
         format: Format,
         sink: Sink<'w>,
     ) -> Result<(Measurement, Reading), Error> {
+        if let Some(fault) = self.readability.objection(target, format) {
+            return Err(Hazard::FailsReader(fault).into());
+        }
         let mut writer = Writer::new(&self.plan, &self.account, target, format, sink)?;
         let reading =
             transcode(&self.plan, std::slice::from_ref(target), &mut |_, piece, payload| {
@@ -229,6 +246,7 @@ impl<'a> Job<'a> {
             })?;
         let mut measurement = self.measurement(writer.finish()?, target, &reading)?;
         if format != self.plan.tiff.tree.format {
+            measurement.readers_at_risk = self.readability.at_risk(target, format);
             measurement.notes.push("written as BigTIFF, since it passes 4 GiB".into());
         }
         Ok((measurement, reading))
@@ -267,12 +285,16 @@ impl<'a> Job<'a> {
         }
         notes.extend(self.plan.notes().chain(target.note.clone()).chain(self.account.notes()));
         notes.extend(self.way_back.note());
+        let format = self.plan.tiff.tree.format;
         Ok(Measurement {
             size,
             ends_in_pinned_data: size == self.account.pins.end(),
             recoded_images: self.plan.are_recoded().filter(|&is_recoded| is_recoded).count(),
             undo_record_size: None,
             oddities: reading.oddities,
+            readers_at_risk: self.readability.at_risk(target, format),
+            objection: self.readability.objection(target, format),
+            forgone_saving: target.forgone_saving,
             notes,
         })
     }

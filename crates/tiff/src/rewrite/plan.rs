@@ -49,6 +49,8 @@ pub(super) struct Target {
     pub(super) filter: Arc<dyn Filter>,
     /// One for each image.
     pub(super) predictors: Vec<u16>,
+    /// About how many bytes a predictor would save that was withheld for the readers' sake.
+    pub(super) forgone_saving: u64,
     pub(super) note: Option<String>,
 }
 
@@ -201,6 +203,7 @@ impl Target {
             compression,
             filter,
             predictors: vec![NO_PREDICTOR; plan.treatments.len()],
+            forgone_saving: 0,
             note,
         })
     }

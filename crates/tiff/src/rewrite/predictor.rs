@@ -1,60 +1,65 @@
 //! Choosing a predictor for each image, or stack of like images.
 //!
-//! The choice depends only on the pixels and on the layout of the result, so a second run makes
-//! the same one.
+//! The readers decide which predictors are allowed, and a trial picks among those. The trial
+//! depends only on the pixels and on the layout of the result, so a second run picks the same.
 
 use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
 use super::plan::{Plan, Target};
+use super::readability::{Candidates, Readability};
 use super::transcode::transcode;
-use super::{Codec, PredictorChoice, Settings};
-use crate::image::{FLOATING_POINT, Geometry, HORIZONTAL, NO_PREDICTOR, Rows, predictor_for};
+use super::{Codec, Settings};
+use crate::image::{Geometry, NO_PREDICTOR, Rows, predictor_for};
 use crate::rows::RowReader;
 use crate::structure::compression;
-use crate::{ByteOrder, Effort, Error, Image};
+use crate::{Effort, Error};
 
+/// Sets the target's predictors, and what a bolder choice would save.
 pub(super) fn choose(
     plan: &Plan<'_>,
-    target: &Target,
+    readability: &Readability,
+    target: &mut Target,
     settings: &Settings,
-) -> Result<Vec<u16>, Error> {
+) -> Result<(), Error> {
     let images = 0..plan.treatments.len();
-    let candidates: Vec<Vec<u16>> =
-        images.clone().map(|image| candidates(plan, image, target, settings.predictor)).collect();
+    let of_image = |image| readability.candidates(plan, image, target, settings.predictor);
+    let candidates: Vec<Candidates> = images.clone().map(of_image).collect();
     // Searching for Clear codes or trying high levels would cost much and hardly change the order.
     let effort = match (target.compression, settings.effort) {
         (compression::LZW, Effort::Normal) | (_, Effort::Max) => Effort::Normal,
         _ => Effort::Fast,
     };
     let trial = Target::new(plan, Codec::Registered(target.compression), effort)?;
+    let is_thorough = settings.effort == Effort::Max;
+    let in_full = is_thorough.then(|| try_in_full(plan, &trial, &candidates)).transpose()?;
 
-    let stacks = stacks(plan, &candidates);
-    let sizes = if settings.effort == Effort::Max {
-        try_in_full(plan, &trial, &candidates)?
-    } else {
-        let spread = |stack: &Vec<usize>| {
-            stack.iter().copied().step_by(stack.len().div_ceil(MOST_TRIED)).collect::<Vec<_>>()
+    let choose_for = |stack: &Vec<usize>| {
+        let Candidates { allowed, withheld } = &candidates[stack[0]];
+        let needs_samples = withheld.is_some() || (allowed.len() > 1 && !is_thorough);
+        let all = [allowed, withheld.as_slice()].concat();
+        let sampled =
+            if needs_samples { try_stack(plan, stack, &trial, &all)? } else { vec![0; all.len()] };
+        let size = |round: usize| match &in_full {
+            Some(sizes) => stack.iter().map(|&image| sizes[image][round]).sum(),
+            None => sampled[round],
         };
-        let tried: Vec<usize> = stacks.iter().flat_map(spread).collect();
-        let outcomes: Vec<_> = (tried.par_iter())
-            .map(|&image| try_on_samples(plan, image, &trial, &candidates[image]))
-            .collect();
-        let mut sizes = vec![Vec::new(); candidates.len()];
-        for (image, outcome) in tried.into_iter().zip(outcomes) {
-            sizes[image] = outcome?;
-        }
-        sizes
+        let best = (0..allowed.len()).min_by_key(|&round| size(round)).unwrap_or(0);
+        let forgone = sampled.get(allowed.len()).map_or(0, |&it| sampled[best].saturating_sub(it));
+        Ok((allowed[best], forgone))
     };
+    let stacks = stacks(plan, &candidates);
+    let choices: Vec<Result<(u16, u64), Error>> = stacks.par_iter().map(choose_for).collect();
 
     let mut chosen = vec![NO_PREDICTOR; candidates.len()];
-    for stack in stacks {
-        let total = |round| stack.iter().filter_map(|&image| sizes[image].get(round)).sum::<u64>();
-        let best = (0..).map(total).zip(&candidates[stack[0]]).min();
-        stack.iter().for_each(|&image| chosen[image] = best.map_or(NO_PREDICTOR, |best| *best.1));
+    for (stack, choice) in stacks.iter().zip(choices) {
+        let (predictor, forgone) = choice?;
+        stack.iter().for_each(|&image| chosen[image] = predictor);
+        target.forgone_saving = target.forgone_saving.saturating_add(forgone);
     }
-    Ok(images.map(|image| chosen[plan.owner(image)]).collect())
+    target.predictors = images.map(|image| chosen[plan.owner(image)]).collect();
+    Ok(())
 }
 
 /// How many images of a stack are sampled.
@@ -62,70 +67,25 @@ const MOST_TRIED: usize = 16;
 
 /// Groups the images that must get one predictor. Readers such as tifffile take the tags of a
 /// stack's first page for all its pages, and would return wrong pixels without a word.
-fn stacks(plan: &Plan<'_>, candidates: &[Vec<u16>]) -> Vec<Vec<usize>> {
+fn stacks(plan: &Plan<'_>, candidates: &[Candidates]) -> Vec<Vec<usize>> {
     let mut stacks = BTreeMap::<_, Vec<usize>>::new();
     for (index, (image, candidates)) in plan.tiff.images.iter().zip(candidates).enumerate() {
-        let form = (image.width(), image.height(), image.bits_per_sample(), candidates);
+        let form = (image.width(), image.height(), image.bits_per_sample(), &candidates.allowed);
         stacks.entry(form).or_default().push(index);
     }
     stacks.into_values().collect()
 }
 
-fn candidates(plan: &Plan<'_>, index: usize, target: &Target, choice: PredictorChoice) -> Vec<u16> {
-    let image = &plan.tiff.images[index];
-    let Some(geometry) = plan.geometry(index).filter(|_| !target.is_uncompressed()) else {
-        return vec![NO_PREDICTOR];
-    };
-    let imagej_reads = |predictor| {
-        predictor == HORIZONTAL
-            && target.compression == compression::LZW
-            && image.shape.bits[0] <= 16
-    };
-    let is_usable = |&predictor: &u16| {
-        geometry.planes.iter().all(|plane| predictor_for(predictor, plane).is_some())
-            && (!plan.is_imagej || imagej_reads(predictor))
-    };
-    let present = Some(image.predictor).filter(is_usable);
-    let mut candidates = match choice {
-        PredictorChoice::None => vec![NO_PREDICTOR],
-        PredictorChoice::Keep => vec![present.unwrap_or(NO_PREDICTOR)],
-        PredictorChoice::Auto => {
-            let portable = portable_predictor(image, plan.tiff.byte_order()).filter(is_usable);
-            [Some(NO_PREDICTOR), portable, present].into_iter().flatten().collect()
-        }
-    };
-    candidates.dedup();
-    candidates
-}
-
-/// Readers in use get the other combinations wrong, so those are never newly chosen.
-fn portable_predictor(image: &Image, order: ByteOrder) -> Option<u16> {
-    let bits = image.shape.bits[0];
-    match image.sample_format() {
-        _ if image.shape.subsampling.is_some()
-            || image.shape.bits.iter().any(|&other| other != bits) =>
-        {
-            None
-        }
-        3 if order == ByteOrder::Little => Some(FLOATING_POINT),
-        1..=3 if bits <= 32 => Some(HORIZONTAL),
-        _ => None,
-    }
-}
-
 fn try_in_full(
     plan: &Plan<'_>,
     trial: &Target,
-    candidates: &[Vec<u16>],
+    candidates: &[Candidates],
 ) -> Result<Vec<Vec<u64>>, Error> {
-    let rounds = candidates.iter().map(Vec::len).max().unwrap_or(0);
+    let rounds = candidates.iter().map(|it| it.allowed.len()).max().unwrap_or(0);
     let mut sizes = vec![vec![0; rounds]; candidates.len()];
     if rounds > 1 {
         let predictors = |round| {
-            candidates
-                .iter()
-                .map(|list: &Vec<u16>| *list.get(round).unwrap_or(&NO_PREDICTOR))
-                .collect()
+            candidates.iter().map(|it| *it.allowed.get(round).unwrap_or(&NO_PREDICTOR)).collect()
         };
         let targets: Vec<Target> = (0..rounds)
             .map(|round| Target { predictors: predictors(round), ..trial.clone() })
@@ -138,18 +98,35 @@ fn try_in_full(
     Ok(sizes)
 }
 
+/// About what the stack comes to with each of the candidates.
+fn try_stack(
+    plan: &Plan<'_>,
+    stack: &[usize],
+    trial: &Target,
+    candidates: &[u16],
+) -> Result<Vec<u64>, Error> {
+    let tried = stack.par_iter().step_by(stack.len().div_ceil(MOST_TRIED));
+    let outcomes: Vec<_> =
+        tried.map(|&image| try_on_samples(plan, image, trial, candidates)).collect();
+    let outcomes: Vec<Vec<f64>> = outcomes.into_iter().collect::<Result<_, _>>()?;
+    let mean = |round| {
+        outcomes.iter().map(|sizes: &Vec<f64>| sizes[round]).sum::<f64>() / outcomes.len() as f64
+    };
+    Ok((0..candidates.len()).map(|round| (mean(round) * stack.len() as f64) as u64).collect())
+}
+
+/// About what the image comes to with each of the candidates.
 fn try_on_samples(
     plan: &Plan<'_>,
     index: usize,
     trial: &Target,
     candidates: &[u16],
-) -> Result<Vec<u64>, Error> {
-    let Some(geometry) = plan.geometry(index).filter(|_| candidates.len() > 1) else {
-        return Ok(vec![0]);
-    };
+) -> Result<Vec<f64>, Error> {
+    let Some(geometry) = plan.geometry(index) else { return Ok(vec![0.0; candidates.len()]) };
+    let chunks = plan.chunks_of(index);
     let (image, mut reader) = (&plan.tiff.images[index], RowReader::new(plan.tiff));
     let mut samples = Vec::new();
-    for rows in sample_rows(geometry, &plan.chunks_of(index)) {
+    for rows in sample_rows(geometry, &chunks) {
         let mut pixels = vec![0; geometry.len(&rows) as usize];
         reader.read(image, &rows, &mut pixels)?;
         pixels.truncate(4 * MAX_SAMPLE_LEN as usize);
@@ -169,13 +146,14 @@ fn try_on_samples(
     let mut stored = vec![Vec::new(); plain.len()];
     let encoded = trial.filter.encode_chunks(&plain, &mut stored);
     encoded.map_err(|cause| Error::in_chunk(image.place.clone(), cause))?;
-    let total = |round: usize| {
-        stored[round * samples.len()..][..samples.len()]
-            .iter()
-            .map(|sample| sample.len() as u64)
-            .sum()
+    let whole: u64 = chunks.iter().map(|&chunk| geometry.chunk_len(chunk)).sum();
+    let sampled: usize = samples.iter().map(|(_, pixels)| pixels.len()).sum();
+    let estimate = |round: usize| {
+        let stored: usize =
+            stored[round * samples.len()..][..samples.len()].iter().map(Vec::len).sum();
+        stored as f64 * whole as f64 / sampled.max(1) as f64
     };
-    Ok((0..candidates.len()).map(total).collect())
+    Ok((0..candidates.len()).map(estimate).collect())
 }
 
 const MIN_SAMPLE_LEN: u64 = 4 << 10;

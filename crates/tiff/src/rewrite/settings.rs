@@ -1,5 +1,7 @@
-use crate::Effort;
+use std::collections::BTreeSet;
+
 use crate::structure::compression;
+use crate::{Effort, Reader};
 
 /// How to rewrite a file. Start from [`Settings::default`] and set fields.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -11,6 +13,13 @@ pub struct Settings {
     pub effort: Effort,
     /// Which predictor to write.
     pub predictor: PredictorChoice,
+    /// Who must read the result: each of these that reads the source will read the same pixels,
+    /// or the rewrite is refused with [`Hazard::FailsReader`](crate::Hazard::FailsReader). Others
+    /// then do not count. If there are none, no predictor is added that some reader misreads.
+    ///
+    /// A file's own reader always counts: ImageJ for its files, Bio-Formats and tifffile for
+    /// OME-TIFF, and libtiff for GeoTIFF. Nothing is known of who reads a [`Codec::Registered`].
+    pub readers: BTreeSet<Reader>,
     /// Whether strips may be cut anew.
     pub strips: Strips,
     /// Whether a classic TIFF may become a BigTIFF, where the result would pass 4 GiB.
@@ -43,10 +52,10 @@ pub enum Codec {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum PredictorChoice {
-    /// By trial, among those that readers agree on.
+    /// By trial, among those that [`Settings::readers`] allows.
     #[default]
     Auto,
-    /// The one in effect in the source.
+    /// The one in effect in the source, unless the file's own reader would fail on it.
     Keep,
     /// No predictor.
     None,

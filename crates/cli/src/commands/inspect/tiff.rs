@@ -34,6 +34,11 @@ pub(super) fn body(document: &Document) -> String {
             table.remark(&format!("oddities: {}", run[0].form.oddities.join(", ")));
         }
     }
+    if !document.readers_at_risk.is_empty() {
+        let (readers, faults) =
+            (document.readers_at_risk.join(", "), document.reader_faults.join("; "));
+        table.remark(&format!("not to be trusted with this file: {readers} ({faults})"));
+    }
     if let Some(hazard) = &document.hazard {
         table.remark(&format!("recompress would skip this file: {hazard}"));
     }

@@ -1,0 +1,17 @@
+//! Which programs read what.
+//!
+//! A result that decodes to the same samples is not lossless to someone whose own program now
+//! shows other numbers, or none. One measured `table` says where that happens, and a rewrite's
+//! `audience` chooses by it.
+
+mod audience;
+mod fault;
+mod form;
+mod reader;
+mod table;
+
+pub(crate) use audience::{Audience, Change};
+pub use fault::ReaderFault;
+pub(crate) use form::Form;
+pub use reader::Reader;
+pub use table::Effect;
