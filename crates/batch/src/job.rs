@@ -31,6 +31,12 @@ pub trait Job: Sync {
         true
     }
 
+    /// Whether an output tree gets an unchanged copy of a document that failed, as it does of one
+    /// that was kept or skipped.
+    fn copies_failures(&self) -> bool {
+        true
+    }
+
     /// The memory that a file of `size` bytes needs, where `share` is one thread's part of the
     /// budget.
     ///

@@ -117,6 +117,7 @@ impl<J: Job> Processor<'_, J> {
         };
         if let (Destination::Tree(_), Some(target)) = (self.destination, &outcome.target)
             && outcome.status != Status::Rewritten
+            && (outcome.status != Status::Failed || self.job.copies_failures())
         {
             match replace::copy_to_tree(&task, target) {
                 Ok(()) => {}

@@ -12,6 +12,8 @@ pub(crate) trait Work: Sync {
     type Totals: Default;
 
     const KINDS: &'static [Kind];
+    /// Whether an output tree gets a copy of a document that failed.
+    const COPIES_FAILURES: bool = true;
 
     /// Whatever is put in `detail` reaches the record, also after an error.
     fn handle(&self, task: &Task<'_>, detail: &mut Self::Detail) -> Result<Done, Stop>;
@@ -68,6 +70,10 @@ impl<W: Work> lzwkit_batch::Job for Driven<'_, W> {
     /// `scan.pdf` is no sidecar of `scan.tif`: its copy would replace what `to-flate` made of it.
     fn may_be_sidecar(&self, name: &OsStr) -> bool {
         Kind::claimed_by(name).is_none()
+    }
+
+    fn copies_failures(&self) -> bool {
+        W::COPIES_FAILURES
     }
 
     fn memory(&self, size: u64, share: u64) -> u64 {

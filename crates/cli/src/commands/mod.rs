@@ -10,6 +10,7 @@ mod generate;
 mod inspect;
 mod recompress;
 mod report;
+mod restore;
 mod to_flate;
 mod verify;
 
@@ -49,6 +50,7 @@ pub(crate) struct Cli {
 #[derive(Debug, Subcommand)]
 enum Command {
     Recompress(recompress::Args),
+    Restore(restore::Args),
     Extract(extract::Args),
     ToFlate(to_flate::Args),
     Inspect(inspect::Args),
@@ -66,6 +68,7 @@ impl Cli {
     pub(crate) fn run(self) -> anyhow::Result<Exit> {
         match &self.command {
             Command::Recompress(args) => recompress::run(args),
+            Command::Restore(args) => restore::run(args),
             Command::Extract(args) => extract::run(args),
             Command::ToFlate(args) => to_flate::run(args),
             Command::Inspect(args) => inspect::run(args),

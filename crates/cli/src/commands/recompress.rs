@@ -55,6 +55,14 @@ pub(crate) struct Args {
     #[arg(long)]
     force: bool,
 
+    /// Let lzwkit restore give the original back, bit for bit
+    ///
+    /// A small undo record follows each result, and is tried out before that takes its name. Only
+    /// images that are uncompressed, PackBits or LZW are recompressed. A file that has a record
+    /// keeps it, with or without this flag.
+    #[arg(long)]
+    reversible: bool,
+
     /// Have other decoders read each result too
     ///
     /// weezl decodes every LZW chunk, and the tiff crate every page that it can.
@@ -89,6 +97,7 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<Exit> {
     job.readers = args.readers.concat().into_iter().collect();
     job.keep_layout = args.keep_layout;
     job.force = args.force;
+    job.reversible = args.reversible;
     job.cross_check = args.cross_check;
     job.checksums = args.checksums;
     job.allow_bigtiff = args.allow_bigtiff;

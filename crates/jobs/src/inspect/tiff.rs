@@ -1,7 +1,7 @@
 //! What is inside a TIFF.
 
 use lzwkit_batch::{Stop, Task};
-use lzwkit_tiff::{ByteOrder, Error, Layout, Oddities, Tiff};
+use lzwkit_tiff::{ByteOrder, Error, Layout, Oddities, Tiff, UndoRecord};
 use serde::Serialize;
 
 use super::totals::Totals;
@@ -27,6 +27,27 @@ pub struct Document {
     /// Why `recompress` would leave the file alone.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub hazard: Option<String>,
+    /// Its undo record, if it has a sound one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub undo: Option<Undo>,
+}
+
+/// What an undo record says.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Undo {
+    /// The version of its format.
+    pub version: u16,
+    /// Whether that version can be restored from here.
+    pub supported: bool,
+    /// Where it starts.
+    pub offset: u64,
+    /// Its size.
+    pub bytes: u64,
+    /// The size of the original.
+    pub original_bytes: u64,
+    /// The SHA-256 of the original.
+    pub original_sha256: String,
 }
 
 /// A page, or an image that hangs off one.
@@ -90,6 +111,7 @@ pub(super) fn inspect(
     let passes = Passes::new(task, 1);
     let options = tiff_task::options(task, &passes, max_decoded);
     let tiff = Tiff::open_with(task.file(), &options).map_err(stop)?;
+    let record = tiff.undo_record();
     let (hazard, check) = (tiff.hazard(), (!quick).then(|| tiff.check()).transpose());
 
     let findings = check.as_ref().ok().and_then(Option::as_ref).map(|check| &check.images);
@@ -107,6 +129,7 @@ pub(super) fn inspect(
         readers_at_risk,
         reader_faults: faults.iter().map(ToString::to_string).collect(),
         hazard: hazard.as_ref().ok().and_then(Option::as_ref).map(ToString::to_string),
+        undo: record.as_ref().ok().and_then(Option::as_ref).map(Undo::new),
     });
 
     let check = check.map_err(stop)?;
@@ -114,13 +137,29 @@ pub(super) fn inspect(
         let first: &Error = check.all_damage().next()?;
         Some(text::and_more(first, check.damaged_places() as u64))
     });
-    damage.map_or_else(|| hazard.map(drop).map_err(stop), |damage| Err(Stop::Fail(damage)))
+    damage.map_or_else(
+        || hazard.and(record).map(drop).map_err(stop),
+        |damage| Err(Stop::Fail(damage)),
+    )
 }
 
 impl Document {
     pub(super) fn add_to(&self, totals: &mut Totals) {
         for image in &self.images {
             totals.add(&image.form.codec, image.stored_bytes, image.decoded_bytes);
+        }
+    }
+}
+
+impl Undo {
+    fn new(record: &UndoRecord) -> Self {
+        Self {
+            version: record.version,
+            supported: record.is_supported(),
+            offset: record.offset,
+            bytes: record.size,
+            original_bytes: record.original_size,
+            original_sha256: hex::encode(record.original_sha256),
         }
     }
 }

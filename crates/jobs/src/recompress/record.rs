@@ -14,6 +14,9 @@ pub struct Detail {
     /// In a survey: what the file would come to in each codec.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub codecs: BTreeMap<&'static str, u64>,
+    /// The size of the result's undo record, if it has one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub undo_bytes: Option<u64>,
     /// With checksums: that of the file before.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub sha256_in: Option<String>,

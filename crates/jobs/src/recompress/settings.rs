@@ -27,6 +27,9 @@ pub struct Recompress {
     pub keep_layout: bool,
     /// Whether to write a result that is not smaller. [`Codec::None`] implies it.
     pub force: bool,
+    /// Whether each result gets an undo record, from which [`Restore`](crate::Restore) rebuilds
+    /// the original.
+    pub reversible: bool,
     /// Whether other decoders read each result too.
     pub cross_check: bool,
     /// Whether records get the SHA-256 of files and pixels.
@@ -72,6 +75,7 @@ impl Recompress {
         settings.readers = self.readers.clone();
         settings.strips = if self.keep_layout { Strips::Keep } else { Strips::Regroup };
         settings.allow_bigtiff = self.allow_bigtiff;
+        settings.reversible = self.reversible;
         settings
     }
 }

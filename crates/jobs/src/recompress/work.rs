@@ -36,8 +36,10 @@ impl Work for Recompressing<'_> {
             detail.sha256_out = detail.sha256_in.clone();
         }
         let only_measures = task.is_dry_run() && !self.job.cross_check && !self.job.checksums;
+        let to_write = 1 + u8::from(self.settings.reversible);
         let passes =
-            Passes::new(task, if only_measures { 1 } else { 2 + u8::from(self.job.checksums) });
+            if only_measures { to_write } else { 2 * to_write + u8::from(self.job.checksums) };
+        let passes = Passes::new(task, passes);
         let options = tiff_task::options(task, &passes, self.job.max_decoded);
         let tiff = Tiff::open_with(task.file(), &options).map_err(stop)?;
         if self.job.checksums {
@@ -56,6 +58,7 @@ impl Work for Recompressing<'_> {
         };
         if !matches!(done, Ok(Done::Rewritten(_) | Done::Measured(_))) {
             detail.readers_at_risk.clear();
+            detail.undo_bytes = None;
         }
         done
     }
@@ -137,6 +140,7 @@ impl Recompressing<'_> {
         }
         result.notes.iter().for_each(|note| task.note(note));
         detail.readers_at_risk = result.readers_at_risk.iter().map(|it| it.name()).collect();
+        detail.undo_bytes = result.undo_record_size;
         Done::Measured(result.size)
     }
 
@@ -147,12 +151,22 @@ impl Recompressing<'_> {
         result: &Measurement,
     ) -> Option<String> {
         let may_grow = self.job.force || codec == Codec::None;
-        if result.recoded_images == 0 {
+        let record_size = result.undo_record_size.unwrap_or(0);
+        if result.recoded_images == 0 && record_size > 0 {
+            Some(
+                "no image is in a codec that can be recompressed and then rebuilt bit for bit"
+                    .into(),
+            )
+        } else if result.recoded_images == 0 {
             Some("no image is in a codec that can be recompressed".into())
         } else if let Some(fault) = result.objection {
             Some(Hazard::FailsReader(fault).to_string())
         } else if result.size < task.size() || may_grow {
             None
+        } else if self.settings.reversible && result.size - record_size < task.size() {
+            Some(format!(
+                "with an undo record of {record_size} bytes, the result would not be smaller"
+            ))
         } else if result.ends_in_pinned_data {
             Some("it cannot shrink, because data at its end has to keep its offset".into())
         } else {

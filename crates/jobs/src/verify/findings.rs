@@ -16,6 +16,9 @@ pub struct Findings {
     pub unchecked: Vec<String>,
     /// The stable names of what was unusual but readable.
     pub oddities: Vec<&'static str>,
+    /// The SHA-256 of a TIFF's original, if it has an undo record that leads back to it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sha256_original: Option<String>,
 }
 
 /// What `verify` adds to the summary.

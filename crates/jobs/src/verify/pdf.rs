@@ -29,5 +29,6 @@ pub(super) fn verify(task: &Task<'_>, pdf: &Pdf<'_>) -> Result<Findings, Stop> {
         damage: damage.into_iter().take(MOST_LISTED).collect(),
         unchecked,
         oddities: oddities.chain(pdf.quirks()).collect(),
+        sha256_original: None,
     })
 }

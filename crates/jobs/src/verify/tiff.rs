@@ -1,9 +1,10 @@
 //! `verify` for a TIFF.
 
 use std::collections::BTreeMap;
+use std::io;
 
 use lzwkit_batch::{Stop, Task};
-use lzwkit_tiff::{Hazard, Tiff};
+use lzwkit_tiff::{Error, Hazard, Tiff};
 
 use super::findings::Findings;
 use crate::text::{self, MOST_LISTED};
@@ -37,5 +38,22 @@ pub(super) fn verify(task: &Task<'_>, max_decoded: Option<u64>) -> Result<Findin
         let unlisted = planes - directories;
         findings.unchecked.push(format!("{kind}: {unlisted} of {planes} planes have no directory"));
     }
+    match try_way_back(&tiff, &findings) {
+        Ok(sha256) => findings.sha256_original = sha256.map(hex::encode),
+        Err(error @ (Error::Io(_) | Error::Cancelled)) => return Err(stop(error)),
+        Err(damage) => {
+            findings.damaged += 1;
+            findings.damage.push(damage.to_string());
+        }
+    }
     Ok(findings)
+}
+
+/// Damaged pixels are reported once, as such.
+fn try_way_back(tiff: &Tiff<'_>, findings: &Findings) -> Result<Option<[u8; 32]>, Error> {
+    let Some(record) = tiff.undo_record()?.filter(|_| findings.damaged == 0) else {
+        return Ok(None);
+    };
+    tiff.restore(&record, &mut io::sink())?;
+    Ok(Some(record.original_sha256))
 }

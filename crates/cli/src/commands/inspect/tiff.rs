@@ -1,7 +1,7 @@
 //! The table of a TIFF.
 
 use lzwkit_jobs::inspect::Amount;
-use lzwkit_jobs::inspect::tiff::{Document, Form, Image};
+use lzwkit_jobs::inspect::tiff::{Document, Form, Image, Undo};
 
 use super::totals::ratio;
 use crate::ui::{Align, Table, text};
@@ -42,7 +42,17 @@ pub(super) fn body(document: &Document) -> String {
     if let Some(hazard) = &document.hazard {
         table.remark(&format!("recompress would skip this file: {hazard}"));
     }
-    table.text()
+    table.text() + &document.undo.as_ref().map(undo_lines).unwrap_or_default()
+}
+
+fn undo_lines(undo: &Undo) -> String {
+    let Undo { version, original_sha256, .. } = undo;
+    let (size, original) = (text::bytes(undo.bytes), text::bytes(undo.original_bytes));
+    let unknown = if undo.supported { "" } else { ", which takes a newer lzwkit" };
+    format!(
+        "  Undo record: {size}, version {version}{unknown}\n  \
+         Original: {original}, SHA-256 {original_sha256}\n"
+    )
 }
 
 /// Such as `3 x u8` or `f32`.

@@ -1,0 +1,104 @@
+//! `restore`: the originals of TIFFs that were recompressed reversibly, bit for bit.
+
+use std::io;
+
+use lzwkit_batch::{Destination, Done, Stop, Task};
+use lzwkit_tiff::{Difference, Error as TiffError, Tiff, UndoRecord};
+use serde::Serialize;
+
+use crate::kind::Kind;
+use crate::run::Run;
+use crate::tiff_task::{self, Passes, stop};
+use crate::work::Work;
+use crate::{Error, Files, Job, Summary, Watcher, text};
+
+/// Rebuilds the original of each TIFF that has an undo record.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Restore {
+    /// Where originals go. By default nowhere, which is a dry run.
+    pub destination: Destination,
+    /// Whether an output tree gets every other file too, and not only the sidecars.
+    pub copy_all: bool,
+    /// Whether to replace a file whose tags were edited, although its original lacks the edit.
+    pub force: bool,
+    /// The most bytes of pixels that a file may decode to. By default that is 16 GiB or 4096
+    /// times its size, whichever is more.
+    pub max_decoded: Option<u64>,
+}
+
+/// What `restore` adds to a file's record.
+#[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct Detail {
+    /// The SHA-256 of the original, once it has been rebuilt.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sha256_original: Option<String>,
+}
+
+impl Job for Restore {
+    type Detail = Detail;
+    type Totals = ();
+
+    fn run(&self, files: &Files, watcher: &mut dyn Watcher<Detail>) -> Result<Summary, Error> {
+        let mut run = Run::new(files, watcher)?;
+        run.rewrite(self, &self.destination, self.copy_all)?;
+        Ok(run.finish())
+    }
+}
+
+impl Work for Restore {
+    type Detail = Detail;
+    type Totals = ();
+
+    const KINDS: &'static [Kind] = &[Kind::Tiff];
+    /// Among originals, such a copy would pass for one.
+    const COPIES_FAILURES: bool = false;
+
+    fn handle(&self, task: &Task<'_>, detail: &mut Detail) -> Result<Done, Stop> {
+        let passes = Passes::new(task, 1);
+        let options = tiff_task::options(task, &passes, self.max_decoded);
+        let tiff = Tiff::open_with(task.file(), &options).map_err(stop)?;
+        let Some(record) = tiff.undo_record().map_err(stop)? else {
+            if let Err(damage @ TiffError::Malformed { .. }) = tiff.hazard() {
+                task.note(format!("it is damaged, and may have lost a record: {damage}"));
+            }
+            return Ok(Done::Kept("it has no undo record".into()));
+        };
+        let done = if task.is_dry_run() {
+            tiff.restore(&record, &mut io::sink()).map_err(stop)?;
+            Done::Measured(record.original_size)
+        } else {
+            self.write_original(task, &tiff, &record)?
+        };
+        detail.sha256_original = Some(hex::encode(record.original_sha256));
+        Ok(done)
+    }
+}
+
+impl Restore {
+    fn write_original(
+        &self,
+        task: &Task<'_>,
+        tiff: &Tiff<'_>,
+        record: &UndoRecord,
+    ) -> Result<Done, Stop> {
+        let mut draft = task.draft()?;
+        let restored = tiff.restore(record, draft.file()).map_err(stop)?;
+        let verified =
+            draft.verify(|written| self.judge(task, &restored.verify(written).map_err(stop)?))?;
+        Ok(Done::Rewritten(verified))
+    }
+
+    /// In place, the edits would be gone for good.
+    fn judge(&self, task: &Task<'_>, edits: &[Difference]) -> Result<(), Stop> {
+        let Some(first) = edits.first() else { return Ok(()) };
+        let edits = text::and_more(first, edits.len() as u64);
+        let finding = format!("its tags were edited, and the original lacks the edit: {edits}");
+        if task.is_in_place() && !self.force {
+            return Err(Stop::Skip(format!("{finding}; restore with -o, or pass --force")));
+        }
+        task.note(finding);
+        Ok(())
+    }
+}
