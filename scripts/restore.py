@@ -196,6 +196,7 @@ class LzwWriter:
         self.data, self.at, self.is_old = data, 0, is_old
         self.bits: list[str] = []
         self.entries: dict[tuple[int, int], int] = {}
+        self.pairs: dict[int, tuple[int, int]] = {}
         self.lengths = [1] * FIRST_ENTRY
 
     def write(self, code: int) -> None:
@@ -207,6 +208,7 @@ class LzwWriter:
         self.at += self.lengths[code]
         if len(self.lengths) < TABLE_SIZE:
             byte = self.data[self.at] if self.at < len(self.data) else 0
+            self.pairs[len(self.lengths)] = code, byte
             self.entries.setdefault((code, byte), len(self.lengths))
             self.lengths.append(self.lengths[code] + 1)
 
@@ -225,29 +227,32 @@ class LzwWriter:
                 self.entries, self.lengths = {}, [1] * FIRST_ENTRY
             elif action == END:
                 self.write(END)
+            elif action == 0:
+                self.emit(self.data[self.at])
             elif action < STOP:
-                self.emit(action or self.data[self.at])
+                self.entries[self.pairs[action]] = action
+                self.emit(action)
         bits, direction = "".join(self.bits), -1 if self.is_old else 1
         if lacking := -len(bits) % 8:
             bits += f"{action - STOP:0{lacking}b}"[::direction]
         return bytes(int(bits[at : at + 8][::direction], 2) for at in range(0, len(bits), 8))
 
 
-def header_by_rule(seen: bytes, pairs: int) -> int:
+def header_by_rule(seen: bytes, pairs: int, longest: int) -> int:
     def equal(at: int) -> int:
         return len(seen[at:]) - len(seen[at:].lstrip(seen[at : at + 1]))
 
     def ends_packet(at: int) -> bool:
-        if at < 128 and equal(at) == 2:
-            return pairs == 2 or (pairs == 0 and (at == 127 or equal(at + 2) != 1))
-        return at == 128 or equal(at) != 1
+        if at < longest and equal(at) == 2:
+            return pairs == 2 or (pairs == 0 and (at == longest - 1 or equal(at + 2) != 1))
+        return at == longest or equal(at) != 1
 
     if equal(0) >= 3 or (equal(0) == 2 and pairs != 3):
-        return 257 - min(equal(0), 128)
+        return 257 - min(equal(0), longest)
     return next(filter(ends_packet, count(1))) - 1
 
 
-def encode_pack_bits(data: bytes, line: int, pairs: int, steps: Steps) -> bytes:
+def encode_pack_bits(data: bytes, line: int, pairs: int, longest: int, steps: Steps) -> bytes:
     output, at = bytearray(), 0
 
     def write(header: int) -> int:
@@ -260,7 +265,8 @@ def encode_pack_bits(data: bytes, line: int, pairs: int, steps: Steps) -> bytes:
     for times, action in steps:
         while at < len(data) and next(times, None) is not None:
             # The rule never has to look further than 132 bytes.
-            at += write(header_by_rule(data[at : at + min(line - at % line, 132)], pairs))
+            seen = data[at : at + min(line - at % line, 132)]
+            at += write(header_by_rule(seen, pairs, longest))
         if action < STOP:
             at += write(action)
     return bytes(output)
@@ -312,8 +318,9 @@ class Rebuilder:
             data = rows.predict(data, self.tiff.setting(image, 317), undo=True)
         data = rows.predict(data, predictor)
         if coding == 3:
-            pairs, across = self.body.numbers(2)
-            data = encode_pack_bits(data, len(data) if across else row, pairs, self.body.steps())
+            pairs, longest, across = self.body.numbers(3)
+            line = len(data) if across else row
+            data = encode_pack_bits(data, line, pairs, longest, self.body.steps())
         elif coding != 0:
             data = LzwWriter(data, is_old=coding == 2).run(self.body.steps())
         return data.translate(MIRRORED) if is_mirrored else data

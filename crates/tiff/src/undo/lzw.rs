@@ -7,6 +7,7 @@ use std::io::{self, BufRead, Write};
 
 use super::bits::{BitReader, BitWriter};
 use super::parts::{Dialect, Step, Steps};
+use super::table::{CODES, FIRST, Table};
 use super::window::{Outlet, Window};
 use crate::Error;
 
@@ -39,8 +40,11 @@ pub(super) fn replay(
             _ => {
                 let ahead = pixels.ahead(CODES)?;
                 let byte = |at: usize| ahead.get(at).copied().unwrap_or(0);
-                let code = if action < CLEAR { byte(0).into() } else { action };
-                let length = table.entries[usize::from(code)].len.into();
+                // Only with other pixels than the record's can an entry be missing.
+                let is_entry = (FIRST..table.next).contains(&action.into());
+                let code = if is_entry { action } else { byte(0).into() };
+                let length = table.entry(code).len.into();
+                table.prefer(code);
                 bits.write(code, width, outlet)?;
                 table.add(code, byte(length));
                 pixels.advance(length);
@@ -78,15 +82,20 @@ pub(super) fn retrace(
             clears += 1;
             continue;
         }
-        let entry = match previous {
+        let (entry, more) = match previous {
             _ if usize::from(code) >= next => break None,
-            Some(previous) if usize::from(code) == table.next => table.extension_of(previous),
-            _ => table.entries[usize::from(code)],
+            // The entry that this very code completes.
+            Some(previous) if usize::from(code) == table.next => (table.entry(previous), 1),
+            _ => (table.entry(code), 0),
         };
-        let Some(rest) = left.checked_sub(entry.len.into()) else { break None };
+        let Some(rest) = left.checked_sub(u64::from(entry.len) + more) else { break None };
         codes.skip(width);
         if let Some(previous) = previous {
-            script.code(previous, table.add(previous, entry.first))?;
+            let is_by_rule = table.is_reachable(previous) & table.add(previous, entry.first);
+            if !is_by_rule {
+                table.prefer(previous);
+            }
+            script.code(previous, is_by_rule)?;
         }
         if clears > 0 {
             (0..std::mem::take(&mut clears)).try_for_each(|_| script.step(CLEAR))?;
@@ -96,7 +105,7 @@ pub(super) fn retrace(
     };
 
     if let Some(last) = previous {
-        script.code(last, left == 0 && table.entries[usize::from(last)].is_reachable)?;
+        script.code(last, left == 0 && table.is_reachable(last))?;
     }
     if left == 0 && script.by_rule > 0 {
         script.by_rule = Step::ALL;
@@ -109,8 +118,6 @@ pub(super) fn retrace(
 
 const CLEAR: u16 = 256;
 const END: u16 = 257;
-const FIRST: usize = 258;
-const CODES: usize = 4096;
 /// The action that writes the next byte as a code of its own.
 const ONE_BYTE: u16 = 0;
 
@@ -119,82 +126,6 @@ impl Dialect {
     fn width(self, next: usize) -> u32 {
         ((next - usize::from(self == Self::Old)).ilog2() + 1).min(12)
     }
-}
-
-struct Table {
-    /// Open addressing. A slot has a code and a byte, and below them the code of both together.
-    slots: Vec<u32>,
-    entries: Vec<Entry>,
-    next: usize,
-}
-
-#[derive(Clone, Copy)]
-struct Entry {
-    len: u16,
-    first: u8,
-    /// A writer that is not greedy makes entries twice, and the rule finds only the earlier.
-    is_reachable: bool,
-}
-
-const SLOTS: usize = 4 * CODES;
-
-impl Table {
-    fn new() -> Self {
-        let byte = |code| Entry { len: 1, first: code as u8, is_reachable: true };
-        Self { slots: vec![0; SLOTS], entries: (0..CODES).map(byte).collect(), next: FIRST }
-    }
-
-    fn clear(&mut self) {
-        if std::mem::replace(&mut self.next, FIRST) > FIRST {
-            self.slots.fill(0);
-        }
-    }
-
-    fn longest_match(&self, pixels: &[u8]) -> Option<(u16, usize)> {
-        let (mut code, mut length) = (u16::from(*pixels.first()?), 1);
-        while let Some(Ok(longer)) = pixels.get(length).map(|&byte| self.find(code, byte)) {
-            (code, length) = (longer, length + 1);
-        }
-        Some((code, length))
-    }
-
-    /// Makes the next entry, if there is room. Returns whether the rule gives `code` before `byte`.
-    #[inline]
-    fn add(&mut self, code: u16, byte: u8) -> bool {
-        let (mut entry, free_slot) = (self.extension_of(code), self.find(code, byte).err());
-        entry.is_reachable &= free_slot.is_some();
-        if self.next < CODES {
-            if let Some(slot) = free_slot {
-                self.slots[slot] = key(code, byte) << 12 | self.next as u32;
-            }
-            self.entries[self.next] = entry;
-            self.next += 1;
-        }
-        entry.is_reachable
-    }
-
-    fn extension_of(&self, code: u16) -> Entry {
-        let entry = self.entries[usize::from(code)];
-        Entry { len: entry.len.saturating_add(1), ..entry }
-    }
-
-    /// The entry for `code` plus `byte`, or else the slot where it belongs.
-    #[inline]
-    fn find(&self, code: u16, byte: u8) -> Result<u16, usize> {
-        let key = key(code, byte);
-        let mut slot = (key.wrapping_mul(0x9E37_79B1) >> (32 - SLOTS.ilog2())) as usize;
-        loop {
-            match self.slots[slot] {
-                0 => return Err(slot),
-                held if held >> 12 == key => return Ok(held as u16 & 0xFFF),
-                _ => slot = (slot + 1) % SLOTS,
-            }
-        }
-    }
-}
-
-fn key(code: u16, byte: u8) -> u32 {
-    u32::from(code) << 8 | u32::from(byte)
 }
 
 struct Script<'a> {

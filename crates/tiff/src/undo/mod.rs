@@ -18,6 +18,7 @@ mod parts;
 mod pieces;
 mod rebuild;
 mod retrace;
+mod table;
 mod window;
 
 use std::io::Write;
@@ -109,7 +110,7 @@ impl Restored<'_> {
             return Err(Error::mismatch("the result", "it does not read back as it was written"));
         }
         let original = Tiff::open_with(written, &self.source.options)?;
-        compare_directories(&original, self.source, Rigour::Bytes)
+        compare_directories(&original, self.source, Rigour::Meaning)
     }
 }
 

@@ -10,7 +10,7 @@ use crate::trailer::damaged;
 /// Goes through the pixels of a chunk, packet by packet.
 pub(super) struct Cutter<'a> {
     pixels: Window<'a>,
-    pairs: Pairs,
+    cutting: Cutting,
     /// The rule starts afresh after this many bytes.
     line_len: u64,
     position: u64,
@@ -25,7 +25,7 @@ impl<'a> Cutter<'a> {
         len: u64,
     ) -> Self {
         let line_len = if cutting.crosses_rows { len } else { row_len };
-        Self { pixels: Window::new(pixels), pairs: cutting.pairs, line_len, position: 0, len }
+        Self { pixels: Window::new(pixels), cutting, line_len, position: 0, len }
     }
 
     /// Writes the stream that `steps` describe.
@@ -83,7 +83,7 @@ impl<'a> Cutter<'a> {
     fn header_by_rule(&mut self) -> io::Result<Option<u8>> {
         let in_line = self.line_len - self.position % self.line_len;
         let in_sight = in_line.min(SIGHT as u64) as usize;
-        Ok(self.pixels.ahead(SIGHT)?.get(..in_sight).map(|line| header_for(line, self.pairs)))
+        Ok(self.pixels.ahead(SIGHT)?.get(..in_sight).map(|line| header_for(line, self.cutting)))
     }
 
     fn write_packet(&mut self, header: u8, to: &mut Outlet<'_>) -> Result<(), Error> {
@@ -115,19 +115,19 @@ fn lengths(header: u8) -> (usize, usize) {
 }
 
 /// The header of the packet that starts `line`, which is not empty.
-fn header_for(line: &[u8], pairs: Pairs) -> u8 {
+fn header_for(line: &[u8], Cutting { pairs, longest, .. }: Cutting) -> u8 {
     let run = |at: usize, most: usize| {
         line[at..].iter().take(most).take_while(|&&byte| byte == line[at]).count()
     };
-    let first_run = run(0, LONGEST);
+    let first_run = run(0, longest);
     if first_run > 2 || (first_run == 2 && pairs != Pairs::Literal) {
         return (257 - first_run) as u8;
     }
     let ends_before = |at: usize| match (run(at, 3), pairs) {
         (3, _) | (2, Pairs::Run) => true,
-        (2, Pairs::RunUnlessEnclosed) => at + 2 > LONGEST || run(at + 2, 2) != 1,
+        (2, Pairs::RunUnlessEnclosed) => at + 2 > longest || run(at + 2, 2) != 1,
         _ => false,
     };
-    let longest = line.len().min(LONGEST);
-    ((1..longest).find(|&at| ends_before(at)).unwrap_or(longest) - 1) as u8
+    let end = line.len().min(longest);
+    ((1..end).find(|&at| ends_before(at)).unwrap_or(end) - 1) as u8
 }

@@ -61,6 +61,8 @@ pub(super) enum Dialect {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Cutting {
     pub(super) pairs: Pairs,
+    /// The most pixels in a packet.
+    pub(super) longest: usize,
     pub(super) crosses_rows: bool,
 }
 
@@ -157,8 +159,8 @@ impl Recipe {
             Coding::Uncompressed => write_numbers(body, &[0]),
             Coding::Lzw(Dialect::Standard) => write_numbers(body, &[1]),
             Coding::Lzw(Dialect::Old) => write_numbers(body, &[2]),
-            Coding::PackBits(Cutting { pairs, crosses_rows }) => {
-                write_numbers(body, &[3, pairs as u64, crosses_rows.into()])
+            Coding::PackBits(Cutting { pairs, longest, crosses_rows }) => {
+                write_numbers(body, &[3, pairs as u64, longest as u64, crosses_rows.into()])
             }
         }
     }
@@ -246,6 +248,7 @@ impl<R: BufRead> Parser<R> {
                 2 => Coding::Lzw(Dialect::Old),
                 _ => Coding::PackBits(Cutting {
                     pairs: Pairs::ALL[self.one_of("a rule for pairs", |&rule: &usize| rule < 4)?],
+                    longest: self.one_of("a packet's length", |len| (3..=128).contains(len))?,
                     crosses_rows: self.flag()?,
                 }),
             },

@@ -125,8 +125,8 @@ impl<'a> Retracer<'a> {
         let (mut best, mut fewest) = (AS_LIBTIFF, usize::MAX);
         let busiest = self.image.distinct_chunks().max_by_key(|&it| self.image.chunks[it].len);
         let Some(chunk) = busiest else { return Ok(best) };
-        for crosses_rows in [false, true] {
-            for cutting in Pairs::ALL.map(|pairs| Cutting { pairs, crosses_rows }) {
+        for (longest, crosses_rows) in [(128, false), (128, true), (127, false), (127, true)] {
+            for cutting in Pairs::ALL.map(|pairs| Cutting { pairs, longest, crosses_rows }) {
                 let (mut sample, mut steps) = (self.stored(chunk).take(SAMPLE), Vec::new());
                 self.retrace_packets(chunk, cutting, &mut sample, &mut steps)
                     .map_err(|cause| Error::in_chunk(self.image.chunk_place(chunk), cause))?;
@@ -139,7 +139,8 @@ impl<'a> Retracer<'a> {
     }
 }
 
-const AS_LIBTIFF: Cutting = Cutting { pairs: Pairs::RunUnlessEnclosed, crosses_rows: false };
+const AS_LIBTIFF: Cutting =
+    Cutting { pairs: Pairs::RunUnlessEnclosed, longest: 128, crosses_rows: false };
 
 fn coding_of(image: &Image) -> Option<Coding> {
     match image.compression {
