@@ -15,7 +15,7 @@ fn every_command_has_a_short_help_and_a_long_one_with_examples() {
     for command in commands(&scratch) {
         let long = scratch.run(&format!("{command} --help"), 0).stdout;
         assert!(long.contains("Examples:"), "{command}");
-        assert!(scratch.run(&format!("{command} -h"), 0).stdout.lines().count() < 45, "{command}");
+        assert!(scratch.run(&format!("{command} -h"), 0).stdout.lines().count() < 55, "{command}");
     }
 }
 

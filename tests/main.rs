@@ -10,6 +10,7 @@ mod help;
 mod in_place;
 mod inspect;
 mod lists;
+mod manifests;
 #[cfg(unix)]
 mod names;
 mod pdf;

@@ -35,7 +35,8 @@ impl Destination {
         }
     }
 
-    pub(crate) fn is_in_place(&self) -> bool {
+    /// Whether results replace their originals.
+    pub fn is_in_place(&self) -> bool {
         matches!(self, Self::InPlace | Self::InPlaceWithBackup(_))
     }
 

@@ -34,10 +34,12 @@ pub mod text;
 pub mod to_flate;
 pub mod verify;
 
+mod audit;
 mod checksum;
 mod choice;
 mod error;
 mod files;
+mod fixity;
 mod job;
 mod kind;
 mod list;

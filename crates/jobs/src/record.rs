@@ -49,6 +49,22 @@ impl<D> Record<D> {
     }
 }
 
+impl<D: Default> Record<D> {
+    pub(crate) fn failure(path: PathBuf, reason: String) -> Self {
+        Self {
+            path,
+            status: Status::Failed,
+            reason: Some(reason),
+            notes: Vec::new(),
+            bytes_in: 0,
+            bytes_out: None,
+            output: None,
+            stamp: None,
+            detail: D::default(),
+        }
+    }
+}
+
 impl<D> From<Outcome<D>> for Record<D> {
     fn from(outcome: Outcome<D>) -> Self {
         Self {

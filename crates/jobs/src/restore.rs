@@ -1,16 +1,18 @@
 //! `restore`: the originals of TIFFs that were recompressed reversibly, bit for bit.
 
 use std::io;
+use std::path::PathBuf;
 
 use lzwkit_batch::{Destination, Done, Stop, Task};
 use lzwkit_tiff::{Difference, Error as TiffError, Tiff, UndoRecord};
 use serde::Serialize;
 
+use crate::fixity::{Ledger, Match};
 use crate::kind::Kind;
 use crate::run::Run;
 use crate::tiff_task::{self, Passes, stop};
 use crate::work::Work;
-use crate::{Error, Files, Job, Summary, Watcher, text};
+use crate::{Error, Files, Job, Summary, Watcher, audit, text};
 
 /// Rebuilds the original of each TIFF that has an undo record.
 #[derive(Clone, Debug, Default)]
@@ -20,7 +22,12 @@ pub struct Restore {
     pub destination: Destination,
     /// Whether an output tree gets every other file too, and not only the sidecars.
     pub copy_all: bool,
-    /// Whether to replace a file whose tags were edited, although its original lacks the edit.
+    /// A manifest of checksums that the originals must match. In a dry run this is the fixity
+    /// audit: every listed file of any kind is checked, and the paths, which may be empty, only say
+    /// where to look for documents that are not listed.
+    pub against: Option<PathBuf>,
+    /// Whether to replace a file whose tags were edited, although its original lacks the edit, or
+    /// that a manifest lists as it is now.
     pub force: bool,
     /// The most bytes of pixels that a file may decode to. By default that is 16 GiB or 4096
     /// times its size, whichever is more.
@@ -36,18 +43,34 @@ pub struct Detail {
     pub sha256_original: Option<String>,
 }
 
+struct Restoring<'a> {
+    job: &'a Restore,
+    ledger: Ledger,
+}
+
 impl Job for Restore {
     type Detail = Detail;
     type Totals = ();
 
     fn run(&self, files: &Files, watcher: &mut dyn Watcher<Detail>) -> Result<Summary, Error> {
         let mut run = Run::new(files, watcher)?;
-        run.rewrite(self, &self.destination, self.copy_all)?;
+        let ledger = match &self.against {
+            Some(manifest) if self.destination == Destination::Nowhere => {
+                audit::run(&mut run, manifest, self.max_decoded)?;
+                return Ok(run.finish());
+            }
+            Some(_) if run.paths.is_empty() => {
+                return Err(Error::Usage("name the files or folders to restore".into()));
+            }
+            Some(manifest) => Ledger::of(manifest)?,
+            None => run.manifests(&self.destination, self.force),
+        };
+        run.rewrite(&Restoring { job: self, ledger }, &self.destination, self.copy_all)?;
         Ok(run.finish())
     }
 }
 
-impl Work for Restore {
+impl Work for Restoring<'_> {
     type Detail = Detail;
     type Totals = ();
 
@@ -56,8 +79,9 @@ impl Work for Restore {
     const COPIES_FAILURES: bool = false;
 
     fn handle(&self, task: &Task<'_>, detail: &mut Detail) -> Result<Done, Stop> {
+        self.heed_manifests(task)?;
         let passes = Passes::new(task, 1);
-        let options = tiff_task::options(task, &passes, self.max_decoded);
+        let options = tiff_task::options(task, &passes, self.job.max_decoded);
         let tiff = Tiff::open_with(task.file(), &options).map_err(stop)?;
         let Some(record) = tiff.undo_record().map_err(stop)? else {
             if let Err(damage @ TiffError::Malformed { .. }) = tiff.hazard() {
@@ -76,7 +100,32 @@ impl Work for Restore {
     }
 }
 
-impl Restore {
+impl Restoring<'_> {
+    /// A manifest that was not asked for stands in the way only if restoring would break it.
+    fn heed_manifests(&self, task: &Task<'_>) -> Result<(), Stop> {
+        match (self.ledger.check(task, self.job.max_decoded), &self.job.against) {
+            (Ok(Some((claim, Match::Rewritten))), _) if task.is_in_place() && !self.job.force => {
+                return Err(Stop::Skip(format!(
+                    "{}; restore with -o, or pass --force",
+                    claim.no_way_back()
+                )));
+            }
+            (Ok(Some((claim, Match::Rewritten))), _) => {
+                task.note(format!(
+                    "{} has the checksum of the file, not of its original",
+                    claim.place()
+                ));
+            }
+            (Ok(None), Some(manifest)) => {
+                task.note(format!("{} does not list it", text::path(manifest)))
+            }
+            (Ok(_), _) => {}
+            (Err(stop @ Stop::Cancelled), _) | (Err(stop), Some(_)) => return Err(stop),
+            (Err(stop), None) => task.note(stop.to_string()),
+        }
+        Ok(())
+    }
+
     fn write_original(
         &self,
         task: &Task<'_>,
@@ -95,7 +144,7 @@ impl Restore {
         let Some(first) = edits.first() else { return Ok(()) };
         let edits = text::and_more(first, edits.len() as u64);
         let finding = format!("its tags were edited, and the original lacks the edit: {edits}");
-        if task.is_in_place() && !self.force {
+        if task.is_in_place() && !self.job.force {
             return Err(Stop::Skip(format!("{finding}; restore with -o, or pass --force")));
         }
         task.note(finding);

@@ -1,6 +1,6 @@
 //! What every job does around its work: the batch, the watcher and the summary.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, TryRecvError};
 use std::time::{Duration, Instant};
@@ -8,6 +8,7 @@ use std::{panic, thread};
 
 use lzwkit_batch::{Batch, Control, Destination, Extras, Outcome};
 
+use crate::fixity::Ledger;
 use crate::list::{self, Separator};
 use crate::resume::Finished;
 use crate::work::{Driven, Work};
@@ -96,6 +97,30 @@ impl<'a, D: Send, T: Default> Run<'a, D, T> {
         })?;
         self.summary.add_counts(counts);
         Ok(())
+    }
+
+    /// Reports a failure that needs no work, in the shard that a file named outright is in.
+    pub(crate) fn fail(&mut self, path: PathBuf, reason: String)
+    where
+        D: Default,
+    {
+        let name = Path::new(path.file_name().unwrap_or_default());
+        if self.files.shard.is_none_or(|shard| shard.contains(name)) {
+            let record = Record::failure(path, reason);
+            self.summary.add(&record);
+            self.watcher.record(record);
+        }
+    }
+
+    /// The manifests that writing to `destination` could break, unless they are ignored.
+    pub(crate) fn manifests(&mut self, destination: &Destination, are_ignored: bool) -> Ledger {
+        if are_ignored || !destination.is_in_place() {
+            return Ledger::default();
+        }
+        let ledger = Ledger::around(&self.paths, self.watcher);
+        // A search that was cut short protects nothing.
+        self.heed_watcher();
+        ledger
     }
 
     pub(crate) fn finish(self) -> Summary<T> {

@@ -6,6 +6,7 @@ use lzwkit_batch::{Destination, Done, Status, Stop, Task};
 use lzwkit_pdf::Pdf;
 use serde::Serialize;
 
+use crate::fixity::Ledger;
 use crate::kind::Kind;
 use crate::pdf_task::{self, stop};
 use crate::run::Run;
@@ -20,6 +21,8 @@ pub struct ToFlate {
     pub destination: Destination,
     /// Whether an output tree gets every other file too, and not only the sidecars.
     pub copy_all: bool,
+    /// In place: whether to rewrite without regard to the manifests of checksums that list a file.
+    pub ignore_manifests: bool,
     /// Whether to rewrite signed files, whose signatures will no longer be valid.
     pub break_signatures: bool,
     /// The user or owner password. The empty one is always tried too.
@@ -36,6 +39,11 @@ pub struct Replaced {
     pub streams: u64,
 }
 
+struct Converting<'a> {
+    job: &'a ToFlate,
+    ledger: Ledger,
+}
+
 impl Job for ToFlate {
     type Detail = Replaced;
     type Totals = Replaced;
@@ -46,12 +54,13 @@ impl Job for ToFlate {
         watcher: &mut dyn Watcher<Replaced>,
     ) -> Result<Summary<Replaced>, Error> {
         let mut run = Run::new(files, watcher)?;
-        run.rewrite(self, &self.destination, self.copy_all)?;
+        let ledger = run.manifests(&self.destination, self.ignore_manifests);
+        run.rewrite(&Converting { job: self, ledger }, &self.destination, self.copy_all)?;
         Ok(run.finish())
     }
 }
 
-impl Work for ToFlate {
+impl Work for Converting<'_> {
     type Detail = Replaced;
     type Totals = Replaced;
 
@@ -69,13 +78,18 @@ impl Work for ToFlate {
     }
 
     fn handle(&self, task: &Task<'_>, replaced: &mut Replaced) -> Result<Done, Stop> {
-        pdf_task::with_pdf(task, self.password.as_deref(), self.max_decoded, |pdf| {
+        let listing = self.ledger.check(task, None)?;
+        pdf_task::with_pdf(task, self.job.password.as_deref(), self.job.max_decoded, |pdf| {
             pdf.unsearched().iter().for_each(|what| task.note(what.to_string()));
             if pdf.lzw_streams().is_empty() && pdf.problems().is_empty() {
                 return Ok(Done::Kept("it has no LZW".into()));
             }
+            if let Some((claim, _)) = listing {
+                let advice = "write to another folder, or pass --ignore-manifests";
+                return Err(Stop::Skip(format!("{}; {advice}", claim.no_way_back())));
+            }
             let is_signed = pdf.is_signed();
-            if is_signed && !self.break_signatures && pdf.problems().is_empty() {
+            if is_signed && !self.job.break_signatures && pdf.problems().is_empty() {
                 return Err(Stop::skip(
                     "it is signed, and a rewrite would break the signature; \
                      pass --break-signatures to accept that",

@@ -77,6 +77,13 @@ pub(crate) struct Args {
     #[arg(long)]
     allow_bigtiff: bool,
 
+    /// In place, pay no heed to lists of checksums
+    ///
+    /// Otherwise a file that a manifest such as SHA256SUMS or BagIt's lists must match it, and is
+    /// rewritten as by --reversible.
+    #[arg(long)]
+    ignore_manifests: bool,
+
     #[command(flatten)]
     limit: LimitArgs,
 
@@ -91,6 +98,7 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<Exit> {
     let mut job = Recompress::default();
     job.destination = args.destination.resolve();
     job.copy_all = args.destination.copy_all;
+    job.ignore_manifests = args.ignore_manifests;
     job.codec = args.codec;
     job.effort = args.effort;
     job.predictor = args.predictor;

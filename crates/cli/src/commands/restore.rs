@@ -1,5 +1,7 @@
 //! `lzwkit restore`: flags to settings.
 
+use std::path::PathBuf;
+
 use lzwkit_jobs::Restore;
 
 use super::long_help;
@@ -14,6 +16,7 @@ use crate::session::Session;
 #[derive(clap::Args, Debug)]
 #[command(after_long_help = long_help!(
     "  lzwkit restore masters --dry-run                does every original still come back?
+  lzwkit restore masters --dry-run --against masters/SHA256SUMS
   lzwkit restore masters -o originals
   lzwkit restore masters --in-place"
 ))]
@@ -25,10 +28,20 @@ use crate::session::Session;
 Paths under DIR are relative to the folder named; a file named outright goes to DIR/its-name. \
 Documents with no undo record are copied unchanged."
 )))]
+#[command(mut_arg("paths", |arg| arg.required_unless_present("against")))]
 pub(crate) struct Args {
+    /// Check the originals against this list of checksums
+    ///
+    /// With --dry-run this is the fixity audit: every file that MANIFEST lists is checked, and
+    /// PATH only says where to look for unlisted documents. MANIFEST is what md5sum, sha256sum and
+    /// their relatives write, or a BagIt manifest.
+    #[arg(long, value_name = "MANIFEST")]
+    against: Option<PathBuf>,
+
     /// With --in-place, replace files whose tags were edited too
     ///
-    /// The original lacks the edit, so it is lost.
+    /// The original lacks the edit, so it is lost. Files that a manifest lists as they are now are
+    /// replaced too.
     #[arg(long)]
     force: bool,
 
@@ -46,6 +59,7 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<Exit> {
     let mut job = Restore::default();
     job.destination = args.destination.resolve();
     job.copy_all = args.destination.copy_all;
+    job.against.clone_from(&args.against);
     job.force = args.force;
     job.max_decoded = args.limit.max_decoded;
 

@@ -24,6 +24,12 @@ pub(crate) struct Args {
     #[arg(long)]
     break_signatures: bool,
 
+    /// In place, pay no heed to lists of checksums
+    ///
+    /// Otherwise a file that a manifest such as SHA256SUMS or BagIt's lists is skipped.
+    #[arg(long)]
+    ignore_manifests: bool,
+
     #[command(flatten)]
     open: OpenArgs,
 
@@ -38,6 +44,7 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<Exit> {
     let mut job = ToFlate::default();
     job.destination = args.destination.resolve();
     job.copy_all = args.destination.copy_all;
+    job.ignore_manifests = args.ignore_manifests;
     job.break_signatures = args.break_signatures;
     job.password.clone_from(&args.open.password);
     job.max_decoded = args.open.max_decoded;

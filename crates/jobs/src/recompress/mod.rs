@@ -26,9 +26,14 @@ impl Job for Recompress {
                 "--codec all is a survey: add --dry-run, or name one codec".into(),
             ));
         }
-        let work = Recompressing { job: self, settings: self.for_tiff() };
         let mut run = Run::new(files, watcher)?;
+        let ledger = &run.manifests(&self.destination, self.ignore_manifests);
+        let work = Recompressing { job: self, settings: self.for_tiff(), ledger };
         run.rewrite(&work, &self.destination, self.copy_all)?;
-        Ok(run.finish())
+        let summary = run.finish();
+        if let Some(warning) = summary.totals.broken_checksums() {
+            watcher.warning(&warning);
+        }
+        Ok(summary)
     }
 }

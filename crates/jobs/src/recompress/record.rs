@@ -1,8 +1,11 @@
 //! What `recompress` tells of a file, and of a run.
 
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 
 use serde::Serialize;
+
+use crate::text;
 
 /// What `recompress` adds to a file's record.
 #[derive(Clone, Debug, Default, Serialize)]
@@ -17,6 +20,12 @@ pub struct Detail {
     /// The size of the result's undo record, if it has one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub undo_bytes: Option<u64>,
+    /// In place: a manifest of checksums that lists the file, and that it matched.
+    #[serde(
+        skip_serializing_if = "Option::is_none",
+        serialize_with = "crate::json::lossy_path_if_any"
+    )]
+    pub manifest: Option<PathBuf>,
     /// With checksums: that of the file before.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub sha256_in: Option<String>,
@@ -38,4 +47,19 @@ pub struct Totals {
     /// In a survey: what all the files would come to in each codec.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub codecs: BTreeMap<&'static str, u64>,
+    /// For each manifest, how many of its files were rewritten.
+    #[serde(skip)]
+    pub(super) listed: BTreeMap<PathBuf, u64>,
+}
+
+impl Totals {
+    pub(super) fn broken_checksums(&self) -> Option<String> {
+        let first = text::path(self.listed.keys().next()?);
+        let files = text::count(self.listed.values().sum(), "rewritten file");
+        let manifests = text::and_more(&first, self.listed.len() as u64);
+        Some(format!(
+            "md5sum -c and its like will now fail for {files} listed in {manifests}. The originals \
+             can be restored, and audited with: lzwkit restore --dry-run --against {first}"
+        ))
+    }
 }

@@ -14,6 +14,8 @@ pub struct Recompress {
     pub destination: Destination,
     /// Whether an output tree gets every other file too, and not only the sidecars.
     pub copy_all: bool,
+    /// In place: whether to rewrite without regard to the manifests of checksums that list a file.
+    pub ignore_manifests: bool,
     /// The codec to write.
     pub codec: Codec,
     /// How hard to try for a smaller file.

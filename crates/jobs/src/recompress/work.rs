@@ -7,6 +7,7 @@ use lzwkit_tiff::{Codec, Error, Hazard, Measurement, Oddity, Options, Settings, 
 
 use super::record::{Detail, Totals};
 use super::settings::{self, Recompress};
+use crate::fixity::{Ledger, Match};
 use crate::kind::Kind;
 use crate::tiff_task::{self, Passes, stop};
 use crate::work::Work;
@@ -22,6 +23,7 @@ const SURVEYED: [(&str, Codec); 4] = [
 pub(super) struct Recompressing<'a> {
     pub job: &'a Recompress,
     pub settings: Settings,
+    pub ledger: &'a Ledger,
 }
 
 impl Work for Recompressing<'_> {
@@ -31,6 +33,50 @@ impl Work for Recompressing<'_> {
     const KINDS: &'static [Kind] = &[Kind::Tiff];
 
     fn handle(&self, task: &Task<'_>, detail: &mut Detail) -> Result<Done, Stop> {
+        let Some((claim, matched)) = self.ledger.check(task, self.job.max_decoded)? else {
+            return self.recompress(task, detail);
+        };
+        detail.manifest = Some(claim.manifest.to_path_buf());
+        if matched == Match::Rewritten {
+            return Err(Stop::Skip(format!(
+                "{}; pass --ignore-manifests to rewrite it",
+                claim.no_way_back()
+            )));
+        }
+        task.note(format!("{} lists it, so a rewrite has to be reversible", claim.place()));
+        let mut settings = self.settings.clone();
+        settings.reversible = true;
+        Self { settings, ..*self }.recompress(task, detail)
+    }
+
+    fn tally(&self, totals: &mut Totals, record: &Record<Detail>) {
+        if let (Some(manifest), Status::Rewritten) = (&record.detail.manifest, record.status) {
+            *totals.listed.entry(manifest.clone()).or_default() += 1;
+        }
+        for reader in &record.detail.readers_at_risk {
+            *totals.readers_at_risk.entry(reader).or_default() += 1;
+        }
+        if self.is_survey() {
+            for (name, _) in SURVEYED {
+                let size =
+                    record.detail.codecs.get(name).filter(|_| record.status != Status::Failed);
+                *totals.codecs.entry(name).or_default() += size.unwrap_or(&record.bytes_in);
+            }
+        }
+    }
+
+    fn retract(&self, detail: &mut Detail) {
+        detail.sha256_out = None;
+        detail.readers_at_risk.clear();
+    }
+}
+
+impl Recompressing<'_> {
+    fn is_survey(&self) -> bool {
+        self.job.codec == settings::Codec::All
+    }
+
+    fn recompress(&self, task: &Task<'_>, detail: &mut Detail) -> Result<Done, Stop> {
         if self.job.checksums {
             detail.sha256_in = Some(checksum::of_file(task.file(), task.meter())?);
             detail.sha256_out = detail.sha256_in.clone();
@@ -61,30 +107,6 @@ impl Work for Recompressing<'_> {
             detail.undo_bytes = None;
         }
         done
-    }
-
-    fn tally(&self, totals: &mut Totals, record: &Record<Detail>) {
-        for reader in &record.detail.readers_at_risk {
-            *totals.readers_at_risk.entry(reader).or_default() += 1;
-        }
-        if self.is_survey() {
-            for (name, _) in SURVEYED {
-                let size =
-                    record.detail.codecs.get(name).filter(|_| record.status != Status::Failed);
-                *totals.codecs.entry(name).or_default() += size.unwrap_or(&record.bytes_in);
-            }
-        }
-    }
-
-    fn retract(&self, detail: &mut Detail) {
-        detail.sha256_out = None;
-        detail.readers_at_risk.clear();
-    }
-}
-
-impl Recompressing<'_> {
-    fn is_survey(&self) -> bool {
-        self.job.codec == settings::Codec::All
     }
 
     fn rewrite(
