@@ -24,10 +24,12 @@ pub enum Oddity {
     /// A TIFF chunk is in [`Dialect::OLD_TIFF`](crate::Dialect::OLD_TIFF). Whoever picks the
     /// dialect reports this one.
     OldStyle,
+    /// The stream ends early, but only within padding. Whoever knows of the padding reports this.
+    MissingPadding,
 }
 
 impl Oddity {
-    const ALL: [Self; 9] = [
+    const ALL: [Self; 10] = [
         Self::NoLeadingClear,
         Self::RepeatedClear,
         Self::ClearBeforeEnd,
@@ -37,6 +39,7 @@ impl Oddity {
         Self::SurplusData,
         Self::FullTable,
         Self::OldStyle,
+        Self::MissingPadding,
     ];
 
     /// A stable name for reports, such as `no-end-code`.
@@ -51,6 +54,7 @@ impl Oddity {
             Self::SurplusData => "surplus-data",
             Self::FullTable => "full-table",
             Self::OldStyle => "old-style",
+            Self::MissingPadding => "missing-padding",
         }
     }
 }

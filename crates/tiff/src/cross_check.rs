@@ -82,6 +82,7 @@ impl Tiff<'_> {
             _ => weezl::decode::Decoder::with_tiff_size_switch(BitOrder::Msb, 8),
         };
         let mut left = decoding.geometry.chunk_len(chunk);
+        let padding = left - decoding.geometry.visible_len(chunk);
         let mut blocks = [(); 2].map(|()| vec![0; left.min(RowReader::BLOCK) as usize]);
         while left > 0 {
             let [theirs, expected] =
@@ -96,6 +97,9 @@ impl Tiff<'_> {
             left -= step.consumed_out as u64;
             let is_stuck = step.consumed_in + step.consumed_out == 0
                 && !matches!(step.status, Ok(LzwStatus::Ok));
+            if is_stuck && left <= padding {
+                break;
+            }
             if left > 0 && (is_stuck || step.status.is_err()) {
                 let why =
                     step.status.map_or_else(|error| error.to_string(), |_| "it ends early".into());

@@ -1,11 +1,7 @@
 use std::fmt;
-use std::io::{self, BufRead};
-
-use lzwkit_filter::{Flow, from_blocks};
-use sha2::{Digest, Sha256};
+use std::io::BufRead;
 
 use crate::image::{Coding, read_images};
-use crate::rows::RowReader;
 use crate::source::Bytes;
 use crate::structure::{Format, Tree};
 use crate::{ByteOrder, Error, Image, Options, Source};
@@ -68,46 +64,6 @@ impl<'a> Tiff<'a> {
         Box::new(self.tree.bytes.reader(self.images[image].chunks[chunk].range()))
     }
 
-    /// The pixels of a chunk, with the predictor undone, in bounded memory. A sparse one has none.
-    ///
-    /// Damage comes after the good prefix, as an [`io::Error`] that converts back to an [`Error`].
-    ///
-    /// # Panics
-    ///
-    /// If there is no such image or chunk.
-    pub fn decoded_chunk(
-        &self,
-        image: usize,
-        chunk: usize,
-    ) -> Result<Box<dyn BufRead + '_>, Error> {
-        let image = &self.images[image];
-        let geometry = &image.require_decoding()?.geometry;
-        if image.chunks[chunk].is_sparse() {
-            return Ok(Box::new(io::empty()));
-        }
-        let mut reader = RowReader::new(self);
-        let mut blocks = geometry.blocks(geometry.chunk_rows(chunk), RowReader::BLOCK);
-        Ok(from_blocks(move |pixels| {
-            let Some(rows) = blocks.next() else { return Ok(Flow::End) };
-            reader.append(image, &rows, pixels).map_err(io::Error::other)?;
-            Ok(Flow::More)
-        }))
-    }
-
-    /// The SHA-256 of the decoded chunks of all [images](Self::images) that can be decoded, in
-    /// order; `None` if none can. A rewrite never changes it.
-    pub fn pixel_sha256(&self) -> Result<Option<[u8; 32]>, Error> {
-        self.require_sound()?;
-        let (mut hasher, mut reader) = (None, RowReader::new(self));
-        for image in self.images.iter().filter(|image| image.decoding().is_some()) {
-            let hasher = hasher.get_or_insert_with(Sha256::new);
-            for chunk in (0..image.chunks.len()).filter(|&chunk| !image.is_sparse(chunk)) {
-                reader.visit_chunk(image, chunk, |_, pixels| hasher.update(pixels))?;
-            }
-        }
-        Ok(hasher.map(|hasher| hasher.finalize().into()))
-    }
-
     /// Refuses, without decoding anything, a file whose tags cannot be true.
     pub(crate) fn require_sound(&self) -> Result<(), Error> {
         for image in &self.images {
@@ -118,8 +74,7 @@ impl<'a> Tiff<'a> {
     }
 
     pub(crate) fn require_within_limit(&self) -> Result<(), Error> {
-        let by_size = self.tree.bytes.size.saturating_mul(4096);
-        let limit = self.options.max_decoded.unwrap_or(by_size.max(16 << 30));
+        let limit = self.options.decoded_limit(self.tree.bytes.size);
         if self.work > limit {
             let detail =
                 format!("they decode to {} bytes, more than the limit of {limit}", self.work);
@@ -132,9 +87,9 @@ impl<'a> Tiff<'a> {
         let (chunk, size) = (image.chunks[index], self.tree.bytes.size);
         let there = chunk.len.min(size.saturating_sub(chunk.offset));
         let expected = match &image.coding {
-            Coding::Fixed(_) if there > 0 => return Ok(()),
+            Coding::Fixed(_) if there > 0 || image.is_ambiguous() => return Ok(()),
             Coding::Readable(decoding) => {
-                let expected = decoding.geometry.chunk_len(index);
+                let expected = decoding.geometry.visible_len(index);
                 // A count that is too high does no harm as long as the pixels are there.
                 if there.saturating_mul(decoding.filter.max_expansion()) >= expected {
                     return Ok(());

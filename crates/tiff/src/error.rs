@@ -94,8 +94,8 @@ pub enum Hazard {
         /// How many of them have a directory.
         directories: u64,
     },
-    /// A chunk holds far more than the image's tags account for.
-    #[error("{place} holds far more data than the tags describe, and a rewrite would drop it")]
+    /// A chunk holds more than the image's tags account for.
+    #[error("{place} holds more data than the tags describe, and a rewrite would drop it")]
     UndescribedPixels {
         /// Where.
         place: String,

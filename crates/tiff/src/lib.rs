@@ -32,6 +32,7 @@
 
 #![forbid(unsafe_code)]
 
+mod account;
 mod check;
 mod compare;
 mod cross_check;
@@ -42,6 +43,8 @@ mod error;
 mod image;
 mod options;
 mod pipeline;
+mod pixels;
+mod ranges;
 mod readers;
 mod rewrite;
 mod rows;
@@ -51,7 +54,7 @@ mod trailer;
 mod undo;
 
 pub use check::{Check, Finding};
-pub use compare::{Difference, compare};
+pub use compare::{Difference, compare, dropped_bytes};
 pub use cross_check::CrossCheck;
 pub use decoder_ext::DecoderExt;
 pub use document::{Tiff, is_tiff};

@@ -60,6 +60,11 @@ impl Options<'_> {
         })
     }
 
+    /// The most bytes of pixels that a file of this size may decode to.
+    pub(crate) fn decoded_limit(&self, size: u64) -> u64 {
+        self.max_decoded.unwrap_or(size.saturating_mul(4096).max(16 << 30))
+    }
+
     pub(crate) fn advance(&self, share: f64) -> Result<(), Error> {
         let Some(observer) = self.observer else { return Ok(()) };
         if share > 0.0 {

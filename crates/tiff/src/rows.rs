@@ -6,7 +6,7 @@ use std::ops::Range;
 use lzwkit_filter::{Error as FilterError, OddityLog, Stream};
 
 use crate::image::{Chunk, Decoding, Rows, predictor_for};
-use crate::{Error, Image, Oddities, Oddity, Tiff};
+use crate::{Error, Hazard, Image, Oddities, Oddity, Tiff};
 
 /// Whole chunks are decoded at once. Within a large chunk, reading on costs least.
 pub(crate) struct RowReader<'a> {
@@ -112,8 +112,7 @@ impl<'a> RowReader<'a> {
                 self.tiff.require_sound_chunk(image, chunk)?;
                 let skip = (row - held.start) * plane.row_len;
                 let oddities = self.read_part(image, decoding, chunk, skip, part);
-                let oddities =
-                    oddities.map_err(|cause| Error::in_chunk(image.chunk_place(chunk), cause))?;
+                let oddities = oddities.or_else(|cause| pad(image, chunk, skip, part, cause))?;
                 self.oddities.extend((!oddities.is_empty()).then_some((chunk, oddities)));
                 predictor_for(image.predictor, plane).inspect(|predictor| predictor.undo(part));
             }
@@ -133,7 +132,10 @@ impl<'a> RowReader<'a> {
         let (chunk, whole) = (image.chunks[index], decoding.geometry.chunk_len(index));
         let is_last = skip + part.len() as u64 == whole;
         if image.is_uncompressed() {
-            let range = chunk.offset + skip..chunk.offset + skip + part.len() as u64;
+            let there = chunk.len.min(self.tiff.tree.bytes.size - chunk.offset);
+            let length = there.saturating_sub(skip).min(part.len() as u64);
+            let (part, missing) = part.split_at_mut(length as usize);
+            let range = chunk.offset + skip.min(there)..chunk.offset + skip.min(there) + length;
             if part.len() < SMALL_READ {
                 part.copy_from_slice(self.stored(range)?);
             } else {
@@ -141,6 +143,9 @@ impl<'a> RowReader<'a> {
             }
             if decoding.mirrored {
                 mirror(part);
+            }
+            if !missing.is_empty() {
+                return Err(FilterError::TooShort { decoded: there, expected: whole });
             }
             return Ok(if is_last && chunk.len > whole {
                 Oddity::SurplusData.into()
@@ -155,12 +160,13 @@ impl<'a> RowReader<'a> {
         let reusable = |cursor: &Cursor<'_>| {
             std::ptr::eq(cursor.image, image) && cursor.chunk == index && cursor.position <= skip
         };
-        let mut cursor = self.cursor.take().filter(reusable).unwrap_or_else(|| {
+        let cursor = self.cursor.take().filter(reusable).unwrap_or_else(|| {
             let log = OddityLog::default();
             let stream =
                 decoding.filter.decoder(decoding.stored(self.tiff.tree.bytes, chunk), &log);
             Cursor { image, chunk: index, stream, position: 0, log }
         });
+        let cursor = self.cursor.insert(cursor);
         while cursor.position < skip {
             let length = (skip - cursor.position).min(part.len() as u64);
             cursor.fill(&mut part[..length as usize], whole)?;
@@ -168,11 +174,10 @@ impl<'a> RowReader<'a> {
         }
         cursor.fill(part, whole)?;
         if !is_last {
-            self.cursor = Some(cursor);
             return Ok(Oddities::default());
         }
         cursor.log.note_ending(&mut cursor.stream)?;
-        Ok(cursor.log.get())
+        Ok(self.cursor.take().map(|cursor| cursor.log.get()).unwrap_or_default())
     }
 
     fn decode_whole(
@@ -217,6 +222,31 @@ impl Cursor<'_> {
             part = &mut part[length..];
         }
         Ok(())
+    }
+}
+
+/// Fills up `part` of a tile that ends early, if none of the image is missing.
+fn pad(
+    image: &Image,
+    chunk: usize,
+    skip: u64,
+    part: &mut [u8],
+    cause: FilterError,
+) -> Result<Oddities, Error> {
+    let (geometry, place) = (&image.require_decoding()?.geometry, image.chunk_place(chunk));
+    match cause {
+        FilterError::TooShort { decoded, .. } if decoded >= geometry.visible_len(chunk) => {
+            let good = decoded.saturating_sub(skip).min(part.len() as u64);
+            part[good as usize..].fill(0);
+            Ok(Oddity::MissingPadding.into())
+        }
+        FilterError::TooShort { decoded, .. }
+            if Some(decoded) == geometry.cropped_len(&image.shape, chunk) =>
+        {
+            let detail = "it is cut off at the right edge, which only some readers take".into();
+            Err(Hazard::Unmovable { place, detail }.into())
+        }
+        cause => Err(Error::in_chunk(place, cause)),
     }
 }
 

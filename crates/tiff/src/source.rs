@@ -132,15 +132,3 @@ impl Seek for RangeReader<'_> {
         Ok(self.range.start)
     }
 }
-
-pub(crate) fn same_bytes(mut one: impl BufRead, mut other: impl BufRead) -> io::Result<bool> {
-    loop {
-        let (a, b) = (one.fill_buf()?, other.fill_buf()?);
-        let length = a.len().min(b.len());
-        if length == 0 || a[..length] != b[..length] {
-            return Ok(a.is_empty() && b.is_empty());
-        }
-        one.consume(length);
-        other.consume(length);
-    }
-}

@@ -19,9 +19,7 @@ fuzz_target!(|file: &[u8]| {
     assert!(is_sound, "a damaged image was rewritten");
     rewrite.verify(result.get_ref()).unwrap();
     let result = Tiff::open(result.get_ref()).unwrap();
-    // Stray bytes that now follow uncompressed pixels can look like further planes.
-    let differences = compare(&tiff, &result).unwrap();
-    assert!(differences.iter().all(|it| it.place == "stack"), "{differences:?}");
+    assert_eq!(compare(&tiff, &result).unwrap(), []);
     assert_eq!(tiff.pixel_sha256().unwrap(), result.pixel_sha256().unwrap());
 });
 
@@ -32,5 +30,6 @@ fn settings(file: &[u8]) -> Settings {
     settings.predictor = [PredictorChoice::Auto, PredictorChoice::Keep][choice / 3 % 2];
     settings.strips = [Strips::Regroup, Strips::Keep][choice / 6 % 2];
     settings.effort = [Effort::Normal, Effort::Fast][choice / 12 % 2];
+    settings.drop_unused = choice / 24 % 2 == 1;
     settings
 }

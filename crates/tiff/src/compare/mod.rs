@@ -1,34 +1,34 @@
 //! Whether two documents hold the same pixels and tags.
 
+mod difference;
 mod pixels;
 mod tags;
+mod undescribed;
 
 use std::collections::HashMap;
-use std::fmt;
 
-use crate::{Error, Hazard, Tiff};
+use crate::account::Account;
+use crate::{Error, Tiff};
+pub use difference::Difference;
 pub(crate) use pixels::same_stored_chunks;
 pub(crate) use tags::{Rigour, compare_directories};
-
-/// One way in which two documents differ.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Difference {
-    /// The directory, such as `page 2` or `page 1, EXIF`.
-    pub place: String,
-    /// What differs there.
-    pub detail: String,
-}
+pub use undescribed::dropped_bytes;
+pub(crate) use undescribed::has_in_place;
 
 /// Lists what differs between two documents, other than how they are stored.
 ///
 /// Compression, predictor, fill order, the size of strips or tiles, byte order, offsets and the
 /// width of integers in tags do not count. Images that cannot be decoded are compared by their
-/// stored bytes. Planes without a directory cannot be compared, which counts as a difference.
+/// stored bytes. Planes of `first` that have no directory count, and so do the bytes that its
+/// private tags evidently point to. For other bytes that no tag describes, see [`dropped_bytes`].
 pub fn compare(first: &Tiff<'_>, second: &Tiff<'_>) -> Result<Vec<Difference>, Error> {
     first.require_sound()?;
     second.require_sound()?;
     let mut differences = compare_directories(first, second, Rigour::Meaning)?;
+    let account = Account::of(first)?;
+    if differences.is_empty() {
+        differences = undescribed::compare_targets((first, &account), second)?;
+    }
     let others: HashMap<&str, _> =
         second.images.iter().map(|image| (image.place(), image)).collect();
     for image in &first.images {
@@ -38,15 +38,6 @@ pub fn compare(first: &Tiff<'_>, second: &Tiff<'_>) -> Result<Vec<Difference>, E
                 .extend(detail.map(|detail| Difference { place: image.place.clone(), detail }));
         }
     }
-    if let Some(Hazard::UnlistedPlanes { kind, .. }) = first.hazard()?.or(second.hazard()?) {
-        let detail = "planes that have no directory cannot be compared".into();
-        differences.push(Difference { place: kind.into(), detail });
-    }
+    differences.extend(undescribed::compare_planes((first, &account), second)?);
     Ok(differences)
-}
-
-impl fmt::Display for Difference {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}: {}", self.place, self.detail)
-    }
 }

@@ -1,8 +1,9 @@
 use std::ops::Range;
 
+use lzwkit_io::same_bytes;
+
 use crate::image::{Geometry, Rows};
 use crate::rows::RowReader;
-use crate::source::same_bytes;
 use crate::{Error, Image, Tiff};
 
 type Side<'a> = (&'a Tiff<'a>, &'a Image);

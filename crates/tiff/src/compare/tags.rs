@@ -1,7 +1,8 @@
 use std::collections::{BTreeMap, HashMap};
 
-use super::Difference;
-use crate::source::same_bytes;
+use lzwkit_io::same_bytes;
+
+use super::difference::Difference;
 use crate::structure::{Directory, Entry, Tree, kind, tag};
 use crate::{Error, Tiff};
 
@@ -20,7 +21,7 @@ pub(crate) fn compare_directories(
     second: &Tiff<'_>,
     rigour: Rigour,
 ) -> Result<Vec<Difference>, Error> {
-    let mut differences = Vec::new();
+    let (mut differences, mut verdicts) = (Vec::new(), Verdicts::new());
     let mut differ = |directory: &Directory, detail: String| {
         differences.push(Difference { place: directory.place.clone(), detail });
     };
@@ -33,6 +34,7 @@ pub(crate) fn compare_directories(
                     Side { tree: &first.tree, directory },
                     Side { tree: &second.tree, directory: other },
                     rigour,
+                    &mut verdicts,
                 )?;
                 details.into_iter().for_each(|detail| differ(directory, detail));
             }
@@ -45,6 +47,9 @@ pub(crate) fn compare_directories(
     Ok(differences)
 }
 
+/// What came of comparing long values, which every page may share.
+type Verdicts = HashMap<(Entry, Entry), bool>;
+
 #[derive(Clone, Copy)]
 struct Side<'a> {
     tree: &'a Tree<'a>,
@@ -55,6 +60,7 @@ fn compare_entries(
     first: Side<'_>,
     second: Side<'_>,
     rigour: Rigour,
+    verdicts: &mut Verdicts,
 ) -> Result<Vec<String>, Error> {
     let is_storage = |tag| {
         tag::is_storage(tag)
@@ -62,7 +68,7 @@ fn compare_entries(
     };
     let mut by_tag = BTreeMap::<u16, [Vec<&Entry>; 2]>::new();
     for (index, side) in [first, second].into_iter().enumerate() {
-        let has_pixels = side.directory.get_any(&tag::CHUNK_OFFSETS).is_some();
+        let has_pixels = side.directory.has_pixels();
         if has_pixels {
             by_tag.entry(PIXELS).or_default()[index]
                 .extend(side.directory.get_any(&tag::CHUNK_OFFSETS));
@@ -78,7 +84,7 @@ fn compare_entries(
     for (tag, [ones, others]) in by_tag {
         let mut is_same = ones.len() == others.len();
         for (one, other) in ones.iter().zip(&others).filter(|_| tag != PIXELS) {
-            is_same = is_same && same_entry((first, one), (second, other), rigour)?;
+            is_same = is_same && same_entry((first, one), (second, other), rigour, verdicts)?;
         }
         let verdict = match (&ones[..], &others[..]) {
             _ if is_same => continue,
@@ -103,10 +109,27 @@ fn same_entry(
     (first, one): (Side<'_>, &Entry),
     (second, other): (Side<'_>, &Entry),
     rigour: Rigour,
+    verdicts: &mut Verdicts,
 ) -> Result<bool, Error> {
-    if one.points_to_directories() && other.points_to_directories() {
+    const LONG_VALUE: u64 = 1024;
+    if first.directory.is_pointer(one) && second.directory.is_pointer(other) {
         return Ok(first.targets(one)? == second.targets(other)?);
     }
+    if let Some(&is_same) = verdicts.get(&(*one, *other)) {
+        return Ok(is_same);
+    }
+    let is_same = same_value((first, one), (second, other), rigour)?;
+    if one.len() >= Some(LONG_VALUE) {
+        verdicts.insert((*one, *other), is_same);
+    }
+    Ok(is_same)
+}
+
+fn same_value(
+    (first, one): (Side<'_>, &Entry),
+    (second, other): (Side<'_>, &Entry),
+    rigour: Rigour,
+) -> Result<bool, Error> {
     if (one.kind, one.count) != (other.kind, other.count) {
         let is_widened = rigour == Rigour::Meaning
             && one.count == other.count
@@ -114,9 +137,8 @@ fn same_entry(
         let numbers = |side: Side<'_>, entry| side.tree.numbers(entry, u64::MAX);
         return Ok(is_widened && numbers(first, one)? == numbers(second, other)?);
     }
-    if let Some(&tags) = tag::ATTACHMENTS.iter().find(|tags| tags.0 == one.tag)
-        && let Some(ones) = first.tree.attachments(first.directory, tags)?
-        && let Some(others) = second.tree.attachments(second.directory, tags)?
+    if let Some(ones) = first.tree.attachments(first.directory, one)?
+        && let Some(others) = second.tree.attachments(second.directory, other)?
     {
         let mut pairs = ones.into_iter().zip(others);
         let same = |(one, other)| {

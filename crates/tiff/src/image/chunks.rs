@@ -3,10 +3,11 @@
 use std::collections::HashMap;
 use std::io::{self, BufRead, Read};
 use std::ops::Range;
+use std::sync::Arc;
 
-use lzwkit_filter::OddityLog;
+use lzwkit_filter::{Filter, OddityLog};
 
-use super::{Decoding, Geometry};
+use super::geometry::{Geometry, Shape};
 use crate::source::Bytes;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -25,7 +26,48 @@ impl Chunk {
     }
 }
 
+/// How to get from an image's chunks to its rows.
+pub(crate) struct Decoding {
+    pub(crate) filter: Arc<dyn Filter>,
+    pub(crate) geometry: Geometry,
+    /// FillOrder 2: the bits of each stored byte are mirrored.
+    pub(crate) mirrored: bool,
+    /// RowsPerStrip as it stands, which may be more than the image has.
+    pub(super) declared_rows: Option<u64>,
+}
+
 impl Decoding {
+    /// The length from which the surplus of a chunk is beyond doubt more than sloppiness.
+    pub(crate) fn excessive_len(&self, chunk: usize) -> u64 {
+        self.geometry.padded_chunk_len(chunk).saturating_mul(2).max(2 * SLACK)
+    }
+
+    /// Whether a chunk that decodes to `length` bytes shows that the tags tell only half.
+    ///
+    /// Surplus that is spread over the rows would mean that the end of the chunk is picture.
+    pub(crate) fn is_misdescribed(&self, shape: &Shape, chunk: usize, length: u64) -> bool {
+        let rows = self.geometry.chunk_rows(chunk);
+        let row_len = self.geometry.planes[rows.plane].row_len;
+        let (expected, rows) = (self.geometry.len(&rows), rows.range.end - rows.range.start);
+        if length < expected + SLACK || length == self.geometry.padded_chunk_len(chunk) {
+            return false;
+        }
+        let is_padded = self.declared_rows.and_then(|it| it.checked_mul(row_len)) == Some(length);
+        self.holds_wider_samples(shape, chunk, length)
+            || length >= self.excessive_len(chunk)
+            || (!is_padded && (length - expected).is_multiple_of(rows))
+    }
+
+    /// Whether `length` bytes are enough for samples of, say, 12 bits to take 16 each.
+    pub(super) fn holds_wider_samples(&self, shape: &Shape, chunk: usize, length: u64) -> bool {
+        let rows = self.geometry.chunk_rows(chunk);
+        let bits = if shape.planar { &shape.bits[rows.plane..=rows.plane] } else { &shape.bits };
+        let widened = |&bits: &u16| u64::from(bits).next_power_of_two().div_ceil(8);
+        let pixels = shape.chunk_size().0.saturating_mul(rows.range.end - rows.range.start);
+        let wide_len = pixels.saturating_mul(bits.iter().map(widened).sum());
+        shape.subsampling.is_none() && (self.geometry.len(&rows) + 1..=length).contains(&wide_len)
+    }
+
     /// The stored bytes of a chunk, with their bits the right way round.
     pub(crate) fn stored<'a>(&self, bytes: Bytes<'a>, chunk: Chunk) -> Box<dyn BufRead + 'a> {
         let stored = bytes.reader(chunk.range());
@@ -52,6 +94,9 @@ impl Decoding {
         (chunk.len - stored.limit(), decoded.min(most))
     }
 }
+
+/// A surplus of fewer bytes than this is alignment, or a last code too many.
+const SLACK: u64 = 4;
 
 /// Maps each chunk that repeats an earlier one to that one.
 pub(super) fn find_repeats(chunks: &[Chunk], geometry: Option<&Geometry>) -> HashMap<usize, usize> {

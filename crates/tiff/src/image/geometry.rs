@@ -4,8 +4,25 @@ use std::ops::Range;
 
 use lzwkit_filter::RowFormat;
 
-use super::Layout;
 use crate::ByteOrder;
+
+/// How an image is cut into chunks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Layout {
+    /// Strips of whole rows.
+    Strips {
+        /// The rows in each strip but the last.
+        rows: u64,
+    },
+    /// Tiles, padded at the right and at the bottom.
+    Tiles {
+        /// In pixels.
+        width: u64,
+        /// In pixels.
+        height: u64,
+    },
+}
 
 /// The tags that decide the geometry.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -34,6 +51,8 @@ pub(crate) struct Plane {
     pub(crate) row_len: u64,
     pub(crate) chunk_rows: u64,
     pub(crate) rows: u64,
+    /// The rows of a chunk at the bottom that are within the image.
+    bottom_rows: u64,
     pub(crate) bits: u16,
     /// `None` where a row is not a plain sequence of equal samples.
     pub(crate) format: Option<RowFormat>,
@@ -69,7 +88,8 @@ impl Geometry {
         }
         let chunks_across = shape.width.div_ceil(width);
         let chunks_per_plane = chunks_across.checked_mul(shape.height.div_ceil(height))?;
-        let last_height = if shape.is_tiled() { height } else { (shape.height - 1) % height + 1 };
+        let bottom = (shape.height - 1) % height + 1;
+        let last_height = if shape.is_tiled() { height } else { bottom };
 
         let plane = |bits: &[u16], (across, down): (u64, u64)| {
             let (pixels, chunk_rows) = (width.div_ceil(across), height.div_ceil(down));
@@ -81,7 +101,8 @@ impl Geometry {
             row_len.checked_mul(rows)?.checked_mul(shape.bits.len() as u64)?;
             let format = RowFormat::new(pixels.try_into().ok()?, bits.len(), bits[0].into(), order);
             let format = format.filter(|_| bits.iter().all(|&other| other == bits[0]));
-            Some(Plane { row_len, chunk_rows, rows, bits: bits[0], format })
+            let bottom_rows = bottom.div_ceil(down);
+            Some(Plane { row_len, chunk_rows, rows, bottom_rows, bits: bits[0], format })
         };
         let planes = match (shape.planar, shape.subsampling) {
             (false, None) => vec![plane(&shape.bits, (1, 1))?],
@@ -124,6 +145,23 @@ impl Geometry {
 
     pub(crate) fn chunk_len(&self, chunk: usize) -> u64 {
         self.len(&self.chunk_rows(chunk))
+    }
+
+    /// The length of a chunk's rows within the image. Some writers do not pad tiles below those.
+    pub(crate) fn visible_len(&self, chunk: usize) -> u64 {
+        let plane = &self.planes[self.chunk_rows(chunk).plane];
+        let is_bottom =
+            chunk as u64 % self.chunks_per_plane >= self.chunks_per_plane - self.chunks_across;
+        plane.row_len * if is_bottom { plane.bottom_rows } else { plane.chunk_rows }
+    }
+
+    /// The length of a tile at the right edge if its rows were not padded either.
+    pub(crate) fn cropped_len(&self, shape: &Shape, chunk: usize) -> Option<u64> {
+        let (width, plane) = (shape.chunk_size().0, &self.planes[self.chunk_rows(chunk).plane]);
+        let is_right = (chunk as u64 + 1).is_multiple_of(self.chunks_across);
+        let columns = Some(shape.width % width).filter(|&columns| is_right && columns > 0)?;
+        let pixel_len = plane.row_len.is_multiple_of(width).then(|| plane.row_len / width)?;
+        Some(self.visible_len(chunk) / plane.row_len * columns * pixel_len)
     }
 
     /// The length of a chunk if it were not the last, which is what some writers pad that one to.

@@ -1,33 +1,66 @@
 //! From tags to [`Image`]s, as generously as libtiff.
 
-use std::cell::OnceCell;
-
-use super::chunks::find_repeats;
-use super::{Chunk, Coding, Decoding, Geometry, Image, Layout, NO_PREDICTOR, Shape, predictor_for};
-use crate::structure::{Directory, Tree, compression, tag};
+use super::ambiguity;
+use super::chunks::{Chunk, Decoding, find_repeats};
+use super::geometry::{Geometry, Layout, Shape};
+use super::lengths::Ruler;
+use super::model::{Coding, Image, NO_PREDICTOR};
+use crate::structure::{Directory, Entry, Tree, compression, tag};
 use crate::{Effort, Error, Options};
 
 pub(crate) fn read_images(tree: &Tree<'_>, options: &Options<'_>) -> Result<Vec<Image>, Error> {
-    let mut reader = Reader { tree, options, boundaries: OnceCell::new(), table_entries: 0 };
-    let directories = tree.directories.iter().enumerate();
-    let with_pixels =
-        directories.filter(|(_, directory)| directory.get_any(&tag::CHUNK_OFFSETS).is_some());
-    with_pixels.map(|(index, directory)| reader.image(index, directory)).collect()
+    let mut reader = Reader { tree, options, table_entries: 0 };
+    let with_pixels = tree.directories.iter().enumerate().filter(|it| it.1.has_pixels());
+    let mut images: Vec<Image> = with_pixels
+        .map(|(index, directory)| reader.image(index, directory))
+        .collect::<Result<_, _>>()?;
+
+    let ruler = Ruler::new(tree, &images, options.decoded_limit(tree.bytes.size));
+    let has_counts = |image: &Image| !image.quirks.contains(&NO_BYTE_COUNTS);
+    for image in &mut images {
+        if !has_counts(image) {
+            ruler.stretch(image);
+        }
+        judge_chunk_count(image, &ruler);
+        ruler.settle_subsampling(image);
+        if let Some(why) = ruler.ambiguity(image).filter(|_| has_counts(image)) {
+            image.set_ambiguous(Coding::Opaque(why.into()));
+        }
+    }
+    ambiguity::spread_over_stacks(&mut images);
+    for image in &mut images {
+        ruler.settle(image, has_counts(image));
+        if let Coding::Opaque(why) = &image.coding
+            && (!has_counts(image) || image.compression == compression::OLD_JPEG)
+        {
+            image.coding = Coding::Fixed(why.clone());
+        }
+        if matches!(image.coding, Coding::Fixed(_)) {
+            // Old JPEG writers give offset 0 to strips that are only in the interchange stream.
+            let header = tree.format.header_len();
+            image.chunks.iter_mut().filter(|it| it.offset < header).for_each(|it| it.len = 0);
+        }
+        image.repeats =
+            find_repeats(&image.chunks, image.decoding().map(|decoding| &decoding.geometry));
+        image.quirks.extend(image.chunks.iter().any(Chunk::is_sparse).then_some("sparse-chunks"));
+        image.quirks.extend((!image.repeats.is_empty()).then_some("shared-chunks"));
+    }
+    Ok(images)
 }
 
 const MAX_CHUNKS: u64 = 1 << 26;
 const MAX_ROW_LEN: u64 = 256 << 20;
 const YCBCR: u16 = 6;
+const NO_BYTE_COUNTS: &str = "no-byte-counts";
 
 struct Reader<'a> {
     tree: &'a Tree<'a>,
     options: &'a Options<'a>,
-    /// Sorted offsets at which something other than a chunk starts.
-    boundaries: OnceCell<Vec<u64>>,
     table_entries: u64,
 }
 
 impl Reader<'_> {
+    /// What the tags alone say.
     fn image(&mut self, index: usize, directory: &Directory) -> Result<Image, Error> {
         let compression =
             self.small_number(directory, tag::COMPRESSION)?.unwrap_or(compression::NONE);
@@ -46,39 +79,21 @@ impl Reader<'_> {
             )),
             quirks: Vec::new(),
         };
-        if [compression::NONE, compression::PACK_BITS].contains(&compression)
-            && image.predictor != NO_PREDICTOR
-        {
+        if image.is_uncompressed() && image.predictor != NO_PREDICTOR {
             image.predictor = NO_PREDICTOR;
             image.quirks.push("stale-predictor");
         }
-        let has_counts = self.locate_chunks(directory, &mut image)?;
-
-        if let Some(filter) = self.options.filter(compression, Effort::default()) {
-            let mirrored = self.small_number(directory, tag::FILL_ORDER)? == Some(2);
-            image.quirks.extend(mirrored.then_some("fill-order-2"));
-            image.coding = match Geometry::new(&image.shape, self.tree.format.order) {
-                Some(geometry) => {
-                    self.judge(directory, &image, Decoding { filter, geometry, mirrored })?
-                }
-                None => Coding::Damaged(impossible_size(&image.shape)),
-            };
-            self.settle_lengths(&mut image, has_counts);
-            self.settle_subsampling(&mut image);
+        if let Some(why) = ambiguity::of_tables(self.tree, directory)? {
+            image.chunks = self.chunks_of_every_table(directory)?;
+            image.set_ambiguous(Coding::Fixed(why));
+            return Ok(image);
         }
-        if let Coding::Opaque(why) = &image.coding
-            && (!has_counts || compression == compression::OLD_JPEG)
-        {
-            image.coding = Coding::Fixed(why.clone());
-            // Old JPEG writers give offset 0 to strips that are only in the interchange stream.
-            let header = self.tree.format.header_len();
-            image.chunks.iter_mut().filter(|it| it.offset < header).for_each(|it| it.len = 0);
-        }
-        image.repeats =
-            find_repeats(&image.chunks, image.decoding().map(|decoding| &decoding.geometry));
-        image.quirks.extend((!has_counts).then_some("no-byte-counts"));
-        image.quirks.extend(image.chunks.iter().any(Chunk::is_sparse).then_some("sparse-chunks"));
-        image.quirks.extend((!image.repeats.is_empty()).then_some("shared-chunks"));
+        let [offsets, counts] =
+            [tag::CHUNK_OFFSETS, tag::CHUNK_BYTE_COUNTS].map(|tags| directory.get_any(&tags));
+        let has_counts;
+        (image.chunks, has_counts) = self.chunks(directory, offsets, counts)?;
+        image.quirks.extend((!has_counts).then_some(NO_BYTE_COUNTS));
+        self.judge_coding(directory, &mut image)?;
         Ok(image)
     }
 
@@ -127,127 +142,103 @@ impl Reader<'_> {
         Ok(())
     }
 
-    /// Returns whether the byte counts are given. If not, each chunk reaches to whatever is next.
-    fn locate_chunks(&mut self, directory: &Directory, image: &mut Image) -> Result<bool, Error> {
-        let mut tags = [tag::CHUNK_OFFSETS, tag::CHUNK_BYTE_COUNTS];
-        if !image.shape.is_tiled() {
-            tags.iter_mut().for_each(|tags| tags.reverse());
-        }
-        let [offsets, counts] = tags.map(|tags| directory.get_any(&tags));
+    /// Also returns whether the byte counts are given. If not, only the offsets are true.
+    fn chunks(
+        &mut self,
+        directory: &Directory,
+        offsets: Option<&Entry>,
+        counts: Option<&Entry>,
+    ) -> Result<(Vec<Chunk>, bool), Error> {
         let count = offsets.map_or(0, |entry| entry.count);
         self.count_table_entries(directory, count)?;
-        let [offsets, counts] =
-            [offsets, counts].map(|entry| entry.map(|entry| self.tree.numbers(entry, count)));
-        let (offsets, counts) =
-            (offsets.transpose()?.unwrap_or_default(), counts.transpose()?.unwrap_or_default());
+        let [offsets, counts] = [offsets, counts]
+            .map(|entry| entry.map_or(Ok(Vec::new()), |entry| self.tree.numbers(entry, count)));
+        let (offsets, mut counts) = (offsets?, counts?);
 
         let all_sparse = offsets.iter().all(|&offset| offset == 0);
         let has_counts =
             counts.len() == offsets.len() && (all_sparse || counts.iter().any(|&len| len > 0));
-        if has_counts {
-            image.chunks = offsets
-                .into_iter()
-                .zip(counts)
-                .map(|(offset, len)| Chunk { offset, len })
-                .collect();
-            return Ok(true);
+        if !has_counts {
+            counts = offsets.iter().map(|&offset| offset.min(1)).collect();
         }
-
-        let mut sorted = offsets.clone();
-        sorted.sort_unstable();
-        let boundaries = self.boundaries.get_or_init(|| {
-            let mut starts: Vec<u64> = self.tree.ranges().map(|range| range.start).collect();
-            starts.push(self.tree.bytes.size);
-            starts.sort_unstable();
-            starts
-        });
-        let extent = |offset: u64| {
-            let next = |sorted: &[u64]| {
-                sorted.get(sorted.partition_point(|&other| other <= offset)).copied()
-            };
-            let end = next(boundaries).into_iter().chain(next(&sorted)).min();
-            Chunk { offset, len: if offset == 0 { 0 } else { end.map_or(1, |end| end - offset) } }
-        };
-        image.chunks = offsets.into_iter().map(extent).collect();
-        Ok(false)
+        let chunks = offsets.into_iter().zip(counts).map(|(offset, len)| Chunk { offset, len });
+        Ok((chunks.collect(), has_counts))
     }
 
-    fn judge(
-        &self,
-        directory: &Directory,
-        image: &Image,
-        decoding: Decoding,
-    ) -> Result<Coding, Error> {
-        let (geometry, predictor) = (&decoding.geometry, image.predictor);
-        let (needed, listed) = (geometry.chunk_count(), image.chunks.len() as u64);
-        let Shape { width, height, .. } = image.shape;
-        let miscount = || {
-            format!(
-                "{width} x {height} pixels take {needed} strips or tiles, but {listed} are listed"
-            )
-        };
-        let has_predictor =
-            |plane| predictor == NO_PREDICTOR || predictor_for(predictor, plane).is_some();
-
-        Ok(if self.tree.number_of(directory, tag::DEPTH)? > Some(1) {
-            Coding::Opaque("it is a volume, which is not decoded here".into())
-        } else if listed > needed || (listed < needed && image.shape.subsampling.is_some()) {
-            Coding::Opaque(miscount())
-        } else if listed < needed {
-            Coding::Damaged(miscount())
-        } else if geometry.planes.iter().any(|plane| plane.row_len > MAX_ROW_LEN) {
-            Coding::Oversized(format!(
-                "a row of {width} pixels is longer than the limit of {MAX_ROW_LEN} bytes"
-            ))
-        } else if !geometry.planes.iter().all(has_predictor) {
-            Coding::Opaque(format!(
-                "readers do not agree on predictor {predictor} for such samples"
-            ))
-        } else {
-            Coding::Readable(decoding)
-        })
-    }
-
-    /// Finds the true length of chunks whose byte counts are missing or plainly wrong.
-    fn settle_lengths(&self, image: &mut Image, has_counts: bool) {
-        let is_uncompressed = image.is_uncompressed();
-        let Coding::Readable(decoding) = &image.coding else { return };
-        let is_single = image.chunks.len() == 1;
-        for (index, chunk) in image.chunks.iter_mut().enumerate() {
-            let expected = decoding.geometry.chunk_len(index);
-            if !has_counts && is_uncompressed {
-                chunk.len = chunk.len.min(expected);
-            } else if !has_counts && !chunk.is_sparse() {
-                chunk.len = decoding.measure(self.tree.bytes, *chunk, expected).0.max(1);
-            } else if is_uncompressed && is_single && (1..expected).contains(&chunk.len) {
-                let whole = self.tree.bytes.range(chunk.offset, expected);
-                let overlaps = |whole: &std::ops::Range<u64>| {
-                    self.tree.ranges().any(|other| whole.contains(&other.start))
-                };
-                if whole.is_some_and(|whole| !overlaps(&whole)) {
-                    chunk.len = expected;
-                    image.quirks.push("wrong-byte-count");
-                }
+    /// The chunks by the first and the last entry for strips, and by those for tiles.
+    fn chunks_of_every_table(&mut self, directory: &Directory) -> Result<Vec<Chunk>, Error> {
+        let mut chunks = Vec::new();
+        for tags in tag::CHUNK_OFFSETS.into_iter().zip(tag::CHUNK_BYTE_COUNTS) {
+            let first = (directory.get(tags.0), directory.get(tags.1));
+            let last = (directory.all(tags.0).last(), directory.all(tags.1).last());
+            for (offsets, counts) in [first].into_iter().chain((last != first).then_some(last)) {
+                chunks.extend(self.chunks(directory, offsets, counts)?.0);
             }
         }
+        Ok(chunks)
     }
 
-    /// Some writers declare subsampling, or leave it to the default, and store every sample anyway.
-    fn settle_subsampling(&self, image: &mut Image) {
-        let (Coding::Readable(decoding), Some(_)) = (&mut image.coding, image.shape.subsampling)
-        else {
-            return;
+    fn judge_coding(&self, directory: &Directory, image: &mut Image) -> Result<(), Error> {
+        let (tree, order) = (self.tree, self.tree.format.order);
+        let Some(filter) = self.options.filter(image.compression, Effort::default()) else {
+            return Ok(());
         };
-        let unsubsampled = Shape { subsampling: None, ..image.shape.clone() };
-        let Some(full) = Geometry::new(&unsubsampled, self.tree.format.order) else { return };
-        let probe = if image.shape.planar { full.chunks_per_plane as usize } else { 0 };
-        let full_len = full.chunk_len(probe);
-        if full_len > decoding.geometry.chunk_len(probe)
-            && decoding.measure(self.tree.bytes, image.chunks[probe], full_len).1 == full_len
-        {
-            decoding.geometry = full;
-            image.quirks.push("subsampling-not-applied");
+        let mirrored = self.small_number(directory, tag::FILL_ORDER)? == Some(2);
+        image.quirks.extend(mirrored.then_some("fill-order-2"));
+        if let Some(why) = ambiguity::of_tags(tree, directory, image)? {
+            image.set_ambiguous(Coding::Opaque(why));
+            return Ok(());
         }
+        let Some(geometry) = Geometry::new(&image.shape, order) else {
+            image.coding = Coding::Damaged(impossible_size(&image.shape));
+            return Ok(());
+        };
+        let declared_rows = tree.number_of(directory, tag::ROWS_PER_STRIP)?;
+        let decoding = Decoding { filter, geometry, mirrored, declared_rows };
+        if tree.number_of(directory, tag::DEPTH)? > Some(1) {
+            image.coding = Coding::Opaque("it is a volume, which is not decoded here".into());
+        } else if decoding.geometry.planes.iter().any(|plane| plane.row_len > MAX_ROW_LEN) {
+            image.coding = Coding::Oversized(format!(
+                "a row of {} pixels is longer than the limit of {MAX_ROW_LEN} bytes",
+                image.width()
+            ));
+        } else if let Some(why) = ambiguity::of_predictor(image, &decoding, order) {
+            image.set_ambiguous(Coding::Opaque(why));
+        } else {
+            image.coding = Coding::Readable(decoding);
+        }
+        Ok(())
+    }
+}
+
+/// Leaves an image readable only if it lists as many chunks as its size takes.
+fn judge_chunk_count(image: &mut Image, ruler: &Ruler<'_>) {
+    let Some(decoding) = image.decoding() else { return };
+    let (needed, listed) = (decoding.geometry.chunk_count(), image.chunks.len() as u64);
+    if listed == needed {
+        return;
+    }
+    let Shape { width, height, .. } = image.shape;
+    let why =
+        format!("{width} x {height} pixels take {needed} strips or tiles, but {listed} are listed");
+    if listed > needed {
+        let (used, spare) = image.chunks.split_at(needed as usize);
+        let is_void = |chunk: &Chunk| used.last() == Some(chunk) || ruler.is_empty(*chunk);
+        if spare.iter().all(is_void) {
+            image.chunks.truncate(needed as usize);
+            image.quirks.push("spare-chunks");
+        } else {
+            image.set_ambiguous(Coding::Fixed(why));
+        }
+        return;
+    }
+    // Where a chunk holds the rows of two, RowsPerStrip is wrong and no pixel need be missing.
+    let beyond = decoding.geometry.padded_chunk_len(0) + decoding.geometry.planes[0].row_len;
+    let holds_more = |&first: &Chunk| ruler.measure(decoding, first, beyond).1 == beyond;
+    if image.shape.subsampling.is_some() || image.chunks.first().is_some_and(holds_more) {
+        image.set_ambiguous(Coding::Opaque(why));
+    } else {
+        image.coding = Coding::Damaged(why);
     }
 }
 

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::plan::{Plan, Target, Treatment};
-use super::ranges::Ranges;
 use crate::image::NO_PREDICTOR;
+use crate::ranges::Ranges;
 use crate::structure::{Directory, Entry, Format, compression, kind, tag};
 use crate::{Error, Hazard, Layout};
 
@@ -59,15 +59,9 @@ impl Context<'_> {
 
     fn carry_over(self, directory: &Directory, entry: &Entry) -> Result<NewEntry, Error> {
         let tree = &self.plan.tiff.tree;
-        let attachments = match tag::ATTACHMENTS.iter().find(|tags| tags.0 == entry.tag) {
-            Some(&tags) if directory.get(entry.tag) == Some(entry) => {
-                tree.attachments(directory, tags)?
-            }
-            _ => None,
-        };
-        let value = if entry.points_to_directories() {
+        let value = if directory.is_pointer(entry) {
             Value::Directories(tree.numbers(entry, u64::MAX)?)
-        } else if let Some(ranges) = attachments {
+        } else if let Some(ranges) = tree.attachments(directory, entry)? {
             Value::Attachments(ranges)
         } else if let Some(range) = entry.outside(tree.format) {
             if range.end - range.start <= self.format.offset_len() as u64 {
@@ -114,14 +108,15 @@ impl Context<'_> {
                 &NewEntry { tag, kind: widest, count, value: Value::ChunkOffsets { image } },
             );
         }
-        let Treatment::Recode { geometry, layout } = &self.plan.treatments[image] else {
-            return Ok(());
-        };
-
-        let kind = if geometry.padded_chunk_len(0) < 1 << 30 { kind::LONG } else { widest };
-        for (_, tag) in tags.filter(|tags| present(tags.0) || present(tags.1)) {
-            set(entries, &NewEntry { tag, kind, count, value: Value::ChunkLengths { image } });
+        // The counts of an image that can be decoded may have been corrected.
+        if let Some(old) = tiff.images[image].decoding() {
+            let longest = self.plan.geometry(image).unwrap_or(&old.geometry).padded_chunk_len(0);
+            let kind = if longest < 1 << 30 { kind::LONG } else { widest };
+            for (_, tag) in tags.filter(|tags| present(tags.0) || present(tags.1)) {
+                set(entries, &NewEntry { tag, kind, count, value: Value::ChunkLengths { image } });
+            }
         }
+        let Treatment::Recode { layout, .. } = &self.plan.treatments[image] else { return Ok(()) };
 
         let mut numbers = vec![
             (tag::COMPRESSION, self.target.compression.into(), compression::NONE.into()),
@@ -133,7 +128,7 @@ impl Context<'_> {
             numbers.push((tag::ROWS_PER_STRIP, rows, 0));
         }
         for (tag, number, default) in numbers {
-            let is_repeated = directory.entries.iter().filter(|entry| entry.tag == tag).count() > 1;
+            let is_repeated = directory.all(tag).count() > 1;
             if is_repeated || tiff.tree.number_of(directory, tag)?.unwrap_or(default) != number {
                 let kind = if number <= u16::MAX.into() { kind::SHORT } else { kind::LONG };
                 set(entries, &NewEntry { tag, kind, count: 1, value: Value::Number(number) });

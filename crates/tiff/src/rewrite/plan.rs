@@ -6,8 +6,8 @@ use std::sync::Arc;
 
 use lzwkit_filter::Filter;
 
-use super::hazards::imagej_planes;
-use super::{Codec, Settings, Strips};
+use super::settings::{Codec, Settings, Strips};
+use crate::account::imagej_planes;
 use crate::image::{Coding, Decoding, Geometry, NO_PREDICTOR, Shape};
 use crate::rows::RowReader;
 use crate::structure::compression;
@@ -134,29 +134,6 @@ impl<'a> Plan<'a> {
         (0..self.treatments.len()).map(|image| self.geometry(self.owner(image)).is_some())
     }
 
-    pub(super) fn notes(&self) -> impl Iterator<Item = String> {
-        let mut carried: Vec<(&str, &str, usize)> = Vec::new();
-        for (image, is_recoded) in self.tiff.images.iter().zip(self.are_recoded()) {
-            let why = image.unreadable_because().or((!is_recoded).then_some(FROZEN));
-            let Some(why) = why else { continue };
-            match carried.iter_mut().find(|known| known.0 == why) {
-                Some(known) => known.2 += 1,
-                None => carried.push((why, image.place(), 0)),
-            }
-        }
-        let stale = self.tiff.tree.dangling.first().map(|pointer| {
-            let (place, offset) = (&pointer.place, pointer.offset);
-            format!(
-                "{place}: set to 0 a stale pointer, since there is no directory at offset {offset}"
-            )
-        });
-        let carried = carried.into_iter().map(|(why, place, more)| match more {
-            0 => format!("carried over {place} byte for byte: {why}"),
-            _ => format!("carried over {place} and {more} more byte for byte: {why}"),
-        });
-        carried.chain(stale)
-    }
-
     /// Tiles keep their order in the file, which is part of being cloud-optimised. Strips run on
     /// from one to the next, and ImageJ's planes do too.
     fn ordered_pieces(&self) -> Vec<Piece> {
@@ -212,8 +189,6 @@ impl Target {
         self.compression == compression::NONE
     }
 }
-
-const FROZEN: &str = "the undo record can rebuild only uncompressed, LZW and PackBits data";
 
 /// Every strip starts with an empty table and takes an offset and a count, so small ones cost.
 const TINY_STRIP: u64 = 64 << 10;

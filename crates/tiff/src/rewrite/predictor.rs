@@ -9,8 +9,8 @@ use rayon::prelude::*;
 
 use super::plan::{Plan, Target};
 use super::readability::{Candidates, Readability};
+use super::settings::{Codec, Settings};
 use super::transcode::transcode;
-use super::{Codec, Settings};
 use crate::image::{Geometry, NO_PREDICTOR, Rows, predictor_for};
 use crate::rows::RowReader;
 use crate::structure::compression;

@@ -4,7 +4,7 @@
 use std::collections::BTreeSet;
 
 use super::plan::{Plan, Target};
-use super::{PredictorChoice, Settings};
+use super::settings::{PredictorChoice, Settings};
 use crate::image::{FLOATING_POINT, HORIZONTAL, NO_PREDICTOR, predictor_for};
 use crate::readers::{Audience, Change, Form};
 use crate::structure::Format;

@@ -24,6 +24,9 @@ pub struct Settings {
     pub strips: Strips,
     /// Whether a classic TIFF may become a BigTIFF, where the result would pass 4 GiB.
     pub allow_bigtiff: bool,
+    /// Whether to let go of data that no tag describes or may point to, such as the tiles that an
+    /// update replaced. It never overrides a [`Hazard`](crate::Hazard).
+    pub drop_unused: bool,
     /// Whether to append a record from which the source can be [restored](crate::Tiff::restore).
     ///
     /// Only images that are uncompressed, LZW or PackBits are then recoded. A source that has a

@@ -167,10 +167,9 @@ impl<'a> Transcoder<'a> {
             all |= oddities;
             if oddities.contains(Oddity::SurplusData) && !image.is_uncompressed() {
                 let decoding = image.require_decoding()?;
-                let too_much = (decoding.geometry.padded_chunk_len(chunk) * 2).max(4096);
-                if decoding.measure(self.plan.tiff.tree.bytes, image.chunks[chunk], too_much).1
-                    == too_much
-                {
+                let (bytes, most) = (self.plan.tiff.tree.bytes, decoding.excessive_len(chunk));
+                let decoded = decoding.measure(bytes, image.chunks[chunk], most).1;
+                if decoding.is_misdescribed(&image.shape, chunk, decoded) {
                     return Err(
                         Hazard::UndescribedPixels { place: image.chunk_place(chunk) }.into()
                     );

@@ -1,11 +1,36 @@
 //! Reading a result back, with nothing taken from the writer but the source's digests and pins.
 
-use super::Rewrite;
+use super::measurement::Measurement;
+use super::pinned;
+use super::way_back::WayBack;
+use crate::account::Account;
 use crate::compare::{Rigour, compare_directories, same_stored_chunks};
-use crate::source::same_bytes;
+use crate::digest::Digest;
 use crate::{Error, Image, Source, Tiff};
 
+/// A file that was written and is yet to be [verified](Rewrite::verify).
+#[derive(Debug)]
+#[must_use = "a rewrite should be verified before it replaces anything"]
+pub struct Rewrite<'a> {
+    pub(super) source: &'a Tiff<'a>,
+    pub(super) account: Account,
+    pub(super) way_back: WayBack,
+    pub(super) are_recoded: Vec<bool>,
+    pub(super) digests: Vec<Digest>,
+    pub(super) measurement: Measurement,
+}
+
 impl Rewrite<'_> {
+    /// The size of the result in bytes.
+    pub fn size(&self) -> u64 {
+        self.measurement.size
+    }
+
+    /// The size again, and what there is to know about the result.
+    pub fn measurement(&self) -> &Measurement {
+        &self.measurement
+    }
+
     /// Opens what was written, decodes all of it, and compares it with the source: every directory
     /// and entry, the pixels, the chunks that were carried over and the bytes that were pinned.
     ///
@@ -24,17 +49,7 @@ impl Rewrite<'_> {
         {
             return Err(Error::mismatch(difference.place, difference.detail));
         }
-        for pin in self.account.pins.iter() {
-            if !same_bytes(
-                self.source.tree.bytes.reader(pin.clone()),
-                result.tree.bytes.reader(pin.clone()),
-            )? {
-                return Err(Error::mismatch(
-                    format!("offset {}", pin.start),
-                    "pinned bytes differ",
-                ));
-            }
-        }
+        pinned::verify(&self.account, self.source, &result)?;
         self.verify_images(&result)?;
         self.account.cog.verify(&result)?;
         self.way_back.verify(&result)

@@ -8,12 +8,11 @@ use std::collections::HashMap;
 use std::io::{self, Write};
 use std::ops::Range;
 
-use super::CLASSIC_LIMIT;
-use super::account::Account;
 use super::entries::{Context, NewEntry, Value};
 use super::plan::{Piece, Plan, Target};
 use super::sink::Sink;
 use super::transcode::Payload;
+use crate::account::Account;
 use crate::image::Chunk;
 use crate::structure::{Format, kind, tag};
 use crate::{Error, Hazard};
@@ -103,13 +102,23 @@ impl<'a> Writer<'a> {
         self.end.max(self.account.pins.end())
     }
 
+    /// The size that the pieces so far would come to by another account.
+    pub(super) fn size_by(&self, account: &Account) -> Result<u64, Error> {
+        let Context { plan, target, format, .. } = self.context;
+        let mut counter = Writer::new(plan, account, target, format, Sink::counting())?;
+        for &piece in &plan.pieces {
+            counter.reserve(piece, self.chunks[piece.image()][piece.chunk()].len);
+        }
+        Ok(counter.size())
+    }
+
     pub(super) fn require_addressable(&self) -> Result<(), Error> {
-        let is_addressable = self.context.format.big || self.size() <= CLASSIC_LIMIT;
+        let is_addressable = self.context.format.big || self.size() <= Format::CLASSIC_LIMIT;
         if is_addressable { Ok(()) } else { Err(Hazard::NeedsBigTiff.into()) }
     }
 
-    /// Writes everything but the chunks, and returns the size of the result.
-    pub(super) fn finish(mut self) -> Result<u64, Error> {
+    /// Writes everything but the chunks.
+    pub(super) fn finish(mut self) -> Result<(), Error> {
         self.require_addressable()?;
         for (image, chunks) in self.context.plan.tiff.images.iter().zip(&mut self.chunks) {
             image.repeats.iter().for_each(|(&repeat, &first)| chunks[repeat] = chunks[first]);
@@ -127,8 +136,7 @@ impl<'a> Writer<'a> {
         for pin in self.account.pins.iter() {
             self.copy(pin.clone(), pin.start)?;
         }
-        self.sink.flush()?;
-        Ok(self.size())
+        Ok(self.sink.flush()?)
     }
 
     fn find_room(&self, length: u64, alignment: u64) -> u64 {
@@ -259,9 +267,12 @@ impl<'a> Writer<'a> {
         self.copies.get(range).copied().unwrap_or(range.start)
     }
 
-    /// A pointer that leads to no directory, as 0 does, stays as it is.
     fn new_directory_offset(&self, old: u64) -> u64 {
-        self.context.plan.tiff.tree.index_at(old).map_or(0, |index| self.directories[index])
+        match self.context.plan.tiff.tree.index_at(old) {
+            Some(index) => self.directories[index],
+            None if self.account.is_stale(old) => 0,
+            None => old,
+        }
     }
 
     fn copy(&mut self, range: Range<u64>, offset: u64) -> Result<(), Error> {

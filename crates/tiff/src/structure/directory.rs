@@ -1,6 +1,7 @@
 use std::ops::Range;
 
-use super::{Format, kind, tag};
+use super::format::Format;
+use super::vocabulary::{kind, tag};
 
 /// A directory as it stands: its entries may be unsorted, repeated or of unknown types.
 #[derive(Debug)]
@@ -11,9 +12,24 @@ pub(crate) struct Directory {
     /// What messages call it, such as `page 2, EXIF`.
     pub(crate) place: String,
     pub(crate) page: usize,
+    pub(crate) role: Role,
+    /// The positions of the entries, in the order of their tags.
+    by_tag: Vec<u32>,
 }
 
+/// Whose vocabulary the tags of a directory are in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    /// A page, a SubIFD, or another directory that describes pixels.
+    Image,
+    Exif,
+    Gps,
+    Interop,
+    /// Any number may mean anything.
+    Private,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Entry {
     pub(crate) tag: u16,
     pub(crate) kind: u16,
@@ -31,15 +47,18 @@ impl Directory {
         // Some writers leave out the last pointer of the file.
         let next = rest.get(..format.offset_len()).unwrap_or_default();
         let length = format.count_len() + entries.len() + next.len();
+        let entries: Vec<Entry> =
+            entries.chunks(format.entry_len()).map(|bytes| Entry::parse(format, bytes)).collect();
+        let mut by_tag: Vec<u32> = (0..entries.len() as u32).collect();
+        by_tag.sort_by_key(|&position| entries[position as usize].tag);
         Some(Self {
             range: offset..offset + length as u64,
-            entries: entries
-                .chunks(format.entry_len())
-                .map(|bytes| Entry::parse(format, bytes))
-                .collect(),
+            entries,
             next: format.number(next),
             place: String::new(),
             page: 0,
+            role: Role::Image,
+            by_tag,
         })
     }
 
@@ -61,11 +80,41 @@ impl Directory {
 
     /// Where a tag is repeated, the first wins.
     pub(crate) fn get(&self, tag: u16) -> Option<&Entry> {
-        self.entries.iter().find(|entry| entry.tag == tag)
+        self.all(tag).next()
+    }
+
+    /// Every entry with this tag, in order.
+    pub(crate) fn all(&self, tag: u16) -> impl Iterator<Item = &Entry> {
+        let entry = |&position: &u32| &self.entries[position as usize];
+        let first = self.by_tag.partition_point(|position| entry(position).tag < tag);
+        self.by_tag[first..].iter().map(entry).take_while(move |entry| entry.tag == tag)
     }
 
     pub(crate) fn get_any(&self, tags: &[u16]) -> Option<&Entry> {
         tags.iter().find_map(|&tag| self.get(tag))
+    }
+
+    pub(crate) fn has_pixels(&self) -> bool {
+        self.role == Role::Image && self.get_any(&tag::CHUNK_OFFSETS).is_some()
+    }
+
+    /// Whether it gives a width and a height, as an image's does.
+    pub(crate) fn has_size(&self) -> bool {
+        self.get(tag::WIDTH).is_some() && self.get(tag::HEIGHT).is_some()
+    }
+
+    /// Whether the entry holds the offsets of directories.
+    pub(crate) fn is_pointer(&self, entry: &Entry) -> bool {
+        let is_wide_integer = kind::is_integer(entry.kind) && kind::size(entry.kind) > Some(1);
+        kind::is_directory(entry.kind)
+            || (self.role != Role::Private && tag::POINTERS.contains(&entry.tag) && is_wide_integer)
+    }
+
+    /// Where the field of the entry at this position is in the file.
+    pub(crate) fn field_range(&self, format: Format, position: usize) -> Range<u64> {
+        let end =
+            self.range.start + (format.count_len() + (position + 1) * format.entry_len()) as u64;
+        end - format.offset_len() as u64..end
     }
 
     /// Whether this is a directory at all, and not other bytes that a stale pointer leads to.
@@ -98,10 +147,5 @@ impl Entry {
         let length = self.len().filter(|&length| length > format.offset_len() as u64)?;
         let offset = self.field_as_offset(format);
         Some(offset..offset.saturating_add(length))
-    }
-
-    pub(crate) fn points_to_directories(&self) -> bool {
-        let is_wide_integer = kind::is_integer(self.kind) && kind::size(self.kind) > Some(1);
-        kind::is_directory(self.kind) || (tag::POINTERS.contains(&self.tag) && is_wide_integer)
     }
 }

@@ -8,6 +8,9 @@ pub(crate) struct Format {
 }
 
 impl Format {
+    /// The highest offset in a classic TIFF.
+    pub(crate) const CLASSIC_LIMIT: u64 = u32::MAX as u64;
+
     pub(crate) fn of_header(head: &[u8]) -> Option<Self> {
         let (order, big) = match head.first_chunk()? {
             b"II*\0" => (ByteOrder::Little, false),

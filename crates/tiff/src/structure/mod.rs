@@ -2,10 +2,12 @@
 
 mod directory;
 mod format;
+mod standards;
 mod tree;
 mod vocabulary;
+mod walk;
 
-pub(crate) use directory::{Directory, Entry};
+pub(crate) use directory::{Directory, Entry, Role};
 pub(crate) use format::Format;
 pub(crate) use tree::Tree;
 pub(crate) use vocabulary::{compression, kind, tag};

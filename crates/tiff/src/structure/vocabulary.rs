@@ -3,6 +3,7 @@
 pub(crate) mod tag {
     use tiff::tags::Tag;
 
+    pub(crate) const SUBFILE_TYPE: u16 = Tag::NewSubfileType.to_u16();
     pub(crate) const WIDTH: u16 = Tag::ImageWidth.to_u16();
     pub(crate) const HEIGHT: u16 = Tag::ImageLength.to_u16();
     pub(crate) const BITS_PER_SAMPLE: u16 = Tag::BitsPerSample.to_u16();
@@ -27,17 +28,16 @@ pub(crate) mod tag {
     pub(crate) const GLOBAL_PARAMETERS: u16 = 400;
     pub(crate) const SUBSAMPLING: u16 = 530;
     pub(crate) const DEPTH: u16 = 32997;
+    /// MetaMorph's entry that counts the planes of a stack.
+    pub(crate) const METAMORPH_PLANES: u16 = 33629;
     pub(crate) const MAKER_NOTE: u16 = 37500;
     pub(crate) const INTEROP: u16 = 40965;
-    pub(crate) const FIRST_PRIVATE: u16 = 32768;
 
     pub(crate) const CHUNK_OFFSETS: [u16; 2] = [TILE_OFFSETS, STRIP_OFFSETS];
     pub(crate) const CHUNK_BYTE_COUNTS: [u16; 2] = [TILE_BYTE_COUNTS, STRIP_BYTE_COUNTS];
     pub(crate) const POINTERS: [u16; 5] = [SUB_IFDS, GLOBAL_PARAMETERS, EXIF, GPS, INTEROP];
     /// Offsets and lengths of data that is no chunk: free space, and a JPEG thumbnail.
     pub(crate) const ATTACHMENTS: [(u16, u16); 2] = [(288, 289), (513, 514)];
-    /// Offsets of old-style JPEG's tables, whose lengths no tag gives.
-    pub(crate) const JPEG_TABLE_OFFSETS: [u16; 3] = [519, 520, 521];
 
     /// Whether the tag says only how or where pixels are stored.
     pub(crate) fn is_storage(tag: u16) -> bool {

@@ -49,7 +49,7 @@ impl<'a> Catalogue<'a> {
             let image = tiff.images.binary_search_by_key(&index, |image| image.directory);
             catalogue.images.extend(image.ok());
 
-            let pointer = directory.get(tag::SUB_IFDS).filter(|it| it.points_to_directories());
+            let pointer = directory.get(tag::SUB_IFDS).filter(|it| directory.is_pointer(it));
             let children = pointer.map_or(Ok(Vec::new()), |entry| tree.numbers(entry, u64::MAX))?;
             let offsets = children.into_iter().chain([directory.next]);
             waiting.extend(offsets.rev().filter_map(|offset| tree.index_at(offset)));

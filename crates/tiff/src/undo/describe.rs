@@ -91,7 +91,8 @@ const LARGEST_RETRACED_AHEAD: u64 = 2 << 20;
 impl<'a> Item<'a> {
     fn of(tiff: &Tiff<'_>, entry: &'a Entry) -> Option<Self> {
         let range = entry.outside(tiff.tree.format)?;
-        let holds_offsets = entry.points_to_directories()
+        let holds_offsets = kind::is_directory(entry.kind)
+            || tag::POINTERS.contains(&entry.tag)
             || tag::ATTACHMENTS.iter().any(|tags| tags.0 == entry.tag);
         let what = if tag::is_storage(entry.tag) {
             What::Table(entry)

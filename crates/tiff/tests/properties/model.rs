@@ -106,6 +106,24 @@ impl Form {
         if self.big_endian { bytes.iter().fold(0, push) } else { bytes.iter().rfold(0, push) }
     }
 
+    pub(crate) fn header(self, first: usize) -> Vec<u8> {
+        let magic: &[u64] = if self.bigtiff { &[43, 8, 0] } else { &[42] };
+        let mut header = if self.big_endian { b"MM".to_vec() } else { b"II".to_vec() };
+        header.extend(magic.iter().flat_map(|&number| self.bytes(number, 2)));
+        header.extend(self.bytes(first as u64, self.offset_len()));
+        header
+    }
+
+    /// An entry as it stands in a directory. `offset` counts if the value does not fit.
+    pub(crate) fn entry_bytes(self, Entry { tag, kind, bytes }: &Entry, offset: usize) -> Vec<u8> {
+        let wide = self.offset_len();
+        let mut field =
+            if bytes.len() > wide { self.bytes(offset as u64, wide) } else { bytes.clone() };
+        field.resize(wide, 0);
+        let count = self.bytes((bytes.len() / size_of_type(*kind)) as u64, wide);
+        [self.bytes((*tag).into(), 2), self.bytes((*kind).into(), 2), count, field].concat()
+    }
+
     pub(crate) fn entry(self, tag: u16, kind: u16, numbers: &[usize]) -> Entry {
         let bytes = numbers.iter().flat_map(|&n| self.bytes(n as u64, size_of_type(kind)));
         Entry { tag, kind, bytes: bytes.collect() }

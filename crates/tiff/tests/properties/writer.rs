@@ -1,9 +1,7 @@
 //! Writes a document with its parts scattered: in any order, at odd offsets, with gaps.
 
 use crate::codecs;
-use crate::model::{
-    Cut, Directory, Document, Entry, Form, LONG, LONG8, Picture, SHORT, noise, size_of_type,
-};
+use crate::model::{Cut, Directory, Document, Entry, Form, LONG, LONG8, Picture, SHORT, noise};
 
 /// `stray` goes somewhere between the parts, with nothing pointing to it.
 pub(crate) fn write(document: &Document, stray: &[u8]) -> Vec<u8> {
@@ -42,11 +40,7 @@ impl Writer {
         let form = self.form;
         self.place(stray.to_vec());
         let first = document.pages.iter().rfold(0, |next, page| self.directory(page, next));
-        let magic: &[u64] = if form.bigtiff { &[43, 8, 0] } else { &[42] };
-        let mut header = if form.big_endian { b"MM".to_vec() } else { b"II".to_vec() };
-        header.extend(magic.iter().flat_map(|&number| form.bytes(number, 2)));
-        header.extend(form.bytes(first as u64, form.offset_len()));
-        header
+        form.header(first)
     }
 
     fn place(&mut self, part: Vec<u8>) -> usize {
@@ -65,14 +59,9 @@ impl Writer {
         entries.sort_by_key(|entry| entry.tag);
 
         let mut table = form.bytes(entries.len() as u64, form.count_len());
-        for Entry { tag, kind, mut bytes } in entries {
-            table.extend([tag, kind].iter().flat_map(|&number| form.bytes(number.into(), 2)));
-            table.extend(form.bytes((bytes.len() / size_of_type(kind)) as u64, wide));
-            if bytes.len() > wide {
-                bytes = form.bytes(self.place(bytes) as u64, wide);
-            }
-            bytes.resize(wide, 0);
-            table.extend(bytes);
+        for entry in entries {
+            let offset = if entry.bytes.len() > wide { self.place(entry.bytes.clone()) } else { 0 };
+            table.extend(form.entry_bytes(&entry, offset));
         }
         table.extend(form.bytes(next as u64, wide));
         self.place(table)

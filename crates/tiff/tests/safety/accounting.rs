@@ -206,7 +206,7 @@ fn a_byte_count_that_reaches_over_the_rest_of_the_file_does_no_harm() {
     let text = file.value(270, ASCII, &PRIVATE.repeat(200));
     file.first_page(&with(&entries, &[text, (279, LONG, 1, SIDE * SIDE)]), 0);
     let result = file.rewritten();
-    assert_eq!(result.measurement.notes, ["oddities: junk-after-end"]);
+    assert_eq!(result.measurement.notes, ["page 1: corrected byte counts that were wrong"]);
     assert_eq!(result.occurrences(PRIVATE), 200);
 }
 

@@ -2,7 +2,7 @@
 
 use std::io::Cursor;
 
-use lzwkit_tiff::{Codec, Error, Hazard, Measurement, Settings, Tiff};
+use lzwkit_tiff::{Codec, Error, Hazard, Measurement, Settings, Tiff, compare};
 
 pub(crate) const ASCII: u16 = 2;
 pub(crate) const SHORT: u16 = 3;
@@ -29,6 +29,16 @@ pub(crate) fn pixels() -> Vec<u8> {
 
 pub(crate) fn lzw(plain: &[u8]) -> Vec<u8> {
     weezl::encode::Encoder::with_tiff_size_switch(weezl::BitOrder::Msb, 8).encode(plain).unwrap()
+}
+
+pub(crate) fn noise(length: usize) -> Vec<u8> {
+    let next = |state: &u64| Some(state.wrapping_mul(0x5851_f42d_4c95_7f2d).wrapping_add(11));
+    std::iter::successors(Some(1 << 40), next).take(length).map(|it| (it >> 56) as u8).collect()
+}
+
+pub(crate) fn differences(one: &File, other: &File) -> Vec<String> {
+    let found = compare(&Tiff::open(&one.0).unwrap(), &Tiff::open(&other.0).unwrap());
+    found.unwrap().iter().map(ToString::to_string).collect()
 }
 
 /// `entries` with each of `changes` in place of the entry of its tag, or added; sorted.
@@ -97,11 +107,24 @@ impl File {
     }
 
     pub(crate) fn try_rewrite(&self, codec: Codec) -> Result<Rewritten, Error> {
-        let (tiff, mut output) = (Tiff::open(&self.0)?, Cursor::new(Vec::new()));
         let mut settings = Settings::default();
         settings.codec = codec;
-        let rewrite = tiff.rewrite(&settings, &mut output)?;
+        self.try_rewrite_with(&settings)
+    }
+
+    #[track_caller]
+    pub(crate) fn without_unused(&self) -> Rewritten {
+        let mut settings = Settings::default();
+        settings.drop_unused = true;
+        self.try_rewrite_with(&settings).unwrap()
+    }
+
+    /// What verification accepts, `compare` must accept too.
+    pub(crate) fn try_rewrite_with(&self, settings: &Settings) -> Result<Rewritten, Error> {
+        let (tiff, mut output) = (Tiff::open(&self.0)?, Cursor::new(Vec::new()));
+        let rewrite = tiff.rewrite(settings, &mut output)?;
         rewrite.verify(output.get_ref())?;
+        assert_eq!(compare(&tiff, &Tiff::open(output.get_ref())?)?, []);
         Ok(Rewritten { bytes: output.into_inner(), measurement: rewrite.measurement().clone() })
     }
 

@@ -1,13 +1,6 @@
 //! `compare` minds what is stored, and not how.
 
-use lzwkit_tiff::{Tiff, compare};
-
 use crate::assemble::*;
-
-fn differences(one: &File, other: &File) -> Vec<String> {
-    let found = compare(&Tiff::open(&one.0).unwrap(), &Tiff::open(&other.0).unwrap());
-    found.unwrap().iter().map(ToString::to_string).collect()
-}
 
 /// The [`pixels`] in two tiles that reach past the bottom, with `padding` there.
 fn tiled(padding: u8, spoil: impl Fn(&mut [u8])) -> File {
@@ -54,4 +47,24 @@ fn short_values_are_shown_with_their_control_characters_escaped() {
             "page 1: tag 296 (ResolutionUnit) differs: 2 and 3"
         ]
     );
+}
+
+#[test]
+fn planes_without_directories_are_compared() {
+    let stack = |planes: &[u8]| {
+        let (mut file, entries) = File::with_pixels();
+        file.put(planes);
+        let label = file.value(270, ASCII, b"ImageJ=1.54f\nimages=2\n\0\0");
+        file.first_page(&with(&entries, &[label]), 0);
+        file
+    };
+    assert_eq!(differences(&stack(&pixels()), &stack(&pixels())), [""; 0]);
+    for other in [noise(pixels().len()), Vec::new()] {
+        assert_eq!(
+            differences(&stack(&pixels()), &stack(&other)),
+            [
+                "ImageJ stack: planes that have no directory differ, or are lost and cannot be compared"
+            ]
+        );
+    }
 }

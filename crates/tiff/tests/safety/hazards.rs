@@ -82,16 +82,12 @@ fn data_that_lists_the_pages_is_refused() {
 }
 
 #[test]
-fn a_signature_and_a_dangling_pointer_to_metadata_are_refused() {
+fn a_signature_and_metadata_that_has_lost_a_value_are_refused() {
     let (mut file, entries) = File::with_pixels();
     let mut signed = file.clone();
     signed.first_page(&with(&entries, &[(52545, UNDEFINED, 4, 0)]), 0);
     assert_eq!(signed.hazard(), Hazard::Signed);
-    let undescribed = file.put(&[0xEE; 40]);
-    let implausible = 8;
-    for offset in [undescribed, implausible] {
-        let mut file = file.clone();
-        file.first_page(&with(&entries, &[(34665, LONG, 1, offset)]), 0);
-        assert_eq!(file.hazard(), Hazard::UnreadableMetadata { place: "page 1, EXIF".into() });
-    }
+    let exif = file.directory(&[(36867, ASCII, 20, 900_000)], 0);
+    file.first_page(&with(&entries, &[(34665, LONG, 1, exif)]), 0);
+    assert_eq!(file.hazard(), Hazard::UnreadableMetadata { place: "page 1, EXIF".into() });
 }

@@ -1,11 +1,15 @@
 //! Files as they really are, assembled byte by byte: nothing is lost, and nothing ordinary refused.
 
 mod accounting;
+mod ambiguity;
 mod assemble;
 mod bounds;
 mod cog;
 mod comparing;
 mod hazards;
+mod ordinary;
+mod pointers;
 mod stacks;
 mod strays;
+mod unused;
 mod verification;

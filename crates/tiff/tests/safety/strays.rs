@@ -22,17 +22,39 @@ fn an_old_jpeg_strip_at_offset_zero_is_not_the_header() {
 }
 
 #[test]
-fn a_stale_pointer_to_exif_among_the_pixels_becomes_zero() {
-    let (mut file, entries) = File::with_pixels();
-    let last_row = 8 + SIDE * (SIDE - 1);
-    let mut private = file.clone();
-    file.first_page(&with(&entries, &[(34665, LONG, 1, last_row)]), 0);
-    let result = file.rewritten();
-    result.assert_notes("page 1, EXIF: set to 0 a stale pointer");
-    assert_eq!(result.occurrences(&[0x69, 0x87, 4, 0, 1, 0, 0, 0, 0, 0, 0, 0]), 1);
+fn a_stale_pointer_to_exif_becomes_zero() {
+    for offset in [4, 8, 8 + SIDE * (SIDE - 1), 900_000] {
+        let (mut file, entries) = File::with_pixels();
+        file.first_page(&with(&entries, &[(34665, LONG, 1, offset)]), 0);
+        let result = file.rewritten();
+        result.assert_notes("page 1, EXIF: set to 0 a stale pointer");
+        assert_eq!(result.occurrences(&[0x69, 0x87, 4, 0, 1, 0, 0, 0, 0, 0, 0, 0]), 1);
+    }
+}
 
-    private.first_page(&with(&entries, &[(65000, 13, 1, last_row)]), 0);
-    assert!(matches!(private.hazard(), lzwkit_tiff::Hazard::UnreadableMetadata { .. }));
+#[test]
+fn a_pointer_to_exif_that_leads_to_a_page_still_does() {
+    for to_second in [false, true] {
+        let (mut file, entries) = File::with_pixels();
+        let second = file.directory(&entries, 0);
+        let target = if to_second { second } else { file.0.len() as u32 };
+        file.first_page(&with(&entries, &[(34665, LONG, 1, target)]), second);
+        let result = file.rewritten();
+        assert!(result.is_small() && result.measurement.notes.is_empty());
+        assert_eq!(lzwkit_tiff::Tiff::open(&result.bytes).unwrap().page_count(), 2);
+    }
+}
+
+/// Olympus has its own use for the number of the GPS tag.
+#[test]
+fn a_pointer_to_metadata_that_leads_to_other_data_keeps_it() {
+    let mut file = File::new();
+    let record = file.put(&[0xEE; 40]);
+    let entries = file.strip(1, &pixels());
+    file.first_page(&with(&entries, &[(34853, LONG, 1, record)]), 0);
+    let result = file.without_unused();
+    assert!(result.holds_at(record, &[0xEE; 40]));
+    assert_eq!(result.occurrences(&[0x25, 0x88, 4, 0, 1, 0, 0, 0, 8, 0, 0, 0]), 1);
 }
 
 #[test]

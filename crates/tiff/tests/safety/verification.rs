@@ -60,6 +60,21 @@ fn one_wrong_bit_is_found_wherever_it_is() {
 }
 
 #[test]
+fn a_pinned_value_whose_entry_leads_to_a_copy_is_found() {
+    let mut file = File::new();
+    let (note, copy) = (file.value(37500, UNDEFINED, LENS), file.value(1, UNDEFINED, LENS));
+    let entries = file.strip(1, &pixels());
+    file.first_page(&with(&entries, &[note, (65_000, LONG, 1, copy.3)]), 0);
+    let (tiff, mut output) = (Tiff::open(&file.0).unwrap(), Cursor::new(Vec::new()));
+    let rewrite = tiff.rewrite(&Settings::default(), &mut output).unwrap();
+    let mut result = output.into_inner();
+    let field = find(&result, &[0x7c, 0x92, 7, 0]) + 8;
+    result[field] = copy.3 as u8;
+    let said = rewrite.verify(&result).unwrap_err().to_string();
+    assert!(said.ends_with("the value of tag 37500 has left its offset"), "{said}");
+}
+
+#[test]
 fn rows_that_change_places_are_found() {
     let said = verdict(Codec::None, |result| {
         let start = find(result, &pixels());

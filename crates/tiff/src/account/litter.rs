@@ -3,17 +3,20 @@
 use std::cmp::Reverse;
 use std::ops::{AddAssign, Range};
 
-use super::ranges::Ranges;
 use crate::Error;
-use crate::structure::{Directory, Format, Tree, tag};
+use crate::ranges::Ranges;
+use crate::structure::{Directory, Entry, Format, Tree, tag};
 
 /// Numbers of bytes.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) struct Litter {
     pub(super) dead: u64,
     /// Padding other than zeros.
     pub(super) padding: u64,
 }
+
+/// How far into a gap directories and numbers are looked for.
+pub(super) const MOST_SEARCHED: u64 = 16 << 20;
 
 /// Tells litter from data.
 pub(super) struct Sieve<'a> {
@@ -21,39 +24,96 @@ pub(super) struct Sieve<'a> {
     dead: Ranges,
     /// The live directories, in their order in the file.
     directories: Vec<&'a Directory>,
+    /// What was found that once described this file's pages.
+    pub(super) outdated: Vec<Range<u64>>,
+    /// The offsets of the directories that were found, in order.
+    pub(super) unlinked: Vec<u64>,
 }
 
 impl<'a> Sieve<'a> {
     /// A sieve for the gaps `searched`.
     pub(super) fn new(
         tree: &'a Tree<'a>,
-        searched: &[Range<u64>],
+        searched: impl Iterator<Item = Range<u64>>,
         all_gaps: &Ranges,
     ) -> Result<Self, Error> {
         let mut directories: Vec<_> = tree.directories.iter().collect();
         directories.sort_unstable_by_key(|directory| directory.range.start);
-        Ok(Self { tree, dead: dead_structure(tree, searched, all_gaps)?, directories })
+        let (dead, outdated, unlinked) = Default::default();
+        let (mut sieve, mut dead_parts) =
+            (Self { tree, dead, directories, outdated, unlinked }, Vec::new());
+        for gap in searched {
+            sieve.find_structure(gap, all_gaps, &mut dead_parts)?;
+        }
+        Ok(Self { dead: dead_parts.into_iter().collect(), ..sieve })
     }
 
     /// The litter in `gap`, if it holds nothing else.
     ///
     /// It is all or nothing, because a directory amid other data belongs to that data, as the EXIF
     /// of an embedded JPEG does.
-    pub(super) fn litter_in(&self, gap: &Range<u64>) -> Result<Option<Litter>, Error> {
+    pub(super) fn litter_in(&mut self, gap: &Range<u64>) -> Result<Option<Litter>, Error> {
         let mut litter = Litter { dead: gap.end - gap.start, padding: 0 };
         for rest in self.dead.complement(gap.clone()).iter() {
             let length = rest.end - rest.start;
             if self.tree.bytes.is_zero(rest.clone())? {
                 litter.dead -= length;
-            } else if !self.is_spare_copies(&rest)? {
-                if !is_padding(self.tree, &rest)? {
-                    return Ok(None);
-                }
+            } else if self.is_spare_copies(&rest)? {
+                self.outdated.push(rest);
+            } else if is_padding(self.tree, &rest)? {
                 litter.dead -= length;
                 litter.padding += length;
+            } else {
+                return Ok(None);
             }
         }
         Ok(Some(litter))
+    }
+
+    /// Adds to `dead` the headers and directories in `gap` that nothing uses, and their values.
+    fn find_structure(
+        &mut self,
+        gap: Range<u64>,
+        all_gaps: &Ranges,
+        dead: &mut Vec<Range<u64>>,
+    ) -> Result<(), Error> {
+        let (tree, format) = (self.tree, self.tree.format);
+        let bytes = tree.bytes.read(gap.start, (gap.end - gap.start).min(MOST_SEARCHED))?;
+        // Some writers leave a spare copy of a pointer.
+        if bytes.len() == format.offset_len()
+            && let Some(target) = tree.index_at(format.number(&bytes))
+        {
+            dead.push(gap.clone());
+            self.outdated.extend(tree.directories[target].has_pixels().then(|| gap.clone()));
+        }
+        let mut at = 0;
+        while at < bytes.len() {
+            let offset = gap.start + at as u64;
+            // Pillow appends each page as a file of its own, header and all.
+            if Format::of_header(&bytes[at..]) == Some(format) {
+                dead.push(offset..offset + format.header_len());
+                self.outdated.push(offset..offset + format.header_len());
+            }
+            let Some(directory) = Directory::parse_if_evident(format, offset, &bytes[at..]) else {
+                at += 1;
+                continue;
+            };
+            at = (directory.range.end - gap.start) as usize;
+            self.unlinked.push(offset);
+            let values = directory.entries.iter().filter_map(|entry| entry.outside(format));
+            let is_whole = values.clone().all(|value| value.end <= tree.bytes.size);
+            let parts =
+                values.filter(|it| it.end <= tree.bytes.size).chain([directory.range.clone()]);
+            let is_image = directory.has_size() || directory.has_pixels();
+            if is_image {
+                self.outdated.extend(parts.clone());
+            }
+            let is_gap = |offset| all_gaps.around(offset).is_some();
+            if is_whole && (!is_image || is_outdated(tree, &directory, is_gap)?) {
+                dead.extend(parts);
+            }
+        }
+        Ok(())
     }
 
     /// Whether `range` holds only zeros and copies of values that are still in use.
@@ -96,51 +156,18 @@ impl AddAssign for Litter {
     }
 }
 
-/// The headers and directories in the gaps `searched` that nothing uses, and their values.
-fn dead_structure(
-    tree: &Tree<'_>,
-    searched: &[Range<u64>],
-    all_gaps: &Ranges,
-) -> Result<Ranges, Error> {
-    const MOST_SEARCHED: u64 = 4 << 20;
-    let (format, mut dead) = (tree.format, Vec::new());
-    for gap in searched {
-        let bytes = tree.bytes.read(gap.start, (gap.end - gap.start).min(MOST_SEARCHED))?;
-        // Some writers leave a spare copy of a pointer.
-        if bytes.len() == format.offset_len() && tree.index_at(format.number(&bytes)).is_some() {
-            dead.push(gap.clone());
-        }
-        let mut at = 0;
-        while at < bytes.len() {
-            let offset = gap.start + at as u64;
-            // Pillow appends each page as a file of its own, header and all.
-            if Format::of_header(&bytes[at..]) == Some(format) {
-                dead.push(offset..offset + format.header_len());
-            }
-            let Some(directory) = Directory::parse_if_evident(format, offset, &bytes[at..]) else {
-                at += 1;
-                continue;
-            };
-            at = (directory.range.end - gap.start) as usize;
-            let values = directory.entries.iter().filter_map(|entry| entry.outside(format));
-            if values.clone().all(|value| value.end <= tree.bytes.size)
-                && !has_pixels_of_its_own(tree, &directory, all_gaps)?
-            {
-                dead.extend(values.chain([directory.range.clone()]));
-            }
-        }
-    }
-    Ok(dead.into_iter().collect())
-}
-
-/// A page that was unlinked is more than a stale copy.
-fn has_pixels_of_its_own(
+/// Whether a directory outside the tree is an old copy of a page's. A page that was unlinked is
+/// more than that: it has pixels of its own.
+pub(super) fn is_outdated(
     tree: &Tree<'_>,
     directory: &Directory,
-    gaps: &Ranges,
+    is_gap: impl Fn(u64) -> bool,
 ) -> Result<bool, Error> {
-    let Some(offsets) = directory.get_any(&tag::CHUNK_OFFSETS) else { return Ok(false) };
-    Ok(tree.numbers(offsets, 16)?.into_iter().any(|offset| gaps.around(offset).is_some()))
+    let is_there = |it: &&Entry| it.outside(tree.format).is_none_or(|it| it.end <= tree.bytes.size);
+    Ok(match directory.get_any(&tag::CHUNK_OFFSETS).filter(is_there) {
+        Some(offsets) => !tree.numbers(offsets, 16)?.into_iter().any(is_gap),
+        None => directory.has_size(),
+    })
 }
 
 fn trim_zeros(bytes: &[u8]) -> &[u8] {

@@ -6,16 +6,16 @@ use crate::{Error, Image, Tiff};
 
 /// For any other file, the text is empty and there is no frame.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Cog {
-    pub(super) text: Vec<u8>,
+pub(crate) struct Cog {
+    pub(crate) text: Vec<u8>,
     /// The bytes before each chunk, which give its length.
-    pub(super) leader: u64,
+    pub(crate) leader: u64,
     /// The bytes after each chunk, which repeat its end.
-    pub(super) trailer: u64,
+    pub(crate) trailer: u64,
 }
 
 impl Cog {
-    pub(super) fn of(tree: &Tree<'_>) -> Result<Self, Error> {
+    pub(crate) fn of(tree: &Tree<'_>) -> Result<Self, Error> {
         let start = tree.format.header_len();
         let line = tree.bytes.read(start, FIRST_LINE_LEN)?;
         let digits =
@@ -33,7 +33,7 @@ impl Cog {
     }
 
     /// Checks that a result has these marks. GDAL trusts them over the tags.
-    pub(super) fn verify(&self, result: &Tiff<'_>) -> Result<(), Error> {
+    pub(crate) fn verify(&self, result: &Tiff<'_>) -> Result<(), Error> {
         if Self::of(&result.tree)?.text != self.text {
             return Err(Error::mismatch("header", "the text of the COG differs"));
         }

@@ -2,36 +2,40 @@ use std::ops::Range;
 
 /// A set of file offsets, as sorted ranges that do not touch.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Ranges(Vec<Range<u64>>);
+pub(crate) struct Ranges(Vec<Range<u64>>);
 
 impl Ranges {
-    pub(super) fn iter(&self) -> impl Iterator<Item = Range<u64>> {
+    pub(crate) fn iter(&self) -> impl Iterator<Item = Range<u64>> {
         self.0.iter().cloned()
     }
 
-    pub(super) fn len(&self) -> u64 {
+    pub(crate) fn len(&self) -> u64 {
         self.iter().map(|range| range.end - range.start).sum()
     }
 
-    pub(super) fn end(&self) -> u64 {
+    pub(crate) fn end(&self) -> u64 {
         self.0.last().map_or(0, |last| last.end)
     }
 
-    pub(super) fn first_overlap(&self, range: &Range<u64>) -> Option<Range<u64>> {
+    pub(crate) fn first_overlap(&self, range: &Range<u64>) -> Option<Range<u64>> {
         let first = self.0.get(self.0.partition_point(|own| own.end <= range.start))?;
         (first.start < range.end).then(|| first.clone())
     }
 
-    pub(super) fn around(&self, offset: u64) -> Option<Range<u64>> {
+    pub(crate) fn around(&self, offset: u64) -> Option<Range<u64>> {
         self.first_overlap(&(offset..offset.saturating_add(1)))
     }
 
-    pub(super) fn covers(&self, range: &Range<u64>) -> bool {
+    pub(crate) fn covers(&self, range: &Range<u64>) -> bool {
         self.around(range.start).is_some_and(|own| range.end <= own.end)
     }
 
+    pub(crate) fn within(&self, whole: &Range<u64>) -> Self {
+        self.iter().map(|range| range.start.max(whole.start)..range.end.min(whole.end)).collect()
+    }
+
     /// What the set leaves of `whole`.
-    pub(super) fn complement(&self, whole: Range<u64>) -> Self {
+    pub(crate) fn complement(&self, whole: Range<u64>) -> Self {
         let from = &self.0[self.0.partition_point(|own| own.end <= whole.start)..];
         let within = &from[..from.partition_point(|own| own.start < whole.end)];
         let starts = std::iter::once(whole.start).chain(within.iter().map(|range| range.end));

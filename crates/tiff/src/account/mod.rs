@@ -1,0 +1,149 @@
+//! Accounting for every byte of a file, by one rule:
+//!
+//! **What a number that we do not understand may point to stays at its offset.** So does data that
+//! no tag describes, since a program may find it by its place. What the tags describe may move, and
+//! what is only zeros or litter may go.
+//!
+//! Holding a target is right whether or not the number was an offset, so chance costs some room and
+//! never a refusal. `map` says what each byte is, and `reach` follows the `numbers` to their
+//! `targets`. A file is refused only for an index of its pixels, for `stacks` of planes without
+//! directories, and for the few `formats` that no rule can see.
+
+mod cog;
+mod formats;
+mod holds;
+mod litter;
+mod map;
+mod numbers;
+mod reach;
+mod stacks;
+mod tally;
+mod targets;
+
+use std::ops::Range;
+
+use crate::ranges::Ranges;
+use crate::structure::{Format, Tree, tag};
+use crate::{Error, Hazard, Tiff};
+pub(crate) use cog::Cog;
+pub(crate) use formats::refuse_known_formats;
+use litter::Litter;
+use map::{Content, Map};
+pub(crate) use reach::Pointer;
+use reach::Reach;
+pub(crate) use stacks::{UnlistedPlanes, imagej_planes};
+
+/// What has to stay, and what may go.
+#[derive(Clone, Debug)]
+pub(crate) struct Account {
+    pub(crate) cog: Cog,
+    /// The bytes that keep their offsets.
+    pub(crate) pins: Ranges,
+    /// The data that no tag describes or may point to. It is pinned unless it is let go.
+    pub(crate) unused: Ranges,
+    pub(crate) unlisted_planes: Option<UnlistedPlanes>,
+    body: Range<u64>,
+    reach: Reach,
+    /// The gaps that hold more than zeros, with their litter if they hold nothing else.
+    gaps: Vec<(Range<u64>, Option<Litter>)>,
+}
+
+impl Account {
+    pub(crate) fn of(tiff: &Tiff<'_>) -> Result<Self, Error> {
+        let map = Map::of(tiff)?;
+        let reach = Reach::of(tiff, &map)?;
+        let gaps = map.gaps.iter().filter_map(|gap| match gap.content {
+            Content::Zeros => None,
+            Content::Litter(litter) => Some((gap.range.clone(), Some(litter))),
+            Content::Data => Some((gap.range.clone(), None)),
+        });
+        Ok(Self {
+            pins: reach.from_anywhere.within(&map.body),
+            unused: map.data().filter(|gap| !reach.from_tags.covers(gap)).collect(),
+            unlisted_planes: UnlistedPlanes::find(tiff, &map, &reach.pointers)?,
+            gaps: gaps.collect(),
+            reach,
+            body: map.body,
+            cog: map.cog,
+        })
+    }
+
+    /// The same account, with the unused data let go.
+    pub(crate) fn without_unused(&self) -> Self {
+        Self { pins: self.reach.from_tags.within(&self.body), ..self.clone() }
+    }
+
+    /// Refuses a file in which holding bytes in place is not enough.
+    pub(crate) fn require_movable(&self, tree: &Tree<'_>) -> Result<(), Hazard> {
+        if let Some(planes) = &self.unlisted_planes {
+            return Err(planes.hazard());
+        }
+        let data_end = self.gaps.iter().rfind(|gap| gap.1.is_none()).map(|gap| gap.0.end);
+        if !tree.format.big && data_end > Some(Format::CLASSIC_LIMIT) {
+            let detail = "the file goes on past 4 GiB, where its offsets cannot reach".into();
+            return Err(Hazard::Unmovable { place: "header".into(), detail });
+        }
+        if let Some(place) = self.reach.index.clone() {
+            return Err(Hazard::PrivateIndex { place });
+        }
+        // In a longer result, other bytes would come to stand in for the values that it has lost.
+        match tree.dangling.iter().find(|it| it.is_cut_short && !self.is_stale(it.offset)) {
+            Some(pointer) => Err(Hazard::UnreadableMetadata { place: pointer.place.clone() }),
+            None => Ok(()),
+        }
+    }
+
+    /// Whether a pointer that leads to no directory stands for nothing, and is set to 0.
+    pub(crate) fn is_stale(&self, offset: u64) -> bool {
+        self.pins.around(offset).is_none()
+    }
+
+    /// The entries that are all but certain to point to something.
+    pub(crate) fn pointers(&self) -> &[Pointer] {
+        &self.reach.pointers
+    }
+
+    /// Whether an integer that we do not understand leads into this part of a chunk.
+    pub(crate) fn is_pointed_into(&self, range: &Range<u64>) -> bool {
+        let strays = &self.reach.strays;
+        strays.get(strays.partition_point(|&it| it < range.start)).is_some_and(|it| *it < range.end)
+    }
+
+    /// How many bytes of unused data are let go.
+    pub(crate) fn dropped_len(&self) -> u64 {
+        let dropped = self.unused.iter().filter(|range| !self.pins.covers(range));
+        dropped.map(|range| range.end - range.start).sum()
+    }
+
+    pub(crate) fn notes(&self, tree: &Tree<'_>) -> impl Iterator<Item = String> + use<> {
+        let (mut litter, mut kept) = (Litter::default(), 0);
+        for (range, content) in &self.gaps {
+            if self.pins.covers(range) {
+                kept += range.end - range.start;
+            } else {
+                litter += content.unwrap_or_default();
+            }
+        }
+        let (Litter { dead, padding }, dropped) = (litter, self.dropped_len());
+        let has_maker_note = tree
+            .entries()
+            .any(|(_, entry)| entry.tag == tag::MAKER_NOTE && entry.outside(tree.format).is_some());
+        let pointer = self.pointers().iter().find(|pointer| pointer.tag != tag::MAKER_NOTE);
+        let stale = tree.dangling.iter().find(|pointer| self.is_stale(pointer.offset));
+        let notes = [
+            stale.map(|it| {
+                let (place, offset) = (&it.place, it.offset);
+                format!("{place}: set to 0 a stale pointer, since there is no directory at offset {offset}")
+            }),
+            (dead > 0)
+                .then(|| format!("dropped {dead} bytes of dead directories and unused values")),
+            (padding > 0).then(|| format!("dropped {padding} bytes of padding that were not zero")),
+            (dropped > 0).then(|| format!("dropped {dropped} bytes that no tag describes")),
+            (kept > 0)
+                .then(|| format!("kept {kept} bytes that no tag describes at their old offsets")),
+            has_maker_note.then(|| "kept the maker note at its old offset".to_owned()),
+            pointer.map(|it| format!("kept what {} may point to at its old offset", tag::name(it.tag))),
+        ];
+        notes.into_iter().flatten()
+    }
+}

@@ -1,0 +1,153 @@
+//! One rewrite of one file, from its account to its measurement.
+
+use super::measurement::Measurement;
+use super::plan::{Plan, Target};
+use super::readability::Readability;
+use super::settings::{Codec, Settings, Strips};
+use super::sink::Sink;
+use super::transcode::{Reading, transcode};
+use super::way_back::WayBack;
+use super::writer::Writer;
+use super::{notes, predictor};
+use crate::account::{Account, refuse_known_formats};
+use crate::structure::Format;
+use crate::{Error, Hazard, Image, Tiff};
+
+/// What is settled before any pixel is read.
+pub(super) struct Job<'a> {
+    settings: Settings,
+    pub(super) account: Account,
+    pub(super) way_back: WayBack,
+    pub(super) plan: Plan<'a>,
+    readability: Readability,
+}
+
+impl<'a> Job<'a> {
+    pub(super) fn new(tiff: &'a Tiff<'a>, settings: &Settings) -> Result<Self, Error> {
+        refuse_known_formats(tiff)?;
+        tiff.require_sound()?;
+        let account = Account::of(tiff)?;
+        account.require_movable(&tiff.tree)?;
+        let account = if settings.drop_unused { account.without_unused() } else { account };
+        // The text of a COG promises an order, even of strips, that alternates image and mask.
+        let is_ordered = !account.cog.text.is_empty();
+        // Such strips cannot be cut anew, and readers expect the pages of a stack to be cut alike.
+        let has_gaps = |image: &Image| {
+            !image.shape.is_tiled() && image.distinct_chunks().count() < image.chunks.len()
+        };
+        let keeps_strips = is_ordered || tiff.images.iter().any(has_gaps);
+        let strips = if keeps_strips { Strips::Keep } else { settings.strips };
+        let settings = Settings { strips, ..settings.clone() };
+        let way_back = WayBack::of(tiff, settings.reversible)?;
+        let mut plan = Plan::new(tiff, &settings, &way_back.frozen_images(tiff)?)?;
+        if is_ordered {
+            plan.pieces
+                .sort_by_key(|piece| tiff.images[piece.image()].chunks[piece.chunk()].offset);
+        }
+        let readability = Readability::new(&plan, &settings)?;
+        Ok(Self { settings, account, way_back, plan, readability })
+    }
+
+    pub(super) fn target(&self, codec: Codec) -> Result<Target, Error> {
+        let mut target = Target::new(&self.plan, codec, self.settings.effort)?;
+        predictor::choose(&self.plan, &self.readability, &mut target, &self.settings)?;
+        Ok(target)
+    }
+
+    /// Classic TIFF stays classic unless the result cannot be.
+    pub(super) fn format_for(&self, target: &Target) -> Result<Format, Error> {
+        let format = self.plan.tiff.tree.format;
+        let size = if format.big || self.plan.size_bound() <= Format::CLASSIC_LIMIT {
+            return Ok(format);
+        } else if target.is_uncompressed() {
+            self.uncompressed_counter(target)?.size()
+        } else if self.settings.allow_bigtiff {
+            let mut counter = self.counter(target)?;
+            transcode(&self.plan, std::slice::from_ref(target), &mut |_, piece, payload| {
+                counter.put(piece, payload)
+            })?;
+            counter.size()
+        } else {
+            // Writing will tell.
+            return Ok(format);
+        };
+        match size {
+            ..=Format::CLASSIC_LIMIT => Ok(format),
+            _ if self.settings.allow_bigtiff => Ok(Format { big: true, ..format }),
+            _ => Err(Hazard::NeedsBigTiff.into()),
+        }
+    }
+
+    pub(super) fn write<'w>(
+        &'w self,
+        target: &'w Target,
+        format: Format,
+        sink: Sink<'w>,
+    ) -> Result<(Measurement, Reading), Error> {
+        if let Some(fault) = self.readability.objection(target, format) {
+            return Err(Hazard::FailsReader(fault).into());
+        }
+        let mut writer = Writer::new(&self.plan, &self.account, target, format, sink)?;
+        let reading =
+            transcode(&self.plan, std::slice::from_ref(target), &mut |_, piece, payload| {
+                writer.put(piece, payload)?;
+                writer.require_addressable()
+            })?;
+        let mut measurement = self.measurement(&writer, target, &reading)?;
+        writer.finish()?;
+        if format != self.plan.tiff.tree.format {
+            measurement.readers_at_risk = self.readability.at_risk(target, format);
+            measurement.notes.push("written as BigTIFF, since it passes 4 GiB".into());
+        }
+        Ok((measurement, reading))
+    }
+
+    pub(super) fn counter<'w>(&'w self, target: &'w Target) -> Result<Writer<'w>, Error> {
+        Writer::new(&self.plan, &self.account, target, self.plan.tiff.tree.format, Sink::counting())
+    }
+
+    pub(super) fn uncompressed_counter<'w>(
+        &'w self,
+        target: &'w Target,
+    ) -> Result<Writer<'w>, Error> {
+        let mut counter = self.counter(target)?;
+        for &piece in &self.plan.pieces {
+            counter.reserve(piece, self.plan.plain_len(piece));
+        }
+        Ok(counter)
+    }
+
+    pub(super) fn measurement(
+        &self,
+        writer: &Writer<'_>,
+        target: &Target,
+        reading: &Reading,
+    ) -> Result<Measurement, Error> {
+        let mut notes = notes::on_chunks(&self.plan, &self.account, reading.oddities)?;
+        notes.extend(notes::on_images(&self.plan));
+        notes.extend(
+            target.note.clone().into_iter().chain(self.account.notes(&self.plan.tiff.tree)),
+        );
+        notes.extend(self.way_back.note());
+        let (format, size) = (self.plan.tiff.tree.format, writer.size());
+        let unused_bytes = self.account.unused.len();
+        let is_held_up = unused_bytes > 0 && !self.settings.drop_unused;
+        Ok(Measurement {
+            size,
+            unused_bytes,
+            size_without_unused: match is_held_up {
+                true => writer.size_by(&self.account.without_unused())?,
+                false => size,
+            },
+            left_alone_because: notes::left_alone_because(&self.plan),
+            ends_in_pinned_data: size == self.account.pins.end(),
+            recoded_images: self.plan.are_recoded().filter(|&is_recoded| is_recoded).count(),
+            undo_record_size: None,
+            oddities: reading.oddities,
+            readers_at_risk: self.readability.at_risk(target, format),
+            objection: self.readability.objection(target, format),
+            forgone_saving: target.forgone_saving,
+            notes,
+        })
+    }
+}
