@@ -1,7 +1,6 @@
 //! How the program ends.
 
 use std::io;
-use std::process::ExitCode;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
@@ -50,18 +49,18 @@ impl Exit {
     }
 }
 
-impl From<Exit> for ExitCode {
+impl From<Exit> for u8 {
     fn from(exit: Exit) -> Self {
         // What a shell reports for a program that a signal ended.
         const SIGNALLED: u8 = 128;
         const SIGPIPE: u8 = 13;
-        Self::from(match exit {
+        match exit {
             Exit::Success => 0,
             Exit::Failure => 1,
             Exit::Usage => 2,
             Exit::Signal(number) => SIGNALLED + number,
             Exit::ClosedPipe => SIGNALLED + SIGPIPE,
-        })
+        }
     }
 }
 

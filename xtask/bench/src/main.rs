@@ -28,7 +28,7 @@ struct Args {
     #[arg(long, value_name = "NAME=PREDICTOR:FILE,...")]
     workload: Vec<Recipe>,
 
-    /// The suites to run [default: all but scale]
+    /// The suites to run [default: all but python and scale]
     #[arg(long, value_enum, value_delimiter = ',', value_name = "SUITE,...")]
     only: Vec<Suite>,
 

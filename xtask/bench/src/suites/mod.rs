@@ -5,6 +5,7 @@ mod codec;
 mod compress;
 mod files;
 mod pdf;
+mod python;
 mod scale;
 mod size;
 
@@ -24,6 +25,8 @@ pub(crate) enum Suite {
     Pdf,
     /// .Z files beside ncompress
     Compress,
+    /// The installed Python package beside imagecodecs, pypdf and pdfminer
+    Python,
     /// Memory and time on huge files and on many; needs gigabytes of disk
     Scale,
 }
@@ -40,6 +43,7 @@ impl Suite {
             Self::Adapter => adapter::run(bench),
             Self::Pdf => pdf::run(bench),
             Self::Compress => compress::run(bench),
+            Self::Python => python::run(bench),
             Self::Scale => scale::run(bench),
         }
     }

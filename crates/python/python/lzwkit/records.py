@@ -1,0 +1,247 @@
+"""What the jobs return.
+
+A record is the dictionary that `--json` prints, and its fields are attributes too. A field that
+the JSON leaves out is None as an attribute. The classes add only types.
+"""
+
+import functools
+from typing import (
+    TYPE_CHECKING,
+    Any,
+    Generic,
+    Literal,
+    NamedTuple,
+    TypeVar,
+    get_args,
+    get_type_hints,
+)
+
+
+class Fields(dict[str, Any]):
+    """A JSON object whose fields are attributes too."""
+
+    __slots__ = ()
+
+    def __init__(self, fields: Any = (), /) -> None:
+        super().__init__(fields)
+        for name, kind in _nested(type(self)).items():
+            if isinstance(value := self.get(name), list):
+                self[name] = [kind(item) for item in value]
+            elif value is not None:
+                self[name] = kind(value)
+
+    def __dir__(self) -> list[str]:
+        return sorted({*super().__dir__(), *_hints(type(self)), *self})
+
+    # Hidden from type checkers, which would take any name for a field.
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any:
+            if name in self or name in _hints(type(self)):
+                return self.get(name)
+            raise AttributeError(f"{type(self).__name__} has no field {name!r}")
+
+
+class Record(Fields):
+    """What became of one document."""
+
+    path: str
+    path_hex: str | None
+    status: Literal["ok", "rewritten", "kept", "skipped", "failed"]
+    reason: str | None
+    notes: list[str]
+    bytes_in: int
+    bytes_out: int | None
+    output: str | None
+    stamp: str | None
+
+
+class RecompressRecord(Record):
+    """A record of `recompress`."""
+
+    codecs: dict[str, int] | None
+    sha256_in: str | None
+    sha256_out: str | None
+    sha256_pixels: str | None
+    readers_at_risk: list[str]
+    undo_bytes: int | None
+    manifest: str | None
+
+
+class RestoreRecord(Record):
+    """A record of `restore`."""
+
+    sha256_original: str | None
+
+
+class ExtractRecord(Record):
+    """A record of `extract`."""
+
+    streams: int
+    partial: int
+    bytes_written: int
+
+
+class ToFlateRecord(Record):
+    """A record of `to_flate`."""
+
+    streams: int
+
+
+class Image(Fields):
+    """A page of a TIFF, or an image that hangs off one."""
+
+    place: str
+    page: int
+    width: int
+    height: int
+    bits_per_sample: list[int]
+    sample_format: int
+    photometric: int | None
+    planar: bool
+    layout: str
+    chunks: int
+    chunk_width: int
+    chunk_height: int
+    compression: int
+    codec: str
+    predictor: int
+    oddities: list[str]
+    stored_bytes: int
+    decoded_bytes: int | None
+
+
+class Undo(Fields):
+    """What a TIFF's undo record says."""
+
+    version: int
+    supported: bool
+    offset: int
+    bytes: int
+    original_bytes: int
+    original_sha256: str
+
+
+class Stream(Fields):
+    """A stream or inline image of a PDF that has LZW."""
+
+    object: int
+    generation: int
+    inline: int | None
+    pages: list[int]
+    role: str
+    filters: list[str]
+    early_change: list[int]
+    predictor: int
+    stored_bytes: int
+    decoded_bytes: int | None
+    oddities: list[str]
+
+
+class InspectRecord(Record):
+    """A record of `inspect`. A file that could not be opened has no `kind`."""
+
+    kind: Literal["tiff", "pdf"] | None
+    pages: int | None
+
+    bigtiff: bool | None
+    byte_order: Literal["little", "big"] | None
+    images: list[Image] | None
+    hazard: str | None
+    readers_at_risk: list[str] | None
+    reader_faults: list[str] | None
+    undo: Undo | None
+
+    version: str | None
+    encrypted: bool | None
+    signed: bool | None
+    oddities: list[str] | None
+    lzw_streams: list[Stream] | None
+
+
+class VerifyRecord(Record):
+    """A record of `verify`."""
+
+    sound: int
+    damaged: int
+    damage: list[str]
+    unchecked: list[str]
+    oddities: list[str]
+    sha256_original: str | None
+
+
+class CompareRecord(Record):
+    """A record of `compare`."""
+
+    other: str
+    differences: list[str]
+
+
+class Summary(Fields):
+    """The totals of a run. Those that may be None belong to some of the jobs."""
+
+    files: int
+    ok: int
+    rewritten: int
+    kept: int
+    skipped: int
+    failed: int
+    other_files: int
+    links: int
+    copied: int | None
+    left_behind: int | None
+    resumed: int
+    stale_removed: int
+    bytes_in: int
+    bytes_out: int | None
+    dry_run: bool
+    interrupted: bool
+
+    codecs: dict[str, Any] | None
+    readers_at_risk: dict[str, int] | None
+    streams: int | None
+    partial: int | None
+    bytes_written: int | None
+    sound: int | None
+    damaged: int | None
+    partly_checked: int | None
+
+
+R = TypeVar("R", bound=Record)
+
+
+class Records(list[R], Generic[R]):
+    """The records of a run, in the order of the walk, and its `summary`."""
+
+    summary: Summary
+
+
+class Progress(NamedTuple):
+    """What a `progress` callback gets: after each document, and about twenty times a second.
+
+    Attributes:
+        done: The bytes of input dealt with, with the finished part of each document in work.
+        total: Where `done` will end, once that has been added up.
+        record: That of the document that has just been finished, if one has.
+    """
+
+    done: int
+    total: int | None
+    record: Record | None
+
+
+@functools.cache
+def _hints(kind: type) -> dict[str, Any]:
+    return get_type_hints(kind)
+
+
+@functools.cache
+def _nested(kind: type) -> dict[str, type[Fields]]:
+    """The fields that hold an object with a class of its own, or a list of such."""
+
+    def classes_in(hint: Any) -> list[type[Fields]]:
+        if isinstance(hint, type) and issubclass(hint, Fields):
+            return [hint]
+        return [found for argument in get_args(hint) for found in classes_in(argument)]
+
+    return {name: found for name, hint in _hints(kind).items() for found in classes_in(hint)}
