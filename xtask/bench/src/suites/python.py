@@ -14,13 +14,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import imagecodecs
+import lzwkit
 import numpy
 import tifffile
 from pdfminer.pdftypes import PDFStream
 from pdfminer.psparser import LIT
 from pypdf.filters import LZWDecode
-
-import lzwkit
 
 STRIP = 64 << 10
 LENGTH = 64 * STRIP
