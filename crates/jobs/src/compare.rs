@@ -13,7 +13,7 @@ use crate::run::Run;
 use crate::text::{self, MOST_LISTED};
 use crate::tiff_task::{self, Passes, stop};
 use crate::work::Work;
-use crate::{Error, Files, Job, Summary, Watcher};
+use crate::{Error, Files, Job, Record, Summary, Watcher};
 
 /// Compares the one file or folder that it is run on with another.
 ///
@@ -40,6 +40,19 @@ pub struct Detail {
     pub other: PathBuf,
     /// The first 50, each as `place: what differs`.
     pub differences: Vec<String>,
+    /// How many bytes that no tag accounts for are not at their offsets in the partner, if any.
+    /// They are no difference.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub dropped_bytes: Option<u64>,
+}
+
+/// What `compare` adds to the summary.
+#[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct Totals {
+    /// How many bytes that no tag accounts for are not at their offsets in the partners, if any.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub dropped_bytes: Option<u64>,
 }
 
 /// One pass: each file is compared with its partner in `other`, or with `other` itself.
@@ -60,9 +73,13 @@ impl Compare {
 
 impl Job for Compare {
     type Detail = Detail;
-    type Totals = ();
+    type Totals = Totals;
 
-    fn run(&self, files: &Files, watcher: &mut dyn Watcher<Detail>) -> Result<Summary, Error> {
+    fn run(
+        &self,
+        files: &Files,
+        watcher: &mut dyn Watcher<Detail>,
+    ) -> Result<Summary<Totals>, Error> {
         let mut run = Run::new(files, watcher)?;
         let [first] = &run.paths[..] else {
             return Err(Error::Usage("name one file or folder to compare".into()));
@@ -95,9 +112,15 @@ impl Job for Compare {
 
 impl Work for Pass<'_> {
     type Detail = Detail;
-    type Totals = ();
+    type Totals = Totals;
 
     const KINDS: &'static [Kind] = &[Kind::Tiff];
+
+    fn tally(&self, totals: &mut Totals, record: &Record<Detail>) {
+        if let Some(bytes) = record.detail.dropped_bytes {
+            *totals.dropped_bytes.get_or_insert(0) += bytes;
+        }
+    }
 
     fn takes_every_file(&self) -> bool {
         self.job.all_files
@@ -124,7 +147,13 @@ impl Work for Pass<'_> {
             return Err(Stop::Fail(difference));
         }
 
-        let differences = self.differences(task, &other, &name)?;
+        let (differences, dropped) = self.differences(task, &other, &name)?;
+        if dropped > 0 {
+            detail.dropped_bytes = Some(dropped);
+            task.note(format!(
+                "{dropped} bytes that no tag describes were dropped or changed in {name}"
+            ));
+        }
         detail.differences =
             differences.iter().take(MOST_LISTED).map(Difference::to_string).collect();
         detail.differences.iter().skip(1).for_each(|difference| task.note(difference));
@@ -136,12 +165,13 @@ impl Work for Pass<'_> {
 }
 
 impl Pass<'_> {
+    /// Also returns how many unused bytes were dropped.
     fn differences(
         &self,
         task: &Task<'_>,
         other: &File,
         name: &str,
-    ) -> Result<Vec<Difference>, Stop> {
+    ) -> Result<(Vec<Difference>, u64), Stop> {
         let in_other = |error: lzwkit_tiff::Error| match stop(error) {
             Stop::Fail(reason) => Stop::Fail(format!("cannot compare with {name}: {reason}")),
             stop => stop,
@@ -150,7 +180,9 @@ impl Pass<'_> {
         let options = tiff_task::options(task, &passes, self.job.max_decoded);
         let first = Tiff::open_with(task.file(), &options).map_err(stop)?;
         let second = Tiff::open_with(other, &options).map_err(in_other)?;
-        lzwkit_tiff::compare(&first, &second).map_err(|error| match first.check() {
+        let compared = lzwkit_tiff::compare(&first, &second)
+            .and_then(|found| Ok((found, lzwkit_tiff::dropped_bytes(&first, &second)?)));
+        compared.map_err(|error| match first.check() {
             Ok(check) => check.all_damage().next().map_or_else(|| in_other(error), Stop::fail),
             Err(error) => stop(error),
         })

@@ -13,7 +13,8 @@ use crate::session::Session;
 ///
 /// How the pixels are stored does not count: codec, predictor, strips or tiles, byte order and
 /// offsets. In folders, TIFFs are paired by their relative paths, and one without a partner is a
-/// difference.
+/// difference. Bytes that no tag accounts for, as --drop-unused drops them, are counted and are
+/// no difference.
 #[derive(clap::Args, Debug)]
 #[command(after_long_help = "Examples:
   lzwkit compare scan.tif smaller/scan.tif
@@ -66,6 +67,11 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<Exit> {
     if summary.ok > 0 && summary.failed == 0 && !summary.interrupted && !args.run.quiet {
         let others = if args.all_files { ", and the same other files" } else { "" };
         session.print(&format!("The same pixels and tags{others}\n"));
+    }
+    if let Some(bytes) = summary.totals.dropped_bytes {
+        session.remark(&format!(
+            "{bytes} bytes that no tag describes were dropped or changed: -v names the files"
+        ));
     }
     if summary.other_files + summary.skipped > 0 && !args.all_files {
         session.remark("Only TIFFs were compared: --all-files compares the other files too");

@@ -55,6 +55,13 @@ pub(crate) struct Args {
     #[arg(long)]
     force: bool,
 
+    /// Let go of bytes that no tag accounts for
+    ///
+    /// Such as the dead tiles of a file that GDAL updated, but also a trailer that some program
+    /// may read. What a private tag may point to stays, and no skip is overridden.
+    #[arg(long)]
+    drop_unused: bool,
+
     /// Let lzwkit restore give the original back, bit for bit
     ///
     /// A small undo record follows each result, and is tried out before that takes its name. Only
@@ -105,6 +112,7 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<Exit> {
     job.readers = args.readers.concat().into_iter().collect();
     job.keep_layout = args.keep_layout;
     job.force = args.force;
+    job.drop_unused = args.drop_unused;
     job.reversible = args.reversible;
     job.cross_check = args.cross_check;
     job.checksums = args.checksums;
@@ -115,6 +123,16 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<Exit> {
     let summary = session.run(&job, &args.batch.files())?;
     if !summary.totals.codecs.is_empty() {
         session.print(&survey(&summary).text());
+    }
+    if let Some(bytes) = summary.totals.dropped_bytes {
+        let verb = if summary.dry_run { "Would drop" } else { "Dropped" };
+        session.remark(&format!("{verb} {bytes} bytes that no tag describes"));
+    }
+    if let Some(bytes) = summary.totals.drop_unused_saves {
+        let saving = text::bytes(bytes);
+        session.remark(&format!(
+            "--drop-unused would save {saving} more, of data that no tag describes"
+        ));
     }
     if let Some(risks) = risks(&summary.totals, &job.readers) {
         session.remark(&risks);

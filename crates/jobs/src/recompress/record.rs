@@ -20,6 +20,12 @@ pub struct Detail {
     /// The size of the result's undo record, if it has one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub undo_bytes: Option<u64>,
+    /// How many bytes that no tag accounts for were dropped, if any.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub dropped_bytes: Option<u64>,
+    /// How much smaller the file would get if those were dropped, where they are not.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub drop_unused_saves: Option<u64>,
     /// In place: a manifest of checksums that lists the file, and that it matched.
     #[serde(
         skip_serializing_if = "Option::is_none",
@@ -47,6 +53,12 @@ pub struct Totals {
     /// In a survey: what all the files would come to in each codec.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub codecs: BTreeMap<&'static str, u64>,
+    /// How many bytes that no tag accounts for were dropped, if any.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub dropped_bytes: Option<u64>,
+    /// How much smaller the files would get if those were dropped, where they are not.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub drop_unused_saves: Option<u64>,
     /// For each manifest, how many of its files were rewritten.
     #[serde(skip)]
     pub(super) listed: BTreeMap<PathBuf, u64>,

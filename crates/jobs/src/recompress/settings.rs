@@ -36,6 +36,8 @@ pub struct Recompress {
     pub cross_check: bool,
     /// Whether records get the SHA-256 of files and pixels.
     pub checksums: bool,
+    /// Whether to let go of data that no tag describes or may point to.
+    pub drop_unused: bool,
     /// Whether to write BigTIFF where a result would pass 4 GiB.
     pub allow_bigtiff: bool,
     /// The most bytes of pixels that a file may decode to. By default that is 16 GiB or 4096
@@ -77,6 +79,7 @@ impl Recompress {
         settings.readers = self.readers.clone();
         settings.strips = if self.keep_layout { Strips::Keep } else { Strips::Regroup };
         settings.allow_bigtiff = self.allow_bigtiff;
+        settings.drop_unused = self.drop_unused;
         settings.reversible = self.reversible;
         settings
     }

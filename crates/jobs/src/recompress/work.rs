@@ -56,6 +56,12 @@ impl Work for Recompressing<'_> {
         for reader in &record.detail.readers_at_risk {
             *totals.readers_at_risk.entry(reader).or_default() += 1;
         }
+        for (total, bytes) in [
+            (&mut totals.dropped_bytes, record.detail.dropped_bytes),
+            (&mut totals.drop_unused_saves, record.detail.drop_unused_saves),
+        ] {
+            bytes.inspect(|bytes| *total.get_or_insert(0) += bytes);
+        }
         if self.is_survey() {
             for (name, _) in SURVEYED {
                 let size =
@@ -67,6 +73,7 @@ impl Work for Recompressing<'_> {
 
     fn retract(&self, detail: &mut Detail) {
         detail.sha256_out = None;
+        detail.dropped_bytes = None;
         detail.readers_at_risk.clear();
     }
 }
@@ -105,6 +112,7 @@ impl Recompressing<'_> {
         if !matches!(done, Ok(Done::Rewritten(_) | Done::Measured(_))) {
             detail.readers_at_risk.clear();
             detail.undo_bytes = None;
+            detail.dropped_bytes = None;
         }
         done
     }
@@ -152,7 +160,10 @@ impl Recompressing<'_> {
 
     fn forecast(&self, task: &Task<'_>, result: &Measurement, detail: &mut Detail) -> Done {
         note_forgone_saving(task, result);
-        if let Some(reason) = self.reason_to_keep(self.settings.codec, task, result) {
+        let reason_to_keep = self.reason_to_keep(self.settings.codec, task, result);
+        let size = if reason_to_keep.is_some() { task.size() } else { result.size };
+        detail.drop_unused_saves = self.note_unused(task, result, size);
+        if let Some(reason) = reason_to_keep {
             // The other notes are about a result that nobody gets.
             if !result.oddities.is_empty() {
                 let names: Vec<_> = result.oddities.iter().map(Oddity::name).collect();
@@ -163,7 +174,25 @@ impl Recompressing<'_> {
         result.notes.iter().for_each(|note| task.note(note));
         detail.readers_at_risk = result.readers_at_risk.iter().map(|it| it.name()).collect();
         detail.undo_bytes = result.undo_record_size;
+        detail.dropped_bytes = self.drops_data(result).then_some(result.unused_bytes);
         Done::Measured(result.size)
+    }
+
+    fn drops_data(&self, result: &Measurement) -> bool {
+        self.settings.drop_unused && result.unused_bytes > 0
+    }
+
+    /// Returns what dropping the unused data would save, where the file otherwise comes to `size`.
+    fn note_unused(&self, task: &Task<'_>, result: &Measurement, size: u64) -> Option<u64> {
+        let (unused, saving) =
+            (result.unused_bytes, size.saturating_sub(result.size_without_unused));
+        let would_help = unused > 0 && !self.settings.drop_unused && result.objection.is_none();
+        (would_help && saving > 0).then(|| {
+            task.note(format!(
+                "--drop-unused would save {saving} bytes, by dropping {unused} that no tag describes"
+            ));
+            saving
+        })
     }
 
     fn reason_to_keep(
@@ -174,13 +203,10 @@ impl Recompressing<'_> {
     ) -> Option<String> {
         let may_grow = self.job.force || codec == Codec::None;
         let record_size = result.undo_record_size.unwrap_or(0);
-        if result.recoded_images == 0 && record_size > 0 {
-            Some(
-                "no image is in a codec that can be recompressed and then rebuilt bit for bit"
-                    .into(),
-            )
-        } else if result.recoded_images == 0 {
-            Some("no image is in a codec that can be recompressed".into())
+        if result.recoded_images == 0 && !self.drops_data(result) {
+            let by_codec = "no image is in a codec that can be recompressed";
+            let then = if record_size > 0 { " and then rebuilt bit for bit" } else { "" };
+            Some(result.left_alone_because.clone().unwrap_or_else(|| format!("{by_codec}{then}")))
         } else if let Some(fault) = result.objection {
             Some(Hazard::FailsReader(fault).to_string())
         } else if result.size < task.size() || may_grow {

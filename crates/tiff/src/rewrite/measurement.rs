@@ -10,7 +10,7 @@ pub struct Measurement {
     pub size: u64,
     /// How many images were encoded anew. The others are carried over byte for byte.
     pub recoded_images: usize,
-    /// Why the first image that is in a known codec, and yet is carried over, is left as it is.
+    /// Why the first image that is in a known codec, and yet is not decoded, is left as it is.
     pub left_alone_because: Option<String>,
     /// Whether the size is set by data that has to keep its offset, so that no codec can lower it.
     pub ends_in_pinned_data: bool,
