@@ -4,7 +4,7 @@ use crate::stream::BLOCK;
 use crate::{Error, Filter, Flow, OddityLog, Stream, from_blocks};
 
 /// The PNG predictors, which PDF numbers 10 to 15. A tag byte before each row says how that row
-/// is predicted. The last row may be short.
+/// is predicted. The last row may be short, and white space after it is ignored.
 ///
 /// The encoder predicts every row from the one above.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -65,7 +65,14 @@ impl Filter for PngPredictor {
         from_blocks(move |block| {
             tagged.clear();
             let read = stored.by_ref().take(length as u64).read_to_end(&mut tagged);
+            let mut left = tagged.len();
             for tagged in tagged.chunks_mut(this.row_len + 1) {
+                left -= tagged.len();
+                // Some writers put a line end after the last row.
+                let is_space = tagged[0] > PAETH && tagged.iter().all(u8::is_ascii_whitespace);
+                if is_space && left == 0 && stored.fill_buf()?.is_empty() {
+                    break;
+                }
                 let (tag, row) = (tagged[0], &mut tagged[1..]);
                 rows += 1;
                 above.resize(row.len(), 0);
