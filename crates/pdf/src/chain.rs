@@ -15,6 +15,7 @@ use crate::lookup::{Lookup, dict_of, entry, name_of};
 pub(crate) const LZW: &[u8] = b"LZWDecode";
 pub(crate) const FLATE: &[u8] = b"FlateDecode";
 pub(crate) const RUN_LENGTH: &[u8] = b"RunLengthDecode";
+pub(crate) const ASCII_HEX: &[u8] = b"ASCIIHexDecode";
 pub(crate) const CRYPT: &[u8] = b"Crypt";
 
 /// Rows are held in memory.
@@ -64,7 +65,16 @@ pub(crate) fn parameters_key(dict: &Dictionary) -> &'static str {
 }
 
 pub(crate) fn has_lzw(document: &Document, dict: &Dictionary) -> bool {
-    layers(document, dict).iter().any(|layer| layer.name == LZW)
+    names_lzw(document, entry(dict, filter_key(dict)))
+}
+
+/// Whether a `/Filter` or an `/FFilter` has LZW.
+pub(crate) fn names_lzw(document: &Document, filter: &Object) -> bool {
+    document.items(filter).iter().any(|item| is_lzw(document.resolve(item)))
+}
+
+pub(crate) fn is_lzw(name: &Object) -> bool {
+    full_name(name_of(name)) == LZW
 }
 
 /// The first layer that has no decoder.
@@ -115,7 +125,7 @@ pub(crate) fn full_name(name: &[u8]) -> &[u8] {
         b"Fl" => FLATE,
         b"RL" => RUN_LENGTH,
         b"A85" => b"ASCII85Decode",
-        b"AHx" => b"ASCIIHexDecode",
+        b"AHx" => ASCII_HEX,
         b"CCF" => b"CCITTFaxDecode",
         b"DCT" => b"DCTDecode",
         name => name,
@@ -128,7 +138,7 @@ fn filter_named(name: &[u8], options: &Options<'_>) -> Option<Arc<dyn Filter>> {
             FLATE => Arc::new(Deflate::default()) as Arc<dyn Filter>,
             RUN_LENGTH => Arc::new(RunLength::Pdf),
             b"ASCII85Decode" => Arc::new(Ascii85),
-            b"ASCIIHexDecode" => Arc::new(AsciiHex),
+            ASCII_HEX => Arc::new(AsciiHex),
             _ => return None,
         })
     })

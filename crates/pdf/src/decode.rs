@@ -3,10 +3,10 @@
 use std::borrow::Cow;
 use std::io::{self, BufRead, Read, Write};
 
-use lopdf::Dictionary;
+use lopdf::{Dictionary, Document};
 use lzwkit_filter::{Oddities, Oddity, OddityLog, Stream, limit};
 
-use crate::chain::{LZW, Step};
+use crate::chain::{self, LZW, Step};
 use crate::options::MAX_HELD;
 use crate::syntax::is_space;
 use crate::{Error, Options, Place};
@@ -34,7 +34,47 @@ pub(crate) struct Encoded<'a> {
     pub options: &'a Options<'a>,
 }
 
-impl Encoded<'_> {
+impl<'a> Encoded<'a> {
+    pub(crate) fn new(
+        document: &'a Document,
+        options: &'a Options<'a>,
+        place: Place,
+        dict: &'a Dictionary,
+        data: Cow<'a, [u8]>,
+    ) -> Result<Self, Error> {
+        let steps = chain::steps(document, &chain::layers(document, dict), options)
+            .map_err(|cause| Error::unreadable(place, cause))?;
+        Ok(Self { place, dict, data, steps, is_cut_off: false, options })
+    }
+
+    /// The number of steps down to the innermost LZW. Its predictor is not among them.
+    pub(crate) fn lzw_depth(&self) -> usize {
+        self.steps.iter().rposition(|step| step.name == LZW).map_or(0, |at| at + 1)
+    }
+
+    /// Up to `len` decoded bytes, as far as they are good.
+    pub(crate) fn head(&self, len: usize) -> Vec<u8> {
+        let mut head = Vec::new();
+        let reader = self.reader(self.steps.len(), &OddityLog::default());
+        let _ = reader.take(len as u64).read_to_end(&mut head);
+        head
+    }
+
+    /// The bytes of data that follow the end of the first `depth` steps' input. Those that follow
+    /// LZW data are an oddity, and do not count.
+    pub(crate) fn surplus_len(&self, depth: usize) -> usize {
+        let (log, mut len) = (OddityLog::default(), 0);
+        for (index, step) in self.steps[..depth].iter().enumerate() {
+            if !matches!(step.name, LZW | []) {
+                let mut source = self.reader(index, &log);
+                let plain = step.filter.decoder(Box::new(&mut source), &log);
+                let _ = io::copy(&mut limit(plain, self.options.max_decoded), &mut io::sink());
+                len += source.bytes().map_while(Result::ok).filter(|&it| !is_space(it)).count();
+            }
+        }
+        len
+    }
+
     /// The data with the first `depth` steps undone. Its errors are for [`Error::of_filter`].
     pub(crate) fn reader(&self, depth: usize, log: &OddityLog) -> Stream<'_> {
         self.steps[..depth].iter().fold(Box::new(&*self.data), |source, step| {

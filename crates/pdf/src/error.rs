@@ -48,6 +48,9 @@ pub enum Error {
     /// The file holds data that is no part of the document, and a rewrite would lose it.
     #[error("a rewrite would lose {0}")]
     ForeignData(String),
+    /// The file is damaged so that it can be read as more than one document, for this reason.
+    #[error("it is damaged, and can be read in more than one way: {0}")]
+    Ambiguous(String),
     /// A rewritten document differs from its source.
     #[error("the result differs from the original: {0}")]
     Mismatch(String),

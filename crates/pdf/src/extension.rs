@@ -5,9 +5,9 @@ use std::collections::BTreeSet;
 use lopdf::xref::XrefEntry;
 use lopdf::{Document, Object};
 
-use crate::flate::{swap, swaps};
+use crate::flate::{check_data, swap, swaps};
 use crate::lookup::visit_all;
-use crate::pdf::{check_whole, decode};
+use crate::picture::decode;
 use crate::store::Store;
 use crate::survey::Survey;
 use crate::{Error, LzwStream, Options};
@@ -42,7 +42,7 @@ pub trait DocumentExt: sealed::Sealed {
 
     /// Puts Flate in place of each LZW layer, and says in how many streams and inline images.
     ///
-    /// After an error the document is as it was.
+    /// Attached PDFs stay as they are. After an error the document is as it was.
     fn replace_lzw_with_flate(&mut self) -> Result<usize, Error>;
 }
 
@@ -60,10 +60,10 @@ impl DocumentExt for Document {
     fn replace_lzw_with_flate(&mut self) -> Result<usize, Error> {
         let store = Store::of_document(self, &Options::default());
         let survey = survey(&store)?;
-        check_whole(&store, &survey)?;
+        check_data(&store, &survey)?;
         let mut swapped = Vec::new();
         for (id, reach) in swaps(&survey.streams) {
-            swapped.push((id, swap(&store, id, reach)?));
+            swapped.push((id, swap(&store, id, reach, &|_, file| Ok(file.into()))?));
         }
         if !swapped.is_empty() && self.version.as_str() < "1.2" {
             self.version = "1.2".into();

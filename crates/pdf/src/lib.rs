@@ -32,12 +32,16 @@
 #![forbid(unsafe_code)]
 
 mod chain;
+mod cipher;
 mod decode;
+mod elsewhere;
 mod error;
 mod extension;
+mod family;
 mod file;
 mod flate;
 mod inline;
+mod layout;
 mod lookup;
 mod options;
 mod pdf;
@@ -48,12 +52,13 @@ mod survey;
 mod syntax;
 
 pub use decode::Decoded;
+pub use elsewhere::{Holder, OtherLzw};
 pub use error::{Error, Problem};
 pub use extension::DocumentExt;
-pub use flate::Rewrite;
+pub use file::is_pdf;
 pub use lopdf;
 pub use lzwkit_filter as filter;
 pub use options::Options;
-pub use pdf::{Pdf, is_pdf};
+pub use pdf::{Pdf, Rewrite};
 pub use picture::Picture;
 pub use stream::{LzwStream, Place, Role};

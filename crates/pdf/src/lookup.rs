@@ -1,5 +1,7 @@
 //! Reading values, any of which may be a reference. What is absent is null (ISO 32000-1, 7.3.9).
 
+use std::collections::BTreeMap;
+
 use lopdf::{Dictionary, Document, Object, ObjectId};
 
 pub(crate) trait Lookup {
@@ -87,12 +89,26 @@ pub(crate) fn dict_of(object: &Object) -> Option<&Dictionary> {
     }
 }
 
+pub(crate) fn without_keys(dict: &Dictionary, is_unwanted: impl Fn(&[u8]) -> bool) -> Dictionary {
+    let mut kept = dict.clone();
+    kept.as_hashmap_mut().retain(|key, _| !is_unwanted(key));
+    kept
+}
+
 /// Visits every value in the trailer and in every object, reachable or not.
-pub(crate) fn visit_all<'a>(document: &'a Document, mut visit: impl FnMut(&'a Object)) {
+pub(crate) fn visit_all<'a>(document: &'a Document, see: impl FnMut(&'a Object)) {
     let trailer = document.trailer.iter().map(|(_, value)| value);
-    let mut pending: Vec<_> = trailer.chain(document.objects.values()).collect();
+    visit(trailer.chain(document.objects.values()), see);
+}
+
+/// Visits `values` and all that stands inside them. References are not followed.
+pub(crate) fn visit<'a>(
+    values: impl IntoIterator<Item = &'a Object>,
+    mut see: impl FnMut(&'a Object),
+) {
+    let mut pending = Vec::from_iter(values);
     while let Some(object) = pending.pop() {
-        visit(object);
+        see(object);
         if let Object::Array(items) = object {
             pending.extend(items);
         } else if let Some(dict) = dict_of(object) {
@@ -101,10 +117,21 @@ pub(crate) fn visit_all<'a>(document: &'a Document, mut visit: impl FnMut(&'a Ob
     }
 }
 
-pub(crate) fn find_last(
-    document: &Document,
-    wanted: impl Fn(&Dictionary) -> bool,
-) -> Option<ObjectId> {
-    let mut objects = document.objects.iter().rev();
-    objects.find(|(_, object)| dict_of(object).is_some_and(&wanted)).map(|(&id, _)| id)
+/// Each stream that a file specification embeds, and the specification.
+pub(crate) fn embedded_files(document: &Document) -> BTreeMap<ObjectId, &Dictionary> {
+    let mut files = BTreeMap::new();
+    visit_all(document, |object| {
+        let Object::Dictionary(specification) = object else { return };
+        // `/RF` has arrays of related files, with a name before each.
+        for key in ["EF", "RF"] {
+            let Object::Dictionary(platforms) = document.value(specification, key) else {
+                continue;
+            };
+            let is_file = |key: &[u8]| matches!(key, b"F" | b"UF" | b"DOS" | b"Mac" | b"Unix");
+            let values = platforms.iter().filter(|(key, _)| is_file(key));
+            let streams = values.flat_map(|(_, value)| document.items(value));
+            files.extend(streams.filter_map(|it| Some((document.stream_id(it)?, specification))));
+        }
+    });
+    files
 }

@@ -16,6 +16,8 @@ pub struct Options<'a> {
     pub max_decoded: u64,
     /// Asked between blocks of data. Once it says yes, work ends with [`Error::Cancelled`].
     pub is_cancelled: Option<&'a (dyn Fn() -> bool + Sync)>,
+    /// Whether attached PDFs are converted even if they are signed, which breaks their signatures.
+    pub convert_signed_attachments: bool,
     filters: BTreeMap<Vec<u8>, Arc<dyn Filter>>,
 }
 
@@ -42,7 +44,13 @@ impl Options<'_> {
 
 impl Default for Options<'_> {
     fn default() -> Self {
-        Self { password: None, max_decoded: 4 << 30, is_cancelled: None, filters: BTreeMap::new() }
+        Self {
+            password: None,
+            max_decoded: 4 << 30,
+            is_cancelled: None,
+            convert_signed_attachments: false,
+            filters: BTreeMap::new(),
+        }
     }
 }
 

@@ -1,31 +1,29 @@
 //! An open document.
 
 use std::fmt;
-use std::io::{self, Write};
+use std::io::Write;
 
 use lopdf::{Document, Object};
-use lzwkit_filter::Oddity;
-use rayon::prelude::*;
 
 use crate::chain::LZW;
-use crate::flate::{self, Plan};
-use crate::lookup::{Lookup, visit_all};
-use crate::store::Store;
-use crate::survey::Survey;
-use crate::{Decoded, Error, LzwStream, Options, Picture, Problem, Rewrite, file, picture};
-
-/// Whether a file that starts with `head` is a PDF. Up to 1024 bytes of junk may come first.
-pub fn is_pdf(head: &[u8]) -> bool {
-    // The first member of a zip or a tar archive would pass for a PDF after junk.
-    let is_archive = head.starts_with(b"PK\x03\x04") || head.get(257..262) == Some(b"ustar");
-    file::find_header(head)
-        .is_some_and(|at| at == 0 || !is_archive && head.get(at + 5).is_none_or(u8::is_ascii_digit))
-}
+use crate::family::{self, Member, Relatives};
+use crate::lookup::without_keys;
+use crate::{Decoded, Error, LzwStream, Options, OtherLzw, Picture, Problem, flate, picture};
 
 /// A PDF's latest revision, with its LZW streams found. Stream data is not copied.
 pub struct Pdf<'a> {
-    store: Store<'a>,
-    survey: Survey,
+    own: Member<'a>,
+    relatives: Relatives,
+}
+
+/// What a rewrite wrote.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Rewrite {
+    /// The size of the result in bytes.
+    pub size: u64,
+    /// What else is different, and what LZW stays, in sentences for a person.
+    pub notes: Vec<String>,
 }
 
 impl<'a> Pdf<'a> {
@@ -37,66 +35,76 @@ impl<'a> Pdf<'a> {
     /// Opens a file, and repairs what can be repaired. What cannot is among the
     /// [problems](Self::problems).
     pub fn open_with(file: &'a [u8], options: &Options<'a>) -> Result<Self, Error> {
-        let store = file::load(file, options)?;
-        Ok(Self { survey: Survey::new(&store)?, store })
+        let mut own = Member::open(file, options)?;
+        let mut relatives = family::relatives(&own)?;
+        own.survey.unsearched.append(&mut relatives.unsearched);
+        Ok(Self { own, relatives })
     }
 
     /// The version in the header, such as `1.4`.
     pub fn version(&self) -> &str {
-        &self.store.document.version
+        &self.own.store.document.version
     }
 
     /// The number of pages.
     pub fn page_count(&self) -> usize {
-        self.survey.page_count
+        self.own.survey.page_count
     }
 
     /// Whether the file is encrypted, if only with the empty password.
     pub fn is_encrypted(&self) -> bool {
-        self.store.layout.cipher.is_some()
+        self.own.store.cipher.is_some()
     }
 
     /// Whether it has a digital signature, which any rewrite breaks.
     pub fn is_signed(&self) -> bool {
-        let mut is_signed = false;
-        visit_all(&self.store.document, |object| {
-            // The oldest signatures of usage rights cover objects, and have no byte range.
-            is_signed |= object.as_dict().is_ok_and(|dict| {
-                dict.has(b"Contents") && (dict.has(b"ByteRange") || dict.has_type(b"Sig"))
-            });
-        });
-        is_signed
+        self.own.store.is_signed()
     }
 
-    /// Stable names for what is unusual about the file: `junk-before-header`, `rebuilt-xref`.
+    /// Stable names for what is unusual about the file: `junk-before-header`, `rebuilt-xref`,
+    /// and `ambiguous` if there are [doubts](Self::doubts).
     pub fn quirks(&self) -> Vec<&'static str> {
-        let layout = &self.store.layout;
-        let junk = (layout.junk_len > 0).then_some("junk-before-header");
-        junk.into_iter().chain(layout.is_repaired.then_some("rebuilt-xref")).collect()
+        self.own.quirks()
+    }
+
+    /// The signs that this damaged file can also be read as another document. If there are any,
+    /// the last object of each number has been taken, and a rewrite is refused.
+    pub fn doubts(&self) -> &[String] {
+        &self.own.store.layout.doubts
     }
 
     /// The objects that are lost, and the LZW data that cannot be reached. If there are any,
     /// [`lzw_streams`](Self::lzw_streams) may be incomplete, and a rewrite is refused.
     pub fn problems(&self) -> &[Problem] {
-        &self.survey.problems
+        &self.own.survey.problems
     }
 
-    /// Content in other filters that could be searched for inline images only up to its damage,
-    /// and showed no sign of LZW that far.
+    /// Content and attachments that could be searched only up to some damage, or not at all, and
+    /// showed no sign of LZW that far.
     pub fn unsearched(&self) -> &[Problem] {
-        &self.survey.unsearched
+        &self.own.survey.unsearched
     }
 
     /// Every stream and inline image that uses LZW, reachable or not, by object number.
     pub fn lzw_streams(&self) -> &[LzwStream] {
-        &self.survey.streams
+        &self.own.survey.streams
+    }
+
+    /// The LZW in attached PDFs, in earlier revisions and in external streams.
+    pub fn other_lzw(&self) -> &[OtherLzw] {
+        &self.relatives.other_lzw
+    }
+
+    /// How many streams and inline images a rewrite converts, those in attached PDFs included.
+    pub fn convertible_count(&self) -> usize {
+        self.lzw_streams().len() + self.relatives.converted_streams
     }
 
     /// Writes a stream with every filter undone, up to an image codec, in bounded memory.
     ///
     /// If the stream is damaged, `sink` gets its good prefix before the error.
     pub fn decode(&self, stream: &LzwStream, sink: &mut dyn Write) -> Result<Decoded, Error> {
-        decode(&self.store, stream, sink)
+        picture::decode(&self.own.store, stream, sink)
     }
 
     /// Writes the LZW bytes of a stream, decrypted and with the filters around them undone.
@@ -108,7 +116,7 @@ impl<'a> Pdf<'a> {
         layer: usize,
         sink: &mut dyn Write,
     ) -> Result<u64, Error> {
-        let encoded = self.store.encoded_lzw(stream)?;
+        let encoded = self.own.store.encoded_lzw(stream)?;
         let mut depths = (0..encoded.steps.len()).filter(|&depth| encoded.steps[depth].name == LZW);
         let absent = || Error::unreadable(stream.place, format!("it has no LZW layer {layer}"));
         Ok(encoded.write(depths.nth(layer).ok_or_else(absent)?, sink)?.len)
@@ -116,53 +124,55 @@ impl<'a> Pdf<'a> {
 
     /// An image as a picture file, or else [`Error::NoPicture`] with the reason.
     pub fn picture<'s>(&'s self, stream: &'s LzwStream) -> Result<Picture<'s>, Error> {
-        Picture::new(&self.store, stream).map_err(Error::NoPicture)
+        Picture::new(&self.own.store, stream).map_err(Error::NoPicture)
     }
 
-    /// Writes the document with Flate in place of each LZW layer.
+    /// How the [decoded](Self::decode) file of an image that is no [picture](Self::picture), such
+    /// as a JPEG, falls short of what the page shows, in sentences for a person.
+    pub fn image_notes(&self, stream: &LzwStream) -> Vec<String> {
+        picture::notes_on_wrapped(&self.own.store, stream)
+    }
+
+    /// Writes the document with Flate in place of each LZW layer, in attached PDFs too.
     ///
     /// Other objects are copied byte for byte, and encryption stays as it is. Signatures break:
-    /// see [`is_signed`](Self::is_signed). Damaged LZW data and lost objects are errors.
+    /// see [`is_signed`](Self::is_signed). Damaged LZW data, lost objects and
+    /// [doubts](Self::doubts) are errors.
     pub fn write_with_flate(&self, out: &mut dyn Write) -> Result<Rewrite, Error> {
-        let decoded = check_whole(&self.store, &self.survey)?;
-        let document = &self.store.document;
-        document.dict(&document.trailer, "Root").ok_or(Error::NoCatalogue)?;
-        let notes = flate::side_effects(&self.store, &decoded)?;
-        let size = flate::write(&self.store, &Plan::new(&self.store, self.lzw_streams()), out)?;
-        Ok(Rewrite { size, notes })
+        let mut notes = flate::check_rewrite(&self.own.store, &self.own.survey)?;
+        notes.extend_from_slice(&self.relatives.notes);
+        let staying = self.other_lzw().iter().filter(|other| other.stays);
+        notes.extend(staying.map(|other| format!("LZW stays: {other}")));
+        Ok(Rewrite { size: self.own.write(&self.relatives, out)?, notes })
     }
 
     /// Loads what [`write_with_flate`](Self::write_with_flate) wrote, and checks that it has no
-    /// LZW, the same objects, and the same decoded bytes in every stream.
+    /// LZW but what was said to stay, the same objects, and the same bytes inside every LZW layer.
     pub fn verify_flate(&self, result: &[u8]) -> Result<(), Error> {
-        let new = Pdf::open_with(result, &self.store.options).map_err(flate::in_result)?;
-        let unsound = new.problems().first().map(Problem::to_string);
-        let unsound =
-            unsound.or(new.quirks().first().map(|quirk| format!("it is malformed ({quirk})")));
-        let lzw = new.lzw_streams().first().map(|stream| format!("{} has LZW", stream.place));
-        match unsound.or(lzw) {
-            Some(fault) => Err(Error::Mismatch(fault)),
-            None => {
-                flate::compare(&self.store, &Plan::new(&self.store, self.lzw_streams()), &new.store)
-            }
-        }
+        self.own.verify(&self.relatives, result)
     }
 
     /// The whole document for use with lopdf, decrypted, with what lopdf's own loader would drop.
     ///
-    /// Fails if there are [problems](Self::problems).
+    /// Fails if there are [problems](Self::problems) or [doubts](Self::doubts).
     pub fn to_document(&self) -> Result<Document, Error> {
-        self.survey.require_complete()?;
-        let mut document = (*self.store.document).clone();
+        self.own.survey.require_complete()?;
+        if let Some(doubt) = self.doubts().first() {
+            return Err(Error::Ambiguous(doubt.clone()));
+        }
+        if self.own.store.cipher.as_ref().is_some_and(|cipher| cipher.is_locked()) {
+            return Err(Error::PasswordNeeded);
+        }
+        let mut document = (*self.own.store.document).clone();
         for (&id, object) in &mut document.objects {
             if let Object::Stream(stream) = object {
-                stream.set_content(self.store.decrypted(id)?.into());
+                stream.set_content(self.own.store.decrypted(id)?.into());
             }
         }
         if let Some(Object::Reference(handler)) = document.trailer.remove(b"Encrypt") {
             document.objects.remove(&handler);
         }
-        document.trailer.as_hashmap_mut().retain(|key, _| !flate::is_structural(key));
+        document.trailer = without_keys(&document.trailer, flate::is_structural);
         document.max_id = document.objects.last_key_value().map_or(0, |(id, _)| id.0);
         Ok(document)
     }
@@ -174,30 +184,4 @@ impl fmt::Debug for Pdf<'_> {
             .field("lzw_streams", &self.lzw_streams().len())
             .finish_non_exhaustive()
     }
-}
-
-pub(crate) fn decode(
-    store: &Store<'_>,
-    stream: &LzwStream,
-    sink: &mut dyn Write,
-) -> Result<Decoded, Error> {
-    let encoded = store.encoded_lzw(stream)?;
-    let decoded = encoded.write(encoded.steps.len(), sink)?;
-    match picture::expected_len(store, stream).filter(|&expected| decoded.len < expected) {
-        // Only an image's size can tell data that was cut from data that merely has no end code.
-        Some(expected) if decoded.oddities.contains(Oddity::NoEndCode) => {
-            let cause = lzwkit_filter::Error::TooShort { decoded: decoded.len, expected };
-            Err(Error::of_filter(stream.place, cause))
-        }
-        expected => Ok(Decoded { is_short_image: expected.is_some(), ..decoded }),
-    }
-}
-
-/// A rewrite must not give damaged data a clean ending, or leave anything behind.
-pub(crate) fn check_whole(store: &Store<'_>, survey: &Survey) -> Result<Vec<Decoded>, Error> {
-    let outcomes: Vec<_> =
-        survey.streams.par_iter().map(|stream| decode(store, stream, &mut io::sink())).collect();
-    let decoded = outcomes.into_iter().collect::<Result<_, _>>()?;
-    survey.require_complete()?;
-    Ok(decoded)
 }

@@ -7,6 +7,8 @@ use lopdf::{Dictionary, Object, StringFormat};
 pub(crate) struct Lexer<'a> {
     bytes: &'a [u8],
     pub at: usize,
+    /// The bytes of the comments that were passed.
+    pub comment_len: usize,
 }
 
 #[derive(Debug, PartialEq)]
@@ -28,7 +30,7 @@ const MAX_DEPTH: usize = 200;
 
 impl<'a> Lexer<'a> {
     pub(crate) fn new(bytes: &'a [u8], at: usize) -> Self {
-        Self { bytes, at: at.min(bytes.len()) }
+        Self { bytes, at: at.min(bytes.len()), comment_len: 0 }
     }
 
     pub(crate) fn rest(&self) -> &'a [u8] {
@@ -39,7 +41,7 @@ impl<'a> Lexer<'a> {
     pub(crate) fn skip_space(&mut self) {
         self.take_while(is_space);
         while self.rest().starts_with(b"%") {
-            self.take_while(|byte| !matches!(byte, b'\r' | b'\n'));
+            self.comment_len += self.take(line_len(self.rest())).len();
             self.take_while(is_space);
         }
     }
@@ -194,6 +196,22 @@ impl<'a> Lexer<'a> {
 
 pub(crate) fn dictionary(entries: Vec<Entry>) -> Dictionary {
     entries.into_iter().map(|entry| (entry.key, entry.value)).collect()
+}
+
+/// Where the first token from `at` on starts.
+pub(crate) fn token_start(bytes: &[u8], at: usize) -> usize {
+    let mut lexer = Lexer::new(bytes, at);
+    lexer.skip_space();
+    lexer.at
+}
+
+/// Without the line's end.
+pub(crate) fn line_len(text: &[u8]) -> usize {
+    memchr::memchr2(b'\r', b'\n', text).unwrap_or(text.len())
+}
+
+pub(crate) fn space_len(text: &[u8]) -> usize {
+    text.iter().take_while(|&&byte| is_space(byte)).count()
 }
 
 pub(crate) fn is_space(byte: u8) -> bool {

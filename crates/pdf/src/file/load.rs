@@ -1,118 +1,139 @@
-//! Follows an index to the objects, and searches the file for those that it misplaces.
+//! Chooses between following a file's cross-references and repairing them.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use lopdf::Object;
+use memchr::memmem;
 
-use super::index::{self, Index, Listed};
-use super::loader::{Loader, Packing};
-use super::scan::scan;
-use super::{find_header, object};
-use crate::lookup::{Lookup, find_last, visit_all};
+use super::index::{self, Index};
+use super::loader::{self, Packing};
+use super::object;
+use super::repair::repair;
+use super::scan::{Found, Scan};
+use super::scanner::scan;
+use super::section::Listed;
+use crate::layout::{Fit, Layout, Leftovers, MAX_JUNK, Unused};
+use crate::lookup::Lookup;
 use crate::store::Store;
-use crate::syntax::Lexer;
-use crate::{Error, Options, Problem};
+use crate::{Error, Options};
+
+/// Whether a file that starts with `head` is a PDF. Up to 1024 bytes of junk may come first.
+pub fn is_pdf(head: &[u8]) -> bool {
+    // The first member of a zip or a tar archive would pass for a PDF after junk.
+    let is_archive = head.starts_with(b"PK\x03\x04") || head.get(257..262) == Some(b"ustar");
+    find_header(head)
+        .is_some_and(|at| at == 0 || !is_archive && head.get(at + 5).is_none_or(u8::is_ascii_digit))
+}
 
 pub(crate) fn load<'a>(file: &'a [u8], options: &Options<'a>) -> Result<Store<'a>, Error> {
     let junk_len = find_header(file).ok_or(Error::NotPdf)?;
     let bytes = &file[junk_len..];
-    let listed = index::read(bytes, options).map(|index| load_listed(bytes, index, options));
-    let mut store = match listed.transpose()? {
-        Some(store) if store.document.dict(&store.document.trailer, "Root").is_some() => store,
-        _ => load_scanned(bytes, options)?,
+    let index = index::read(bytes, options);
+    let followed = index.as_ref().map(|index| follow(bytes, index, options)).transpose()?;
+    let (mut store, rest) = match followed.flatten() {
+        Some(sound) => sound,
+        None => repair(bytes, index.as_ref(), options)?,
     };
     if store.document.objects.is_empty() {
         return Err(Error::NotPdf);
     }
-    store.layout.junk_len = junk_len;
-    store.layout.lost.sort_by_key(|problem| problem.place);
-    store.layout.lost.dedup_by_key(|problem| problem.place.object);
+    let layout = &mut store.layout;
+    layout.junk_len = junk_len;
+    layout.lost.sort_by_key(|problem| problem.place);
+    layout.lost.dedup_by_key(|problem| problem.place.object);
+    account(layout, rest);
     Ok(store)
 }
 
-fn load_listed<'a>(
+fn find_header(head: &[u8]) -> Option<usize> {
+    memmem::find(&head[..head.len().min(MAX_JUNK + 5)], b"%PDF-")
+}
+
+/// The objects that `index` lists and what lies around them, unless that shows it to be wrong.
+fn follow<'a>(
     bytes: &'a [u8],
-    mut index: Index,
+    index: &Index,
     options: &Options<'a>,
-) -> Result<Store<'a>, Error> {
-    let mut store = Loader::run(bytes, &index, Packing::Listed, options);
-    let misplaced = misplaced(bytes, &index);
-    let mut forgotten = store.as_ref().map(missing_numbers).unwrap_or_default();
-    forgotten.retain(|number| !index.entries.contains_key(number));
-    if misplaced.is_empty() && forgotten.is_empty() {
-        return store;
-    }
-    let mut found = scan(bytes).index.entries;
-    let (moved, absent): (BTreeMap<_, _>, BTreeMap<_, _>) =
-        misplaced.into_iter().partition(|(number, _)| found.contains_key(number));
-    let is_repaired = !moved.is_empty() || forgotten.iter().any(|it| found.contains_key(it));
-    if is_repaired {
-        // What comes to light may use more of the same, so everything is taken at once.
-        found.retain(|number, _| match index.entries.get(number) {
-            None => true,
-            Some(Listed::Free) => !moved.is_empty(),
-            Some(_) => moved.contains_key(number),
-        });
-        drop(store);
-        index.entries.extend(found);
-        store = Loader::run(bytes, &index, Packing::Listed, options);
-    }
-    let mut store = store?;
-    store.layout.is_repaired = is_repaired | forgive_unused(&mut store, &absent);
-    Ok(store)
-}
-
-/// The numbers that are listed at an offset where their object is not.
-fn misplaced(bytes: &[u8], index: &Index) -> BTreeMap<u32, usize> {
-    let wrong_offset = |(&number, listed): (&u32, &Listed)| {
-        let Listed::At(at) = *listed else { return None };
-        object::header(bytes, at).is_none_or(|(id, _)| id.0 != number).then_some((number, at))
+) -> Result<Option<(Store<'a>, Scan)>, Error> {
+    let misplaced = index.entries.iter().filter(
+        |&(&number, listed)| matches!(*listed, Listed::At(at) if !object::stands_at(bytes, at, number)),
+    );
+    let mut wanted: BTreeSet<_> = misplaced.map(|(&number, _)| number).collect();
+    let mut store = match loader::run(bytes, index, Packing::Listed, options) {
+        Ok((store, _)) if store.document.dict(&store.document.trailer, "Root").is_some() => store,
+        Err(error) if wanted.is_empty() => return Err(error),
+        _ => return Ok(None),
     };
-    index.entries.iter().filter_map(wrong_offset).collect()
-}
+    let is_forgotten =
+        |number: &u32| index.entries.get(number).is_none_or(|it| *it == Listed::Nowhere);
+    wanted.extend(store.missing_numbers().into_iter().filter(is_forgotten));
 
-/// Some writers list a number that they never used at the place of whatever comes next.
-/// Returns whether there was one.
-fn forgive_unused(store: &mut Store<'_>, absent: &BTreeMap<u32, usize>) -> bool {
-    let (used, layout) = (missing_numbers(store), &mut store.layout);
-    let is_taken = |&at: &usize| {
-        object::header(layout.bytes, at).is_some() || Lexer::new(layout.bytes, at).eat("xref")
+    let rest = scan(bytes, store.layout.loose().into_iter().map(|(_, span)| span));
+    let is_passed_over = |&Found { id: (number, _), ref span, .. }: &Found| {
+        let revision = rest.revision_of(span.start);
+        // Only a later update may go back to an older version.
+        store.layout.position(number).is_some_and(|at| rest.revision_of(at) < revision)
+            && index.updated.get(&number).is_none_or(|&at| rest.revision_of(at) <= revision)
+            && !rest.revisions[revision].streams.contains(&span.start)
     };
-    let is_unused = |number| !used.contains(&number) && absent.get(&number).is_some_and(is_taken);
-    let count = layout.lost.len();
-    layout.lost.retain(|problem| !is_unused(problem.place.object));
-    layout.lost.len() < count
-}
-
-fn load_scanned<'a>(bytes: &'a [u8], options: &Options<'a>) -> Result<Store<'a>, Error> {
-    let scan = scan(bytes);
-    let mut store = Loader::run(bytes, &scan.index, Packing::Latest, options)?;
-    store.layout.is_repaired = true;
-    let document = store.document.to_mut();
-    if document.dict(&document.trailer, "Root").is_none()
-        && let Some(id) = find_last(document, |dict| dict.has_type(b"Catalog"))
+    let may_be_wanted = |found: &Found| {
+        let is_unlisted_container = found.is_container && !index.entries.contains_key(&found.id.0);
+        wanted.contains(&found.id.0) || is_unlisted_container && !wanted.is_empty()
+    };
+    if rest.objects.iter().any(|found| may_be_wanted(found) || is_passed_over(found))
+        || rest.has_overlap
+        || skips_an_update(index, &rest)
     {
-        document.trailer.set("Root", id);
+        return Ok(None);
     }
-    // A reference to nothing is legal, and only other signs make it a loss.
-    if scan.shows_loss {
-        let lost =
-            |number| Problem::new((number, 0), "it is missing: the file is damaged or cut short");
-        let missing = missing_numbers(&store);
-        store.layout.lost.extend(missing.into_iter().map(lost));
-    }
-    Ok(store)
+    store.layout.is_repaired = loader::report_absent(&mut store, &index.entries);
+    Ok(Some((store, rest)))
 }
 
-/// The numbers that references name and no object has.
-fn missing_numbers(store: &Store<'_>) -> BTreeSet<u32> {
-    let mut missing = BTreeSet::new();
-    visit_all(&store.document, |object| {
-        if let Object::Reference((number @ 1.., _)) = object
-            && !store.layout.locations.contains_key(number)
-        {
-            missing.insert(*number);
-        }
-    });
-    missing
+/// Whether something was added to the document that the chain of sections does not lead through.
+fn skips_an_update(index: &Index, rest: &Scan) -> bool {
+    let reached: BTreeSet<_> = index.sections.iter().map(|&at| rest.revision_of(at)).collect();
+    let tables = rest.revisions.iter().filter_map(|revision| revision.table_start);
+    let additions = rest.objects.iter().map(|found| found.span.start).chain(tables);
+    additions
+        .map(|at| rest.revision_of(at))
+        .any(|revision| Some(&revision) > reached.first() && !reached.contains(&revision))
+}
+
+/// Sorts what lies around the current objects.
+fn account(layout: &mut Layout<'_>, rest: Scan) {
+    let (loose, bytes) = (layout.loose(), layout.bytes);
+    // The stream before it may have been ended too soon, which makes objects of the rest.
+    let is_telling = |&at: &usize| {
+        let before = loose[..loose.partition_point(|(_, span)| span.start < at)].last();
+        before.and_then(|(id, _)| layout.extent(id.0)).is_some_and(|extent| {
+            extent.fit != Fit::Exact || memmem::find(&bytes[extent.data.clone()], b" obj").is_some()
+        })
+    };
+    let mut stray_ends = rest.stray_ends;
+    stray_ends.dedup_by_key(|at| loose.partition_point(|(_, span)| span.start < *at));
+    if let Some(at) = stray_ends.iter().find(|at| layout.is_repaired || is_telling(at)) {
+        let at = at + layout.junk_len;
+        layout.doubts.push(format!("it is unclear which stream the endstream at byte {at} closes"));
+    }
+
+    // Some writers begin an update with a header. A sound index then reaches across it.
+    let (first, last) = (loose.first().map(|it| it.1.start), loose.last().map(|it| it.1.start));
+    let is_update = |&at: &usize| !layout.is_repaired && first < Some(at) && Some(at) < last;
+    let is_between_objects = |&&at: &&usize| {
+        first.into_iter().chain(rest.objects.first().map(|it| it.span.start)).any(|it| it < at)
+    };
+    let has_other_pdf = !rest.objects.is_empty()
+        && !rest.later_headers.iter().filter(is_between_objects).all(is_update);
+
+    let unused = |Found { id, span, data, .. }| {
+        let text = &bytes[..span.end];
+        let parsed = object::header(text, span.start).and_then(|(_, at)| object::parse(text, at));
+        Unused { id, value: parsed.map_or(Object::Null, |parsed| parsed.value), data }
+    };
+    let objects = rest.objects.into_iter().map(unused).collect();
+    layout.leftovers = Leftovers { objects, has_other_pdf, ..rest.leftovers };
+    if !layout.is_repaired {
+        layout.leftovers.stray_len += std::mem::take(&mut layout.leftovers.wreck_len);
+    }
 }

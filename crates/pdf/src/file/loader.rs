@@ -3,13 +3,16 @@
 use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
 
-use lopdf::{Dictionary, Document, Object, ObjectId};
+use lopdf::{Document, Object, ObjectId};
 
-use super::index::{Index, Listed};
-use super::{Cipher, Fit, Layout, Location, object};
-use crate::lookup::{Lookup, entry, find_last};
+use super::index::Index;
+use super::section::Listed;
+use super::{extent, object};
+use crate::cipher::Cipher;
+use crate::layout::{Fit, Layout, Location};
+use crate::lookup::{Lookup, entry};
 use crate::store::Store;
-use crate::syntax::Lexer;
+use crate::syntax::{Lexer, token_start};
 use crate::{Error, Options, Problem};
 
 /// Which members of object streams count.
@@ -20,7 +23,67 @@ pub(super) enum Packing {
     Latest,
 }
 
-pub(super) struct Loader<'a, 'i> {
+/// The objects, and the numbers of those that a member of an object stream has replaced or lost to.
+pub(super) fn run<'a>(
+    bytes: &'a [u8],
+    index: &Index,
+    packing: Packing,
+    options: &Options<'a>,
+) -> Result<(Store<'a>, BTreeSet<u32>), Error> {
+    let mut document = Document::with_version(version(bytes));
+    document.trailer = index.trailer.clone();
+    let (document, layout) = (Cow::Owned(document), Layout { bytes, ..Layout::default() });
+    let mut loader = Loader {
+        store: Store { document, layout, cipher: None, options: options.clone() },
+        index,
+        packing,
+        rooms: BTreeMap::new(),
+        allowance: bytes.len().saturating_mul(100).saturating_add(8 << 20),
+        replaced: BTreeSet::new(),
+    };
+    loader.read_loose_objects();
+    loader.unlock()?;
+    // Only the length of an object stream is sure not to be inside one.
+    for id in loader.containers() {
+        loader.measure(id);
+        loader.unpack(id)?;
+    }
+    while let Some((&id, _)) = loader.rooms.first_key_value() {
+        loader.measure(id);
+    }
+    loader.store.settle_crypt_filters();
+    Ok((loader.store, loader.replaced))
+}
+
+/// Reports as lost what `entries` list and `store` lacks.
+///
+/// Some writers list a number that they never used at the place of whatever comes next. Returns
+/// whether there was one.
+pub(super) fn report_absent(store: &mut Store<'_>, entries: &BTreeMap<u32, Listed>) -> bool {
+    let is_absent = |number| !store.layout.locations.contains_key(number);
+    let absent: Vec<_> = entries.iter().filter(|(number, _)| is_absent(*number)).collect();
+    let used = if absent.is_empty() { BTreeSet::new() } else { store.missing_numbers() };
+    let (layout, mut has_unused) = (&mut store.layout, false);
+    for (&number, listed) in absent {
+        let is_taken = |at| match object::header(layout.bytes, at) {
+            Some((id, _)) => id.0 != number,
+            None => Lexer::new(layout.bytes, at).eat("xref"),
+        };
+        let cause = match *listed {
+            Listed::Free | Listed::Nowhere => continue,
+            Listed::At(at) if !used.contains(&number) && is_taken(at) => {
+                has_unused = true;
+                continue;
+            }
+            Listed::At(_) => "the cross-reference table lists it, but it is not in the file".into(),
+            Listed::Packed(container) => format!("it is missing from object stream {container}"),
+        };
+        layout.lost.push(Problem::new((number, 0), cause));
+    }
+    has_unused
+}
+
+struct Loader<'a, 'i> {
     store: Store<'a>,
     index: &'i Index,
     packing: Packing,
@@ -28,41 +91,16 @@ pub(super) struct Loader<'a, 'i> {
     rooms: BTreeMap<ObjectId, (usize, usize)>,
     /// How many more bytes of object streams may be parsed. Values take far more room than text.
     allowance: usize,
+    replaced: BTreeSet<u32>,
 }
 
-impl<'a, 'i> Loader<'a, 'i> {
-    pub(super) fn run(
-        bytes: &'a [u8],
-        index: &'i Index,
-        packing: Packing,
-        options: &Options<'a>,
-    ) -> Result<Store<'a>, Error> {
-        let mut document = Document::with_version(version(bytes));
-        document.trailer = index.trailer.clone();
-        let layout = Layout { bytes, ..Layout::default() };
-        let store = Store { document: Cow::Owned(document), layout, options: options.clone() };
-        let allowance = bytes.len().saturating_mul(100).saturating_add(8 << 20);
-        let mut loader = Self { store, index, packing, rooms: BTreeMap::new(), allowance };
-        loader.read_loose_objects();
-        loader.unlock()?;
-        // Only the length of an object stream is sure not to be inside one.
-        for id in loader.containers() {
-            loader.measure(id);
-            loader.unpack(id)?;
-        }
-        while let Some((&id, _)) = loader.rooms.first_key_value() {
-            loader.measure(id);
-        }
-        loader.report_missing();
-        Ok(loader.store)
-    }
-
+impl Loader<'_, '_> {
     fn read_loose_objects(&mut self) {
         let (layout, document) = (&mut self.store.layout, self.store.document.to_mut());
         let header = |(&number, listed): (&u32, &Listed)| {
             let Listed::At(at) = *listed else { return None };
             let (id, body) = object::header(layout.bytes, at).filter(|(id, _)| id.0 == number)?;
-            Some((at, id, body))
+            Some((token_start(layout.bytes, at), id, body))
         };
         let mut headers: Vec<_> = self.index.entries.iter().filter_map(header).collect();
         headers.sort_unstable();
@@ -89,16 +127,17 @@ impl<'a, 'i> Loader<'a, 'i> {
     fn unlock(&mut self) -> Result<(), Error> {
         let document = self.store.document.to_mut();
         // Without its trailer, an encrypted file must still not be read as if it were plain.
-        let is_handler = |dict: &Dictionary| {
-            ["Filter", "O", "U", "P"].iter().all(|key| dict.has(key.as_bytes()))
+        let is_handler = |(_, object): &(_, &Object)| {
+            let keys = ["Filter", "O", "U", "P"];
+            object.as_dict().is_ok_and(|dict| keys.iter().all(|key| dict.has(key.as_bytes())))
         };
         if !document.trailer.has(b"Root")
-            && let Some(id) = find_last(document, is_handler)
+            && let Some((&id, _)) = document.objects.iter().rfind(is_handler)
         {
             document.trailer.set("Encrypt", id);
         }
-        self.store.layout.cipher = Cipher::open(document, self.store.options.password)?;
-        if let Some(cipher) = &self.store.layout.cipher {
+        self.store.cipher = Cipher::open(document, self.store.options.password)?;
+        if let Some(cipher) = &self.store.cipher {
             let handler = entry(&document.trailer, "Encrypt").as_reference().ok();
             let others = document.objects.iter_mut().filter(|(id, _)| Some(**id) != handler);
             others.for_each(|(&id, object)| cipher.decrypt_strings(id, object));
@@ -109,7 +148,7 @@ impl<'a, 'i> Loader<'a, 'i> {
     /// The object streams, in the order of the file.
     fn containers(&self) -> Vec<ObjectId> {
         let streams = self.store.streams();
-        let containers = streams.filter(|(_, dict)| dict.has(b"First") && dict.has(b"N"));
+        let containers = streams.filter(|(_, dict)| object::is_container(dict));
         let mut containers: Vec<_> = containers.map(|(id, _)| id).collect();
         containers.sort_by_key(|id| self.rooms.get(id));
         containers
@@ -120,7 +159,7 @@ impl<'a, 'i> Loader<'a, 'i> {
         let Ok(stream) = self.store.stream(id) else { return };
         let length = self.store.document.size(&stream.dict, "Length");
         let layout = &mut self.store.layout;
-        let found = object::extent(&layout.bytes[..bound], start, length);
+        let found = extent::measure(&layout.bytes[..bound], start, length);
         if found.fit == Fit::CutOff {
             layout.lost.push(Problem::new(id, "its data breaks off with no endstream"));
         }
@@ -158,6 +197,9 @@ impl<'a, 'i> Loader<'a, 'i> {
                 (Packing::Latest, Some(&Listed::At(at))) => at < start && number != container.0,
                 (Packing::Latest, _) => true,
             };
+            if self.store.layout.locations.contains_key(&number) {
+                self.replaced.insert(number);
+            }
             if is_current {
                 self.add_member(number, text, Location::Packed { container: container.0, index });
             }
@@ -182,23 +224,6 @@ impl<'a, 'i> Loader<'a, 'i> {
             document.objects.remove(&(number, generation));
         }
         document.objects.insert((number, 0), value);
-    }
-
-    fn report_missing(&mut self) {
-        let layout = &mut self.store.layout;
-        for (&number, listed) in &self.index.entries {
-            let cause = match listed {
-                _ if layout.locations.contains_key(&number) => continue,
-                Listed::Free => continue,
-                Listed::At(_) => {
-                    "the cross-reference table lists it, but it is not in the file".into()
-                }
-                Listed::Packed(container) => {
-                    format!("it is missing from object stream {container}")
-                }
-            };
-            layout.lost.push(Problem::new((number, 0), cause));
-        }
     }
 }
 

@@ -1,8 +1,6 @@
-//! One indirect object in a file, and where its stream's data ends.
+//! One indirect object in a file, up to its stream's data.
 
-use std::ops::Range;
-
-use lopdf::{Object, ObjectId, Stream};
+use lopdf::{Dictionary, Object, ObjectId, Stream};
 use memchr::memmem;
 
 use crate::syntax::{Lexer, is_space};
@@ -14,29 +12,23 @@ pub(super) struct Parsed {
     pub end: usize,
 }
 
-#[derive(Clone, Debug)]
-pub(crate) struct Extent {
-    pub data: Range<usize>,
-    /// Past `endstream`.
-    pub end: usize,
-    pub fit: Fit,
-}
-
-/// How a stream's `/Length` fits its data.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Fit {
-    Exact,
-    WrongLength,
-    MissingLength,
-    /// Nothing closes the data.
-    CutOff,
-}
+pub(super) const END: &[u8] = b"endstream";
 
 /// Reads `12 0 obj` at `at`, and says where it ends.
 pub(crate) fn header(bytes: &[u8], at: usize) -> Option<(ObjectId, usize)> {
     let mut lexer = Lexer::new(bytes, at);
     let id = (lexer.unsigned()?, lexer.unsigned()?);
     lexer.eat("obj").then_some((id, lexer.at))
+}
+
+/// Whether the object with this number starts at `at`.
+pub(super) fn stands_at(bytes: &[u8], at: usize, number: u32) -> bool {
+    header(bytes, at).is_some_and(|(id, _)| id.0 == number)
+}
+
+/// Whether a stream holds objects. Not every writer gives it its type.
+pub(super) fn is_container(dict: &Dictionary) -> bool {
+    dict.has(b"First") && dict.has(b"N")
 }
 
 /// Where the next `12 0 obj` starts.
@@ -79,54 +71,6 @@ pub(super) fn parse(bytes: &[u8], at: usize) -> Option<Parsed> {
 pub(super) fn opaque(bytes: &[u8], at: usize) -> Option<Parsed> {
     let end = at + memmem::find(&bytes[at..], b"endobj")?;
     memmem::find(&bytes[at..end], END).is_none().then_some(Parsed { value: Object::Null, end })
-}
-
-/// Trusts `length` only if `endstream` follows. `bytes` ends where the next object starts.
-pub(super) fn extent(bytes: &[u8], start: usize, length: Option<usize>) -> Extent {
-    let closed_at = |end: usize| {
-        let space = bytes.get(end..)?.iter().take_while(|&&byte| is_space(byte)).count();
-        bytes[end + space..].starts_with(END).then_some(end + space + END.len())
-    };
-    let stated_end = length.and_then(|length| start.checked_add(length));
-    if let Some((data_end, end)) = stated_end.and_then(|at| Some((at, closed_at(at)?))) {
-        return Extent { data: start..data_end, end, fit: Fit::Exact };
-    }
-    let close = match find_close(&bytes[start..]) {
-        Ok(len) => start + len,
-        Err(len) => return Extent { data: start..start + len, end: start + len, fit: Fit::CutOff },
-    };
-    let line_end = match &bytes[start..close] {
-        [.., b'\r', b'\n'] => 2,
-        [.., b'\r' | b'\n'] => 1,
-        _ => 0,
-    };
-    let fit = if length.is_some() { Fit::WrongLength } else { Fit::MissingLength };
-    let data = start..close - line_end;
-    Extent { end: closed_at(close).unwrap_or(data.end), data, fit }
-}
-
-const END: &[u8] = b"endstream";
-
-/// The last `endstream`, or else `endobj`, before the next object; failing that, where the data
-/// breaks off.
-fn find_close(data: &[u8]) -> Result<usize, usize> {
-    // An attached PDF that is stored as it is has objects of its own.
-    let ends_attachment = |at: &usize| data[at + 5..].trim_ascii_start().starts_with(END);
-    let attachment =
-        data.starts_with(b"%PDF-").then(|| memmem::find_iter(data, b"%%EOF").find(ends_attachment));
-    let mut from = attachment.flatten().unwrap_or(0);
-    loop {
-        let next = next_header(data, from).unwrap_or(data.len());
-        let last = |word| memmem::rfind(&data[from..next], word).map(|at| from + at);
-        if let Some(close) = last(END).or_else(|| last(b"endobj")) {
-            return Ok(close);
-        }
-        // In the middle of a line, a header is only text.
-        match header(data, next) {
-            Some((_, body)) if !matches!(data[..next], [.., b'\r' | b'\n']) => from = body,
-            _ => return Err(next),
-        }
-    }
 }
 
 /// The line end after `stream`, which some writers put spaces before or leave out.

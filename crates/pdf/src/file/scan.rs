@@ -1,87 +1,62 @@
-//! Finds objects and trailers by going through the whole file, when its index cannot be trusted.
+//! What a pass through a file has found: objects, revisions and leftovers.
 
-use lopdf::{Dictionary, Document, Object};
-use memchr::memmem;
+use std::collections::BTreeSet;
+use std::ops::Range;
 
-use super::index::{Index, Listed};
-use super::object;
-use crate::lookup::Lookup;
-use crate::syntax::{Lexer, is_space};
+use lopdf::{Dictionary, ObjectId};
+
+use super::section::Rows;
+use crate::layout::Leftovers;
 
 #[derive(Default)]
 pub(super) struct Scan {
-    /// Of two objects with one number, the later.
-    pub index: Index,
-    /// How many objects were found, superseded ones included.
-    pub found: usize,
+    /// All but those that were known, in the order of the file.
+    pub objects: Vec<Found>,
+    /// There is at least one.
+    pub revisions: Vec<Revision>,
+    /// The entries of all trailers; of two with one key, the later.
+    pub trailer: Dictionary,
+    /// Only the counts of bytes are filled in.
+    pub leftovers: Leftovers,
     /// Whether an object has lost its header, or the file its end.
     pub shows_loss: bool,
     /// Where further PDF headers stand between the objects.
     pub later_headers: Vec<usize>,
-    /// The bytes after the last `%%EOF`, apart from padding.
-    pub trailing_len: usize,
+    /// Where `endstream` stands with no stream to close.
+    pub stray_ends: Vec<usize>,
+    /// Whether a known object lies inside a stream.
+    pub has_overlap: bool,
 }
 
-/// How far past the next header a value may reach, for the sake of strings that quote one.
-const OVERRUN: usize = 4096;
+pub(super) struct Found {
+    pub id: ObjectId,
+    /// From its header on.
+    pub span: Range<usize>,
+    /// A stream's data.
+    pub data: Range<usize>,
+    pub is_container: bool,
+}
 
-pub(super) fn scan(bytes: &[u8]) -> Scan {
-    let (mut scan, direct) = (Scan::default(), Document::new());
-    let next_header = |from| object::next_header(bytes, from).unwrap_or(bytes.len());
-    // `certain` is the next header that comes after an `endobj`. No string may swallow it.
-    let (mut at, mut certain) = (0, 0);
-    while let Some(start) = object::next_header(bytes, at)
-        && let Some(((number, _), body)) = object::header(bytes, start)
-    {
-        scan.read_gap(&bytes[..start], at);
-        if number > 0 {
-            scan.index.entries.insert(number, Listed::At(start));
-        }
-        scan.found += 1;
-        if certain < body {
-            let endobj = memmem::find(&bytes[body..], b"endobj");
-            certain = endobj.map_or(bytes.len(), |at| next_header(body + at));
-        }
-        at = match object::parse(&bytes[..certain.min(next_header(body) + OVERRUN)], body) {
-            Some(object::Parsed { value: Object::Stream(stream), end }) => {
-                let end = object::extent(bytes, end, direct.size(&stream.dict, "Length")).end;
-                if stream.dict.has_type(b"XRef") {
-                    scan.add_trailer(stream.dict);
-                }
-                end
-            }
-            parsed => parsed.map_or(body, |parsed| parsed.end),
-        };
-    }
-    scan.read_gap(bytes, at);
-    match memmem::rfind(&bytes[at..], b"%%EOF") {
-        Some(end) => {
-            // 0x1A ends a file in DOS.
-            let is_data = |&&byte: &&u8| !is_space(byte) && byte != 0x1A;
-            scan.trailing_len = bytes[at + end + b"%%EOF".len()..].iter().filter(is_data).count();
-        }
-        None => scan.shows_loss = true,
-    }
-    scan
+/// The original document, or an update. The two parts of a linearised file are one.
+#[derive(Default)]
+pub(super) struct Revision {
+    pub start: usize,
+    /// Where its cross-reference streams start.
+    pub streams: BTreeSet<usize>,
+    /// Its tables that can be read.
+    pub tables: Vec<Rows>,
+    /// Where its table starts, readable or not, or else its trailer.
+    pub table_start: Option<usize>,
+    /// Whether its `startxref` follows objects or stray bytes, and so is not just one too many.
+    pub implies_table: bool,
+    /// The offsets that `/Prev` and `startxref` state.
+    pub previous: Option<usize>,
+    pub startxref: Option<usize>,
 }
 
 impl Scan {
-    fn read_gap(&mut self, bytes: &[u8], from: usize) {
-        let gap = &bytes[from..];
-        if self.found > 0 {
-            self.later_headers.extend(memmem::find(gap, b"%PDF-").map(|at| from + at));
-        }
-        self.shows_loss |= memmem::find_iter(gap, b"endobj").count() > 1;
-        let mut lexer = Lexer::new(gap, 0);
-        while let Some(at) = memmem::find(lexer.rest(), b"trailer") {
-            lexer.at += at + b"trailer".len();
-            if let Some(Object::Dictionary(trailer)) = lexer.value() {
-                self.add_trailer(trailer);
-            }
-        }
-    }
-
-    fn add_trailer(&mut self, trailer: Dictionary) {
-        trailer.into_iter().for_each(|(key, value)| self.index.trailer.set(key, value));
+    /// The number of the revision that holds the byte at `at`.
+    pub(super) fn revision_of(&self, at: usize) -> usize {
+        self.revisions[1..].partition_point(|revision| revision.start <= at)
     }
 }

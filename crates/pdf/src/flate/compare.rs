@@ -6,27 +6,37 @@ use lopdf::{Dictionary, Object, ObjectId};
 use lzwkit_filter::OddityLog;
 use rayon::prelude::*;
 
+use super::plan::{Change, Plan, Reach, is_table};
+use super::swap::measures;
 use super::table::is_structural;
-use super::{Change, Plan, Reach};
-use crate::chain::{self, FLATE, LZW};
+use crate::chain::{self, ASCII_HEX, FLATE, LZW};
 use crate::decode::Encoded;
 use crate::inline;
 use crate::store::Store;
 use crate::{Error, Place};
 
-pub(crate) fn compare(old: &Store<'_>, plan: &Plan, new: &Store<'_>) -> Result<(), Error> {
+/// Checks an attached PDF, which this stream holds, against its source.
+type Verify<'a> = &'a (dyn Fn(ObjectId, [&[u8]; 2]) -> Result<(), Error> + Sync);
+
+pub(crate) fn compare(
+    old: &Store<'_>,
+    plan: &Plan,
+    new: &Store<'_>,
+    verify: Verify<'_>,
+) -> Result<(), Error> {
     if !same_entries(&old.document.trailer, &new.document.trailer, is_structural) {
         return Err(Error::Mismatch("the trailer has changed".into()));
     }
     let kept: Vec<_> = old.document.objects.iter().filter(|(id, _)| !plan.drops(**id)).collect();
-    let is_table = |object: &&Object| object.as_stream().is_ok_and(|it| it.dict.has_type(b"XRef"));
     let count = new.document.objects.values().filter(|object| !is_table(object)).count();
     if count != kept.len() {
         return Err(Error::Mismatch(format!("it has {count} objects, not {}", kept.len())));
     }
     kept.into_par_iter().try_for_each(|(&id, before)| {
         let is_same = match (plan.changes.get(&id), before, new.document.objects.get(&id)) {
-            (Some(Change::Swap(reach)), ..) => return compare_swapped(old, new, id, *reach),
+            (Some(Change::Swap(reach)), ..) => {
+                return compare_swapped(old, new, id, *reach, verify);
+            }
             (Some(Change::Replace(value)), _, after) => after == Some(value),
             (_, Object::Stream(before), Some(Object::Stream(after))) => {
                 before.dict == after.dict && old.stored(id)?.0 == new.stored(id)?.0
@@ -42,13 +52,27 @@ fn compare_swapped(
     new: &Store<'_>,
     id: ObjectId,
     reach: Reach,
+    verify: Verify<'_>,
 ) -> Result<(), Error> {
     let (before, after) = (old.encoded(id)?, new.encoded(id).map_err(in_result)?);
-    compare_dictionaries(old, &before, new, &after)?;
     if reach == Reach::Filters {
+        compare_dictionaries(old, &before, new, &after, &Dictionary::new())?;
         return compare_data(&before, &after);
     }
-    let contents = [old.plain(id)?, new.plain(id).map_err(in_result)?];
+    let plain = [old.plain(id)?, new.plain(id).map_err(in_result)?];
+    compare_dictionaries(old, &before, new, &after, &measures(old, before.dict, &plain[1]))?;
+    match reach {
+        Reach::Attachment => verify(id, [&plain[0], &plain[1]]),
+        _ => compare_content(old, new, id, &plain),
+    }
+}
+
+fn compare_content(
+    old: &Store<'_>,
+    new: &Store<'_>,
+    id: ObjectId,
+    contents: &[Vec<u8>; 2],
+) -> Result<(), Error> {
     let (mut old_images, mut new_images) = (Vec::new(), Vec::new());
     inline::find(old, id.into(), &contents[0], &mut old_images)?;
     inline::find(new, id.into(), &contents[1], &mut new_images).map_err(in_result)?;
@@ -58,7 +82,7 @@ fn compare_swapped(
         if a.has_lzw {
             let before = old.encoded_as(a.place, &a.dict, contents[0][a.data.clone()].into())?;
             let after = new.encoded_as(b.place, &b.dict, contents[1][b.data.clone()].into())?;
-            compare_dictionaries(old, &before, new, &after)?;
+            compare_dictionaries(old, &before, new, &after, &Dictionary::new())?;
             compare_data(&before, &after)?;
             let is_same = contents[0][from[0]..a.span.start] == contents[1][from[1]..b.span.start];
             require(is_same, id.into(), "has other content")?;
@@ -73,28 +97,37 @@ fn compare_dictionaries(
     before: &Encoded<'_>,
     new: &Store<'_>,
     after: &Encoded<'_>,
+    measures: &Dictionary,
 ) -> Result<(), Error> {
     let may_change = |key: &[u8]| {
         matches!(key, b"Length" | b"DecodeParms" | b"DP")
             || key == chain::filter_key(before.dict).as_bytes()
     };
-    let layers =
+    let mut expected = before.dict.clone();
+    expected.as_hashmap_mut().extend(measures.clone());
+    let mut layers =
         [chain::layers(&old.document, before.dict), chain::layers(&new.document, after.dict)];
+    // An inline image may have been wrapped, to hide a false end.
+    if before.place.inline.is_some() && layers[1].len() > layers[0].len() {
+        require(layers[1].remove(0).name == ASCII_HEX, before.place, "has another filter")?;
+    }
     let is_swapped = |(a, b): (&chain::Layer<'_>, &chain::Layer<'_>)| {
         let none = Dictionary::new();
         let [x, y] = [a, b].map(|layer| layer.parameters.unwrap_or(&none));
         b.name == if a.name == LZW { FLATE } else { a.name }
             && same_entries(x, y, |key| key == b"EarlyChange")
     };
-    let is_same = same_entries(before.dict, after.dict, may_change)
+    let is_same = same_entries(&expected, after.dict, may_change)
         && layers[0].len() == layers[1].len()
         && layers[0].iter().zip(&layers[1]).all(is_swapped);
     require(is_same, before.place, "has another dictionary")
 }
 
+/// Down to the innermost LZW. The same dictionary reads the same bytes alike from there on.
 fn compare_data(before: &Encoded<'_>, after: &Encoded<'_>) -> Result<(), Error> {
-    let (place, mut theirs) = (before.place, Vec::new());
-    let mut result = after.reader(after.steps.len(), &OddityLog::default());
+    let (place, depth, mut theirs) = (before.place, before.lzw_depth(), Vec::new());
+    let mut result =
+        after.reader(depth + after.steps.len() - before.steps.len(), &OddityLog::default());
     // Asking for a byte where none is expected finds surplus, and checks Flate's checksum.
     let mut expect = |block: &[u8]| {
         theirs.clear();
@@ -102,7 +135,7 @@ fn compare_data(before: &Encoded<'_>, after: &Encoded<'_>) -> Result<(), Error> 
         read.map_err(|error| in_result(Error::of_filter(place, error)))?;
         require(theirs == block, place, "decodes to other bytes")
     };
-    before.for_each_block(before.steps.len(), |block, _| expect(block))?;
+    before.for_each_block(depth, |block, _| expect(block))?;
     expect(&[])
 }
 

@@ -7,6 +7,7 @@ use lopdf::{Dictionary, Object, Stream, Writer};
 use lzwkit_filter::{Deflate, Filter};
 
 use crate::chain::FLATE;
+use crate::lookup::without_keys;
 
 #[derive(Clone, Copy)]
 pub(super) enum Row {
@@ -47,9 +48,7 @@ impl Table {
         spare: u32,
         out: &mut dyn Write,
     ) -> io::Result<()> {
-        let kept = old_trailer.iter().filter(|(key, _)| !is_structural(key));
-        let mut trailer: Dictionary =
-            kept.map(|(key, value)| (key.clone(), value.clone())).collect();
+        let mut trailer = without_keys(old_trailer, is_structural);
         let needs_stream = offset > 9_999_999_999
             || self.rows.values().any(|row| matches!(row, Row::Packed { .. }));
         if needs_stream {

@@ -7,11 +7,13 @@ use std::ops::Range;
 use lopdf::{Object, ObjectId, Writer};
 use rayon::prelude::*;
 
-use super::swap::{Swapped, swap, write_entries};
+use super::plan::{Change, Plan, least_version};
+use super::recode::write_entries;
+use super::swap::{Convert, Swapped, swap};
 use super::table::{Row, Table};
-use super::{Change, Plan, least_version};
 use crate::Error;
-use crate::file::{Location, header};
+use crate::file::header;
+use crate::layout::Location;
 use crate::lookup::Lookup;
 use crate::store::Store;
 use crate::syntax::Lexer;
@@ -20,29 +22,28 @@ use crate::syntax::Lexer;
 const BATCH: usize = 16 << 20;
 
 /// Returns the size of the result.
-pub(crate) fn write(store: &Store<'_>, plan: &Plan, out: &mut dyn Write) -> Result<u64, Error> {
+pub(crate) fn write(
+    store: &Store<'_>,
+    plan: &Plan,
+    convert: Convert<'_>,
+    out: &mut dyn Write,
+) -> Result<u64, Error> {
     let mut out = Counted { sink: BufWriter::with_capacity(64 << 10, out), len: 0 };
     writeln!(out, "%PDF-{}", store.document.version.as_str().max(least_version(store).0))?;
     // This comment marks the file as binary.
     out.write_all(b"%\xE2\xE3\xCF\xD3\n")?;
 
-    let (mut table, mut loose) = (Table::default(), Vec::new());
+    let (mut table, mut loose) = (Table::default(), store.layout.loose());
     for (&number, location) in &store.layout.locations {
-        match *location {
-            Location::Loose { generation, .. } if plan.drops((number, generation)) => {}
-            Location::Loose { generation, ref span, .. } => {
-                loose.push(((number, generation), span));
-            }
-            Location::Packed { container, index } => {
-                table.rows.insert(number, Row::Packed { container, index });
-            }
+        if let Location::Packed { container, index } = *location {
+            table.rows.insert(number, Row::Packed { container, index });
         }
     }
-    loose.sort_by_key(|(_, span)| span.start);
+    loose.retain(|&(id, _)| !plan.drops(id));
     for batch in loose.chunk_by(|(_, a), (_, b)| a.start / BATCH == b.start / BATCH) {
         store.options.check_cancelled()?;
         let texts: Vec<_> =
-            batch.par_iter().map(|&(id, span)| text(store, plan, id, span)).collect();
+            batch.par_iter().map(|(id, span)| text(store, plan, convert, *id, span)).collect();
         for (&((number, generation), _), text) in batch.iter().zip(texts) {
             table.rows.insert(number, Row::At { offset: out.len, generation });
             out.write_all(&text?)?;
@@ -58,16 +59,15 @@ pub(crate) fn write(store: &Store<'_>, plan: &Plan, out: &mut dyn Write) -> Resu
 fn text<'a>(
     store: &Store<'a>,
     plan: &Plan,
+    convert: Convert<'_>,
     id: ObjectId,
     span: &Range<usize>,
 ) -> Result<Cow<'a, [u8]>, Error> {
-    let mut lexer = Lexer::new(&store.layout.bytes[span.clone()], 0);
-    lexer.skip_space();
-    let old = lexer.rest();
+    let old = &store.layout.bytes[span.clone()];
     let mut new = format!("{} {} obj\n", id.0, id.1).into_bytes();
     match plan.changes.get(&id) {
         Some(Change::Swap(reach)) => {
-            write_stream(store, id, old, swap(store, id, *reach)?, &mut new)?;
+            write_stream(store, id, old, swap(store, id, *reach, convert)?, &mut new)?;
         }
         Some(Change::Replace(value)) => Writer::write_object(&mut new, value)?,
         Some(Change::Drop) | None => return Ok(old.into()),
@@ -83,14 +83,24 @@ fn write_stream(
     new: &mut Vec<u8>,
 ) -> Result<(), Error> {
     let Swapped { mut changes, mut data } = swapped;
-    if let Some(cipher) = &store.layout.cipher {
-        data = cipher.encrypt(&store.document, id, &store.stream(id)?.dict, &data)?;
+    if let Some(cipher) = &store.cipher {
+        data = cipher.encrypt(&store.document, id, &store.stream(id)?.dict, data)?;
+        changes.iter_mut().try_for_each(|(_, value)| cipher.encrypt_strings(id, value))?;
     }
-    let entries = header(old, 0).and_then(|(_, body)| {
-        let mut lexer = Lexer::new(old, body);
-        lexer.eat("<<").then(|| lexer.entries(">>"))?
-    });
+    let mut lexer = Lexer::new(old, header(old, 0).map_or(0, |(_, body)| body));
+    let (start, entries) = (lexer.at, lexer.eat("<<").then(|| lexer.entries(">>")).flatten());
     let entries = entries.ok_or_else(|| Error::unreadable(id, "it cannot be parsed"))?;
+    lexer.skip_space();
+    // The comments around the entries move before the dictionary.
+    let starts = [start].into_iter().chain(entries.iter().map(|entry| entry.span.end));
+    let ends = entries.iter().map(|entry| entry.span.start).chain([lexer.at]);
+    for line in
+        starts.zip(ends).flat_map(|(start, end)| old[start..end].split(|it| b"\r\n".contains(it)))
+    {
+        if let Some(at) = memchr::memchr(b'%', line) {
+            new.extend([&line[at..], b"\n"].concat());
+        }
+    }
     changes.set("Length", Object::Null);
     new.reserve(data.len() + 1024);
     new.extend(b"<<");

@@ -28,6 +28,11 @@ pub(super) struct Space {
 }
 
 impl Model {
+    /// Whether PNG has no such colours.
+    pub(super) fn needs_tiff(self) -> bool {
+        matches!(self, Self::Cmyk | Self::Lab)
+    }
+
     pub(super) fn channels(self) -> usize {
         match self {
             Self::Grey | Self::Ink => 1,
@@ -61,6 +66,9 @@ impl Space {
                     Some(id) => store
                         .plain(id)
                         .map_err(|error| format!("its palette is unreadable: {error}"))?,
+                    None if store.hides_strings() => {
+                        return Err("its palette needs the password".into());
+                    }
                     None => {
                         document.resolve(lookup).as_str().map_err(|_| "it has no palette")?.into()
                     }

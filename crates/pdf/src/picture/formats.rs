@@ -7,52 +7,46 @@ use tiff::encoder::{Rational, TiffEncoder, TiffKind};
 use tiff::tags::{CompressionMethod, PhotometricInterpretation, Tag, Type};
 use tiff::{Directory, TiffError};
 
+use super::canvas::Canvas;
 use super::colour::Model;
-use super::{Picture, Rows};
 use crate::Error;
 
 /// The bytes in a TIFF strip, or in a PNG data chunk.
 const BLOCK: usize = 256 << 10;
 
-pub(super) fn write_png(
-    picture: &Picture<'_>,
-    rows: &mut Rows<'_>,
-    out: &mut dyn Write,
-) -> Result<(), Error> {
-    let Picture { conversion, space, .. } = picture;
-    let mut info = png::Info::with_size(picture.width, picture.height);
+pub(super) fn write_png(canvas: &mut Canvas<'_>, out: &mut dyn Write) -> Result<(), Error> {
+    let (conversion, space) = (canvas.conversion(), canvas.space());
+    let mut info = png::Info::with_size(canvas.width, canvas.height);
     info.bit_depth = png::BitDepth::from_u8(conversion.bits as u8).unwrap_or(png::BitDepth::Eight);
-    info.color_type = match (&conversion.palette, space.model) {
-        (Some(_), _) => png::ColorType::Indexed,
-        (None, Model::Rgb) => png::ColorType::Rgb,
-        (None, _) => png::ColorType::Grayscale,
+    info.color_type = match (space.model, canvas.has_alpha()) {
+        _ if conversion.palette.is_some() => png::ColorType::Indexed,
+        (Model::Rgb, false) => png::ColorType::Rgb,
+        (Model::Rgb, true) => png::ColorType::Rgba,
+        (_, false) => png::ColorType::Grayscale,
+        (_, true) => png::ColorType::GrayscaleAlpha,
     };
-    info.palette = conversion.palette.as_deref().map(Into::into);
+    info.palette = conversion.palette.clone().map(Into::into);
     info.icc_profile = space.profile.as_deref().map(Into::into);
     let mut encoder = png::Encoder::with_info(out, info).map_err(io::Error::from)?;
     encoder.set_compression(png::Compression::Fast);
     let mut writer = encoder.write_header().map_err(io::Error::from)?;
     let mut data = writer.stream_writer_with_size(BLOCK).map_err(io::Error::from)?;
-    while let block @ [_, ..] = rows.next(1)? {
+    while let block @ [_, ..] = canvas.next(1)? {
         data.write_all(block)?;
     }
     data.finish().and_then(|()| writer.finish()).map_err(io::Error::from)?;
     Ok(())
 }
 
-pub(super) fn write_tiff(
-    picture: &Picture<'_>,
-    rows: &mut Rows<'_>,
-    out: impl Write + Seek,
-) -> Result<(), Error> {
+pub(super) fn write_tiff(canvas: &mut Canvas<'_>, out: impl Write + Seek) -> Result<(), Error> {
     let row_len =
-        picture.width as usize * picture.space.model.channels() * picture.conversion.bits / 8;
+        canvas.width as usize * canvas.space().model.channels() * canvas.conversion().bits / 8;
     let rows_per_strip = BLOCK.div_ceil(row_len) as u32;
     // Deflate may leave the data a little larger than it was.
-    let outcome = if row_len as u64 * u64::from(picture.height) < 4_000_000_000 {
-        TiffEncoder::new(out).and_then(|tiff| write_image(picture, rows, rows_per_strip, tiff))
+    let outcome = if row_len as u64 * u64::from(canvas.height) < 4_000_000_000 {
+        TiffEncoder::new(out).and_then(|tiff| write_image(canvas, rows_per_strip, tiff))
     } else {
-        TiffEncoder::new_big(out).and_then(|tiff| write_image(picture, rows, rows_per_strip, tiff))
+        TiffEncoder::new_big(out).and_then(|tiff| write_image(canvas, rows_per_strip, tiff))
     };
     outcome.map_err(|error| match error {
         TiffError::IoError(error) => error.downcast().unwrap_or_else(Error::Io),
@@ -61,15 +55,14 @@ pub(super) fn write_tiff(
 }
 
 fn write_image<W: Write + Seek, K: TiffKind>(
-    picture: &Picture<'_>,
-    rows: &mut Rows<'_>,
+    canvas: &mut Canvas<'_>,
     rows_per_strip: u32,
     mut tiff: TiffEncoder<W, K>,
 ) -> Result<(), TiffError> {
-    let (space, bits) = (&picture.space, picture.conversion.bits as u16);
+    let (space, bits) = (canvas.space(), canvas.conversion().bits as u16);
     let mut image = tiff.image_directory()?;
     let (mut offsets, mut lengths, mut stored) = (Vec::new(), Vec::new(), [Vec::new()]);
-    while let strip @ [_, ..] = rows.next(rows_per_strip).map_err(io::Error::other)? {
+    while let strip @ [_, ..] = canvas.next(rows_per_strip).map_err(io::Error::other)? {
         // The tiff crate writes in the host's byte order.
         if bits == 16 {
             let samples = strip.as_chunks_mut().0.iter_mut();
@@ -86,8 +79,8 @@ fn write_image<W: Write + Seek, K: TiffKind>(
         Model::Lab => PhotometricInterpretation::CIELab,
         _ => PhotometricInterpretation::CMYK,
     };
-    image.write_tag(Tag::ImageWidth, picture.width)?;
-    image.write_tag(Tag::ImageLength, picture.height)?;
+    image.write_tag(Tag::ImageWidth, canvas.width)?;
+    image.write_tag(Tag::ImageLength, canvas.height)?;
     image.write_tag(Tag::BitsPerSample, &[bits; 4][..space.model.channels()])?;
     image.write_tag(Tag::Compression, CompressionMethod::Deflate)?;
     image.write_tag(Tag::PhotometricInterpretation, photometric)?;

@@ -1,44 +1,38 @@
 //! Images as picture files.
 
+mod canvas;
 mod colour;
 mod formats;
+mod mask;
+mod raster;
 mod samples;
 
 use std::fmt;
-use std::io::{Read, Seek, Write};
+use std::io::{Seek, Write};
 
-use lopdf::Object;
-use lzwkit_filter::{OddityLog, Stream};
-
-use self::colour::{Model, Space};
-use self::samples::Conversion;
-use crate::chain::MAX_ROW_LEN;
-use crate::lookup::{Lookup, entry};
+use self::canvas::Canvas;
+use self::colour::Space;
+use self::mask::{Mask, Stated};
+use self::raster::Raster;
+pub(crate) use self::raster::{decode, expected_len};
+use crate::lookup::{Lookup, entry, name_of};
 use crate::store::Store;
-use crate::{Error, LzwStream};
+use crate::{Error, LzwStream, chain};
 
 /// An image that can be written as a PNG or, if it is CMYK or Lab, as a TIFF.
 ///
 /// `/Decode` is applied, and the palette and the ICC profile are embedded or applied. A stencil
-/// mask is black where it paints. An image's mask is an image of its own.
+/// mask is black where it paints. An image's mask becomes the alpha of its PNG.
 pub struct Picture<'a> {
-    store: &'a Store<'a>,
-    stream: &'a LzwStream,
-    width: u32,
-    height: u32,
-    /// The decoded bytes in a row.
-    row_len: usize,
-    /// The decoded bytes to read.
-    len: u64,
-    space: Space,
-    conversion: Conversion,
+    image: Raster<'a>,
+    mask: Option<Mask<'a>>,
     notes: Vec<String>,
 }
 
 impl<'a> Picture<'a> {
     /// `png` or `tif`.
     pub fn extension(&self) -> &'static str {
-        if self.is_tiff() { "tif" } else { "png" }
+        if self.image.space.model.needs_tiff() { "tif" } else { "png" }
     }
 
     /// How the picture falls short of the image, in sentences for a person.
@@ -49,111 +43,78 @@ impl<'a> Picture<'a> {
     /// The picture of only the first `len` decoded bytes, for an image that is short or damaged.
     /// It ends with the row that they end in.
     pub fn limited_to(mut self, len: u64) -> Result<Self, Error> {
-        if len < self.row_len as u64 {
+        let (rows, height) = (len / self.image.row_len as u64, self.image.height);
+        if rows == 0 {
             return Err(Error::NoPicture("it does not have one whole row".into()));
         }
-        if len < self.len {
-            self.notes.push(format!(
-                "it has data for only {} of its {} rows",
-                len / self.row_len as u64,
-                self.height
-            ));
-            (self.len, self.height) = (len, len.div_ceil(self.row_len as u64) as u32);
+        if len < self.image.len {
+            self.notes.push(format!("it has data for only {rows} of its {height} rows"));
+            self.image.len = len;
         }
         Ok(self)
     }
 
     /// Writes the file, in bounded memory. Data that is damaged or too short is an error.
     pub fn write(&self, mut out: impl Write + Seek) -> Result<(), Error> {
-        let encoded = self.store.encoded_lzw(self.stream)?;
-        let source = encoded.reader(encoded.steps.len(), &OddityLog::default());
-        let mut rows = Rows { picture: self, source, done: 0, row: Vec::new(), block: Vec::new() };
-        if self.is_tiff() {
-            formats::write_tiff(self, &mut rows, out)
+        let mut canvas = Canvas::new(&self.image, self.mask.as_ref());
+        if self.image.space.model.needs_tiff() {
+            formats::write_tiff(&mut canvas, out)
         } else {
-            formats::write_png(self, &mut rows, &mut out)
+            formats::write_png(&mut canvas, &mut out)
         }
     }
 
     pub(crate) fn new(store: &'a Store<'a>, stream: &'a LzwStream) -> Result<Self, String> {
-        let document = &store.document;
         if let Some(codec) = &stream.remaining_filter {
             return Err(format!("its pixels are still encoded with {codec}"));
+        } else if !stream.role.is_image() {
+            return Err("it is not an image".into());
         }
-        let dict = store.dict_of(stream).ok().filter(|_| stream.role.is_image());
-        let (dict, mut notes) = (dict.ok_or("it is not an image")?, Vec::new());
-        let (space, bits) = if document.value(dict, "ImageMask") == &Object::Boolean(true) {
-            (Space::plain(Model::Grey), Some(1))
-        } else {
-            let space = Space::read(store, entry(dict, "ColorSpace"), &mut notes)?;
-            (space, document.size(dict, "BitsPerComponent"))
-        };
-        let (bits, channels) = match (bits, &space.palette) {
-            (Some(bits @ (1 | 2 | 4 | 8)), Some(_)) => (bits, 1),
-            (Some(bits @ (1 | 2 | 4 | 8 | 16)), None) => (bits, space.model.channels()),
-            _ => return Err("its BitsPerComponent is missing or not valid".into()),
-        };
-        // A pixel of a picture has at most eight bytes.
-        let side = |key, most| document.size(dict, key).filter(|side| (1..=most).contains(side));
-        let (Some(width), Some(height)) =
-            (side("Width", MAX_ROW_LEN / 8), side("Height", i32::MAX as usize))
-        else {
-            return Err("its Width or Height is missing or absurd".into());
-        };
-        let row_len = (width * channels * bits).div_ceil(8);
-        let conversion = Conversion::new(&space, bits, &document.numbers(dict, "Decode"));
-        let (width, height, len) = (width as u32, height as u32, row_len as u64 * height as u64);
-        Ok(Self { store, stream, width, height, row_len, len, space, conversion, notes })
-    }
-
-    fn is_tiff(&self) -> bool {
-        matches!(self.space.model, Model::Cmyk | Model::Lab)
+        let encoded = store.encoded_lzw(stream).map_err(Error::into_cause)?;
+        let (dict, mut notes) = (encoded.dict, Vec::new());
+        let space = || Space::read(store, entry(dict, "ColorSpace"), &mut notes);
+        let image = Raster::new(&store.document, encoded, space)?;
+        let mask = Stated::of(&store.document, dict).and_then(|stated| {
+            Mask::read(store, stated, &image).map_err(|why| notes.push(stated.left_out(&why))).ok()
+        });
+        let (width, height) = (image.width, image.height);
+        if canvas::size(&image, mask.as_ref()) != (width, height) {
+            notes.push(format!("its {width} x {height} pixels are enlarged to fit its finer mask"));
+        }
+        Ok(Self { image, mask, notes })
     }
 }
 
 impl fmt::Debug for Picture<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Picture({} x {} {})", self.width, self.height, self.extension())
+        let (width, height) = canvas::size(&self.image, self.mask.as_ref());
+        write!(f, "Picture({width} x {height} {})", self.extension())
     }
 }
 
-/// The bytes that a stream should decode to, if it is an image that says so.
-pub(crate) fn expected_len(store: &Store<'_>, stream: &LzwStream) -> Option<u64> {
-    let is_pixels = stream.role.is_image() && stream.remaining_filter.is_none();
-    let (document, dict) = (&store.document, store.dict_of(stream).ok().filter(|_| is_pixels)?);
-    let size = |key| document.size(dict, key).map(|size| size as u64);
-    let channels = colour::channels(document, entry(dict, "ColorSpace")) as u64;
-    let pixel_bits = size("BitsPerComponent").unwrap_or(1).checked_mul(channels)?;
-    size("Width")?.checked_mul(pixel_bits)?.div_ceil(8).checked_mul(size("Height")?)
-}
-
-/// The rows of a picture, as they are decoded.
-struct Rows<'a> {
-    picture: &'a Picture<'a>,
-    source: Stream<'a>,
-    /// The decoded bytes read so far.
-    done: u64,
-    row: Vec<u8>,
-    block: Vec<u8>,
-}
-
-impl Rows<'_> {
-    /// Up to `count` more rows; none at the end.
-    fn next(&mut self, count: u32) -> Result<&mut [u8], Error> {
-        let Picture { len, row_len, width, stream, conversion, .. } = self.picture;
-        self.block.clear();
-        for _ in 0..(len - self.done).div_ceil(*row_len as u64).min(count.into()) {
-            let wanted = (len - self.done).min(*row_len as u64);
-            self.row.clear();
-            let read = self.source.by_ref().take(wanted).read_to_end(&mut self.row);
-            self.done += read.map_err(|error| Error::of_filter(stream.place, error))? as u64;
-            if (self.row.len() as u64) < wanted {
-                let cause = lzwkit_filter::Error::TooShort { decoded: self.done, expected: *len };
-                return Err(Error::of_filter(stream.place, cause));
-            }
-            self.row.resize(*row_len, 0);
-            conversion.append(&self.row, *width as usize, &mut self.block);
-        }
-        Ok(&mut self.block)
-    }
+/// What an image's dictionary says that the file inside its LZW, such as a JPEG, does not.
+pub(crate) fn notes_on_wrapped(store: &Store<'_>, stream: &LzwStream) -> Vec<String> {
+    let is_wrapped = stream.role.is_image() && stream.remaining_filter.is_some();
+    let Some(dict) = store.dict_of(stream).ok().filter(|_| is_wrapped) else { return Vec::new() };
+    let document = &*store.document;
+    let decode = document.numbers(dict, "Decode");
+    let all_are = |range| decode.as_chunks().0.iter().all(|&pair| pair == range);
+    let effect = if all_are([1.0, 0.0]) {
+        "the page shows its negative"
+    } else {
+        "the page shows other tones"
+    };
+    let family = document.items(entry(dict, "ColorSpace")).first();
+    let family = family.map_or(&[][..], |family| name_of(document.resolve(family)));
+    let is_special =
+        matches!(family, b"Indexed" | b"I" | b"Separation" | b"DeviceN" | b"Lab" | b"ICCBased");
+    let layers = chain::layers(document, dict);
+    let transform = layers.last().and_then(|it| document.integer(it.parameters?, "ColorTransform"));
+    let notes = [
+        (!all_are([0.0, 1.0])).then(|| format!("its /Decode array is not applied: {effect}")),
+        is_special.then(|| format!("its {} colour space is not applied", family.escape_ascii())),
+        transform.map(|number| format!("its /ColorTransform {number} is not applied")),
+        Stated::of(document, dict).map(|mask| mask.left_out("the image is written as it is")),
+    ];
+    notes.into_iter().flatten().collect()
 }

@@ -13,6 +13,13 @@ pub(super) struct Conversion {
     method: Method,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Packing {
+    Tight,
+    /// No palette, and at least a byte for each sample, as a picture with transparency needs.
+    WholeBytes,
+}
+
 #[derive(Debug)]
 enum Method {
     Copy,
@@ -25,7 +32,7 @@ enum Method {
 
 impl Conversion {
     /// A `decode` that does not fit the image is ignored, as viewers do.
-    pub(super) fn new(space: &Space, source_bits: usize, decode: &[f64]) -> Self {
+    pub(super) fn new(space: &Space, source_bits: usize, decode: &[f64], packing: Packing) -> Self {
         let top = (1_usize << source_bits) - 1;
         let default = match space.palette {
             Some(_) => vec![[0.0, top as f64]],
@@ -38,21 +45,16 @@ impl Conversion {
 
         if let Some(palette) = &space.palette {
             let colours = values(ranges[0]).map(|index| colour(space, palette, index));
-            return match space.model {
-                Model::Cmyk | Model::Lab => {
-                    Self { bits: 8, ..plain(Method::Colours(colours.collect())) }
-                }
-                // A grey profile is not allowed in an indexed PNG.
-                Model::Grey if space.profile.is_some() => {
-                    Self { bits: 8, ..plain(Method::Colours(colours.collect())) }
-                }
-                _ => {
-                    let rgb = colours.flat_map(|colour| colour.into_iter().cycle().take(3));
-                    Self { palette: Some(rgb.collect()), ..plain(Method::Copy) }
-                }
-            };
+            // A grey profile is not allowed in an indexed PNG.
+            let is_grey_profile = space.model == Model::Grey && space.profile.is_some();
+            if packing == Packing::WholeBytes || space.model.needs_tiff() || is_grey_profile {
+                return Self { bits: 8, ..plain(Method::Colours(colours.collect())) };
+            }
+            let rgb = colours.flat_map(|colour| colour.into_iter().cycle().take(3));
+            return Self { palette: Some(rgb.collect()), ..plain(Method::Copy) };
         }
-        let can_keep_depth = space.model != Model::Lab && (source_bits >= 8 || ranges.len() == 1);
+        let can_pack = packing == Packing::Tight && ranges.len() == 1;
+        let can_keep_depth = space.model != Model::Lab && (source_bits >= 8 || can_pack);
         let all_are = |wanted| can_keep_depth && ranges.iter().all(|&range| range == wanted);
         match (all_are([0.0, 1.0]), all_are([1.0, 0.0]), space.model == Model::Ink) {
             (true, _, false) | (_, true, true) => plain(Method::Copy),
@@ -72,14 +74,7 @@ impl Conversion {
 
     /// Appends a row of `width` pixels. Samples of 16 bits have their high byte first.
     pub(super) fn append(&self, row: &[u8], width: usize, out: &mut Vec<u8>) {
-        let bits = self.source_bits;
-        let sample = |index: usize| match bits {
-            16 => usize::from(u16::from_be_bytes([row[2 * index], row[2 * index + 1]])),
-            _ => {
-                usize::from(row[index * bits / 8]) >> (8 - bits - index * bits % 8)
-                    & ((1 << bits) - 1)
-            }
-        };
+        let sample = |index| sample(row, self.source_bits, index);
         match &self.method {
             Method::Copy => out.extend(row),
             Method::Invert => out.extend(row.iter().map(|byte| !byte)),
@@ -89,6 +84,16 @@ impl Conversion {
                     out.extend(&table[sample(at)].to_be_bytes()[2 - self.bits / 8..]);
                 }
             }
+        }
+    }
+}
+
+/// A row's sample as it is stored.
+pub(super) fn sample(row: &[u8], bits: usize, index: usize) -> usize {
+    match bits {
+        16 => usize::from(u16::from_be_bytes([row[2 * index], row[2 * index + 1]])),
+        _ => {
+            usize::from(row[index * bits / 8]) >> (8 - bits - index * bits % 8) & ((1 << bits) - 1)
         }
     }
 }

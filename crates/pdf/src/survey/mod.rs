@@ -1,5 +1,7 @@
 //! Goes through a document once, to find its LZW streams and say what they are.
 
+mod content;
+mod directories;
 mod names;
 mod pages;
 mod roles;
@@ -9,12 +11,13 @@ use std::collections::BTreeMap;
 use lopdf::{Dictionary, Object, ObjectId};
 use rayon::prelude::*;
 
-use self::names::Names;
+pub(crate) use self::content::has_lzw_images;
+use self::content::{Searched, Trouble};
+use self::directories::Directories;
 use self::pages::Usage;
 use self::roles::Roles;
 use crate::chain::{self, LZW};
-use crate::file::Fit;
-use crate::inline::{self, InlineImage};
+use crate::layout::Fit;
 use crate::lookup::Lookup;
 use crate::store::Store;
 use crate::{Error, LzwStream, Place, Problem, Role};
@@ -27,20 +30,14 @@ pub(crate) struct Survey {
     pub problems: Vec<Problem>,
     /// Content that shows no LZW image, but could not be searched to its end.
     pub unsearched: Vec<Problem>,
-}
-
-/// What one stream of content holds.
-#[derive(Default)]
-struct Searched<'a> {
-    names: Names<'a>,
-    images: Vec<(Place, Dictionary, Vec<u8>)>,
-    trouble: Option<Error>,
+    pub attachments: Vec<ObjectId>,
 }
 
 impl Survey {
     pub(crate) fn new(store: &Store<'_>) -> Result<Self, Error> {
         let document = &*store.document;
-        let (roles, pages) = (Roles::new(document), pages::list(document));
+        let directories = Directories::new(document);
+        let (roles, pages) = (Roles::new(document, &directories), pages::list(document));
         let mut survey = Self {
             page_count: pages.len(),
             problems: store.layout.lost.clone(),
@@ -54,15 +51,20 @@ impl Survey {
             role => role.is_content(),
         };
         let contents: Vec<_> = store.streams().filter(may_be_content).collect();
-        let searched: Vec<_> =
-            contents.par_iter().map(|&(id, _)| search(store, id, &vocabulary)).collect();
+        let search = |&(id, _): &(ObjectId, _)| Searched::of(store, id, &vocabulary);
+        let searched: Vec<_> = contents.par_iter().map(search).collect();
+        let attachments =
+            store.streams().filter(|&(id, dict)| role(id, dict) == Role::EmbeddedFile);
+        survey.attachments = attachments.map(|(id, _)| id).collect();
         store.options.check_cancelled()?;
 
         let (mut names, mut images) = (BTreeMap::new(), Vec::new());
         for ((id, dict), found) in contents.into_iter().zip(searched) {
             // An orphan is only guessed to be content, so what is wrong with it proves nothing.
-            if let Some(error) = found.trouble.filter(|_| role(id, dict).is_content()) {
-                survey.add_trouble(store, id, dict, error, names::mention_lzw(&found.names));
+            match found.trouble.filter(|_| role(id, dict).is_content()) {
+                Some(Trouble::HidesLzw(problem)) => survey.problems.push(problem),
+                Some(Trouble::Unsearched(problem)) => survey.unsearched.push(problem),
+                None => {}
             }
             names.insert(id, found.names);
             images.extend(found.images);
@@ -73,7 +75,7 @@ impl Survey {
             return Ok(survey);
         }
 
-        let usage = pages::usage(document, &pages, &names);
+        let usage = pages::usage(document, &pages, &directories, &names);
         for (id, dict) in objects {
             let (data, fit) = store.stored(id)?;
             let stream = describe(store, id.into(), dict, roles.of(document, id, dict), &usage);
@@ -97,60 +99,6 @@ impl Survey {
     pub(crate) fn require_complete(&self) -> Result<(), Error> {
         self.problems.first().map_or(Ok(()), |problem| Err(Error::Unreadable(problem.clone())))
     }
-
-    fn add_trouble(
-        &mut self,
-        store: &Store<'_>,
-        id: ObjectId,
-        dict: &Dictionary,
-        error: Error,
-        names_lzw: bool,
-    ) {
-        let unsearched = |error: Error| {
-            Problem::new(
-                id,
-                format!("its content cannot be searched to the end: {}", error.into_cause()),
-            )
-        };
-        match error {
-            Error::Unreadable(problem) if names_lzw => self.problems.push(problem),
-            // Decoding the stream itself reports this.
-            _ if chain::has_lzw(&store.document, dict) => {}
-            error @ Error::TooLong { .. } => self.problems.push(unsearched(error)),
-            error if names_lzw => self.problems.push(unsearched(error)),
-            error => self.unsearched.push(unsearched(error)),
-        }
-    }
-}
-
-fn search<'a>(store: &Store<'_>, id: ObjectId, vocabulary: &Names<'a>) -> Searched<'a> {
-    let mut found = Searched::default();
-    let mut search = || {
-        let encoded = store.encoded(id)?;
-        // Writers leave an empty page's stream empty, whatever its filter.
-        if encoded.data.is_empty() {
-            return Ok(());
-        }
-        let layers = chain::layers(&store.document, encoded.dict);
-        if let Some(name) = chain::remaining(&layers, &store.options) {
-            return Err(Error::unreadable(
-                id,
-                format!("{} cannot be decoded", name.escape_ascii()),
-            ));
-        }
-        let glance = names::collect(&encoded, vocabulary, &mut found.names);
-        if !names::mention_lzw(&found.names) {
-            return glance;
-        }
-        let (mut content, mut images) = (Vec::new(), Vec::new());
-        let held = encoded.hold(&mut content);
-        let scanned = inline::find(store, id.into(), &content, &mut images);
-        let owned = |image: InlineImage| (image.place, image.dict, content[image.data].to_vec());
-        found.images = images.into_iter().filter(|image| image.has_lzw).map(owned).collect();
-        held.and(scanned)
-    };
-    found.trouble = search().err();
-    found
 }
 
 fn describe(

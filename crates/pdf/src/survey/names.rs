@@ -12,9 +12,13 @@ use crate::syntax::{is_regular, unescape_name};
 
 pub(super) type Names<'a> = HashSet<&'a [u8]>;
 
+pub(super) fn of_lzw() -> Names<'static> {
+    Names::from([LZW, b"LZW"])
+}
+
 /// The names that matter: those of LZW, and every key, since any may be a resource's.
 pub(super) fn vocabulary(document: &Document) -> Names<'_> {
-    let mut names = Names::from([LZW, b"LZW"]);
+    let mut names = of_lzw();
     visit_all(document, |object| {
         names.extend(dict_of(object).into_iter().flatten().map(|(key, _)| &key[..]));
     });
@@ -56,5 +60,5 @@ pub(super) fn collect<'a>(
 }
 
 pub(super) fn mention_lzw(names: &Names<'_>) -> bool {
-    names.contains(LZW) || names.contains(&b"LZW"[..])
+    !names.is_disjoint(&of_lzw())
 }

@@ -4,8 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use lopdf::{Dictionary, Document, Object, ObjectId};
 
+use super::directories::{Directories, values};
 use crate::Role;
-use crate::lookup::{Lookup, dict_of, entry, name_of, visit_all};
+use crate::lookup::{Lookup, dict_of, embedded_files, entry, name_of, visit_all};
 
 /// Built from every object, so that streams which no page reaches have a role too.
 #[derive(Default)]
@@ -15,12 +16,17 @@ pub(super) struct Roles {
 }
 
 impl Roles {
-    pub(super) fn new(document: &Document) -> Self {
+    pub(super) fn new(document: &Document, directories: &Directories) -> Self {
         let mut roles = Self::default();
+        let attachments = embedded_files(document).into_keys();
+        roles.by_use.extend(attachments.map(|id| (id, (Role::EmbeddedFile, "bin"))));
         visit_all(document, |object| match object {
             Object::Reference(id) => drop(roles.referenced.insert(*id)),
             Object::Array(items) => roles.read_colour_space(document, items),
-            object => dict_of(object).into_iter().for_each(|dict| roles.read(document, dict)),
+            object => {
+                let dict = dict_of(object).filter(|dict| !directories.contains(dict));
+                dict.into_iter().for_each(|dict| roles.read(document, dict));
+            }
         });
         roles
     }
@@ -72,7 +78,6 @@ impl Roles {
                     let states = appearances.iter().flat_map(|&states| values_of(states));
                     (Role::Form, "txt", states.chain(appearances.clone()).collect())
                 }
-                b"EF" => (Role::EmbeddedFile, "bin", values_of(value)),
                 b"Thumb" => (Role::Thumbnail, "bin", vec![value]),
                 b"FontFile" => (Role::Font, "t1", vec![value]),
                 b"FontFile2" => (Role::Font, "ttf", vec![value]),
@@ -108,11 +113,6 @@ impl Roles {
             self.by_use.entry(id).and_modify(|known| *known = role.min(*known)).or_insert(role);
         }
     }
-}
-
-fn values<'a>(document: &'a Document, object: &'a Object) -> Vec<&'a Object> {
-    let Object::Dictionary(dict) = document.resolve(object) else { return Vec::new() };
-    dict.iter().map(|(_, value)| value).collect()
 }
 
 fn extension_of(media_type: &[u8]) -> &'static str {

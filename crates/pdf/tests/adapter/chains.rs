@@ -164,3 +164,33 @@ fn work_can_be_cancelled() {
     options.is_cancelled = Some(&|| true);
     assert!(matches!(Pdf::open_with(&Sketch::new().bytes(), &options), Err(Error::Cancelled)));
 }
+
+#[test]
+fn a_line_end_after_the_last_png_row_is_no_row() {
+    for (columns, tail) in [(1, "\n"), (1, "\r\n"), (4, "\r"), (4, "\r\n"), (1023, " \n")] {
+        // 32 rows of 1024 bytes fill a block of the decoder exactly.
+        let predicted = [[&[0], &vec![7; columns][..]].concat().repeat(32), tail.into()].concat();
+        let entries = format!("/DecodeParms << /Predictor 15 /Columns {columns} >>");
+        check(&Sketch::new().lzw(5, &entries, &predicted).bytes(), &[TEXT, &vec![7; 32 * columns]]);
+    }
+}
+
+#[test]
+fn a_rewrite_carries_over_what_is_inside_the_lzw_unread() {
+    let image = "/Subtype /Image /Width 2 /Height 2 /BitsPerComponent 8 /ColorSpace /DeviceGray";
+    let (predicted, parameters) = ([0, 1, 2, 9, 3, 4], "<< /Predictor 15 /Columns 2 >>");
+    let (whole, entries) = (lzw(&predicted), format!("/Filter /LZW /DecodeParms {parameters}"));
+    let sketches = [
+        Sketch::new().stream(4, &entries, &whole),
+        Sketch::new().stream(4, &format!("{image} {entries}"), &whole),
+        Sketch::new().stream(4, &format!("{image} {entries}"), &whole[..whole.len() - 1]),
+    ];
+    for file in sketches.iter().map(Sketch::bytes) {
+        let pdf = Pdf::open(&file).unwrap();
+        let error = pdf.decode(&pdf.lzw_streams()[0], &mut Vec::new()).unwrap_err();
+        assert!(error.to_string().ends_with("row 2 has the unknown tag 9"));
+        let result = replace(&rewritten(&pdf), "/Predictor 15", "/Predictor 01");
+        assert_eq!(by_lopdf(&result, 4), predicted);
+    }
+    assert_eq!(Pdf::open(&sketches[0].bytes()).unwrap().unsearched().len(), 1);
+}

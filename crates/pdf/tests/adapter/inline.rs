@@ -162,3 +162,58 @@ fn no_image_hides_behind_another_or_in_a_broken_string() {
         assert!(refusal(&file).starts_with("object 4 0: malformed content hides an LZW inline"));
     }
 }
+
+#[test]
+fn text_that_mentions_lzw_is_no_image() {
+    let jpeg = b"\xFF\xD8\xFF\xFE\x00\x0B EI Q \xFF\xD9(\xFF\xDA\x00\x02 EI \xFF\x00\xFF\xD9";
+    let texts = [
+        "(BI /F /LZW ID) Tj",
+        "(BI /W 1 /H 1 /BPC 8 /F /LZWDecode ID ... EI) Tj",
+        "(BIG files use /LZW) Tj % BI /F /LZW ID\n",
+        "/LZW BMC (BI) Tj /LZW Do EMC",
+    ];
+    for before in [image(4, "/F /DCT", jpeg), image(4, "/F /CCF", b"\x01\x02"), b"(".into()] {
+        for text in texts {
+            let file = page(&[&before, text.as_bytes()].concat());
+            let pdf = Pdf::open(&file).unwrap();
+            assert_eq!((pdf.lzw_streams().len(), pdf.problems()), (0, &[][..]), "{text}");
+        }
+    }
+    check(&page(&[image(4, "/F /DCT", jpeg), inline_pixel()].concat()), &[b"x"]);
+
+    let data = encode(&Deflate::default(), texts[0].as_bytes());
+    let cut = Sketch::new().stream(4, "/Filter /Fl", &data[..data.len() - 2]).bytes();
+    assert_eq!(Pdf::open(&cut).unwrap().problems(), []);
+}
+
+/// Rewrites an image, and returns its new content with the pixels that the result decodes to.
+fn swap_image(pixels: &[u8], entries: &str, data: &[u8]) -> Vec<u8> {
+    let content = by_lopdf(&check(&page(&image(pixels.len(), entries, data)), &[pixels]), 4);
+    let ends = memchr::memmem::find_iter(&content, b"EI");
+    assert_eq!(ends.filter(|at| b" \n\r\t\0/[(<%".contains(&content[at + 2])).count(), 1);
+    content
+}
+
+#[test]
+fn flate_data_lays_bare_no_false_end() {
+    for len in [500, 40_000] {
+        // Flate stores what it cannot compress as it is.
+        let pixels =
+            [noise(len), b"\nEI Q ".into(), noise(2 * len)[len as usize..].into()].concat();
+        let content = swap_image(&pixels, "/F /LZW", &lzw(&pixels));
+        let data = &content[position(&content, " ID ") + 4..];
+        let flate =
+            lopdf::Stream::new(lopdf::dictionary! { "Filter" => "FlateDecode" }, data.into());
+        assert_eq!(flate.decompressed_content().unwrap(), pixels);
+    }
+}
+
+#[test]
+fn a_checksum_that_spells_a_false_end_is_hidden_in_hexadecimal() {
+    // Adler-32 ends with the sum of the bytes plus one, here 0x4549.
+    let pixels = [vec![255; 69], vec![141]].concat();
+    assert!(encode(&Deflate::default(), &pixels).ends_with(b"EI"));
+    let content =
+        swap_image(&pixels, "/F /LZW /DP << /EarlyChange 0 /Predictor 1 >>", &lzw(&pixels));
+    assert!(contains(&content, b"/F [/AHx/Fl] /DP [null<</Predictor 1>>] ID 78"));
+}

@@ -1,10 +1,19 @@
 //! The adapter on documents built in memory, their LZW data encoded by weezl.
 
+mod attachments;
 mod chains;
+mod crypt_filters;
+mod damage;
+mod elsewhere;
 mod encryption;
 mod extension;
+mod findings;
+mod history;
 mod inline;
+mod leftovers;
+mod masks;
 mod pictures;
+mod readings;
 mod repairs;
 mod rewriting;
 mod structure;

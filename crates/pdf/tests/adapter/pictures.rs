@@ -6,11 +6,11 @@ use tiff::tags::Tag;
 use crate::support::*;
 
 /// An image of one row as object 9.
-fn image(width: usize, entries: &str, samples: &[u8]) -> Sketch {
+pub(crate) fn image(width: usize, entries: &str, samples: &[u8]) -> Sketch {
     Sketch::new().lzw(9, &format!("/Subtype /Image /Width {width} /Height 1 {entries}"), samples)
 }
 
-fn try_picture(sketch: &Sketch) -> Result<(Cursor<Vec<u8>>, Vec<String>), Error> {
+pub(crate) fn try_picture(sketch: &Sketch) -> Result<(Cursor<Vec<u8>>, Vec<String>), Error> {
     let (file, mut out) = (sketch.bytes(), Cursor::new(Vec::new()));
     let pdf = Pdf::open(&file)?;
     let stream = pdf.lzw_streams().last().unwrap();
@@ -22,7 +22,7 @@ fn try_picture(sketch: &Sketch) -> Result<(Cursor<Vec<u8>>, Vec<String>), Error>
 
 /// The samples, widened to at least eight bits and with the palette applied, and the profile.
 #[track_caller]
-fn png(sketch: &Sketch) -> (Vec<u8>, Option<Vec<u8>>) {
+pub(crate) fn png(sketch: &Sketch) -> (Vec<u8>, Option<Vec<u8>>) {
     let mut decoder = png::Decoder::new(try_picture(sketch).unwrap().0);
     decoder.set_transformations(png::Transformations::EXPAND);
     let mut reader = decoder.read_info().unwrap();
@@ -51,6 +51,15 @@ fn profile(kind: &str) -> Vec<u8> {
     [&[0; 16][..], kind.as_bytes(), &[0; 16], b"acsp", &[7; 91]].concat()
 }
 
+/// Each case has the entries from the colour space on, the image's samples and the picture's.
+#[track_caller]
+pub(crate) fn check_two_pixels(cases: &[(&str, &[u8], &[u8])]) {
+    for &(entries, samples, expected) in cases {
+        let sketch = image(2, &format!("/ColorSpace {entries}"), samples);
+        assert_eq!(png(&sketch).0, expected, "{entries}");
+    }
+}
+
 #[test]
 fn png_samples_have_decode_and_the_palette_applied() {
     let cases: [(&str, &[u8], &[u8]); 12] = [
@@ -71,13 +80,7 @@ fn png_samples_have_decode_and_the_palette_applied() {
         ("null /ImageMask true", &[0x40], &[0, 255]),
         ("null /ImageMask true /Decode [1 0]", &[0x40], &[255, 0]),
     ];
-    for (entries, samples, expected) in cases {
-        assert_eq!(
-            png(&image(2, &format!("/ColorSpace {entries}"), samples)).0,
-            expected,
-            "{entries}"
-        );
-    }
+    check_two_pixels(&cases);
 }
 
 #[test]

@@ -35,11 +35,19 @@ impl Sketch {
     }
 
     pub(crate) fn stream(self, number: u32, entries: &str, data: &[u8]) -> Self {
-        self.object(number, stream(&format!("{entries} /Length {}", data.len()), data))
+        self.object(number, sized(entries, data))
     }
 
     pub(crate) fn lzw(self, number: u32, entries: &str, plain: &[u8]) -> Self {
         self.stream(number, &format!("{entries} /Filter /LZWDecode"), &lzw(plain))
+    }
+
+    /// Attaches a file under the name `enclosure`, as object 6.
+    pub(crate) fn attach(self, stream: Vec<u8>) -> Self {
+        let names = "/Names << /EmbeddedFiles << /Names [(enclosure) 5 0 R] >> >>";
+        self.object(1, format!("<< /Type /Catalog /Pages 2 0 R {names} >>"))
+            .object(5, "<< /Type /Filespec /F (enclosure) /EF << /F 6 0 R >> >>")
+            .object(6, stream)
     }
 
     pub(crate) fn bytes(&self) -> Vec<u8> {
@@ -72,6 +80,11 @@ impl Sketch {
 
 pub(crate) fn stream(entries: &str, data: &[u8]) -> Vec<u8> {
     [format!("<< {entries} >>\nstream\n").as_bytes(), data, b"\nendstream"].concat()
+}
+
+/// A stream with the right `/Length`.
+pub(crate) fn sized(entries: &str, data: &[u8]) -> Vec<u8> {
+    stream(&format!("{entries} /Length {}", data.len()), data)
 }
 
 pub(crate) fn lzw(plain: &[u8]) -> Vec<u8> {
@@ -112,6 +125,12 @@ pub(crate) fn replace(bytes: &[u8], old: &str, new: &str) -> Vec<u8> {
     [&bytes[..at], new.as_bytes(), &bytes[at + old.len()..]].concat()
 }
 
+#[track_caller]
+pub(crate) fn replace_last(bytes: &[u8], old: &str, new: &str) -> Vec<u8> {
+    let at = memchr::memmem::rfind(bytes, old.as_bytes()).unwrap();
+    [&bytes[..at], &replace(&bytes[at..], old, new)].concat()
+}
+
 pub(crate) fn with_password(password: &str) -> Options<'_> {
     let mut options = Options::default();
     options.password = Some(password);
@@ -142,6 +161,29 @@ pub(crate) fn check(file: &[u8], expected: &[&[u8]]) -> Vec<u8> {
     assert_eq!(pdf.problems(), []);
     assert_eq!(decode_all(&pdf), expected);
     rewritten(&pdf)
+}
+
+/// What a rewrite has to say.
+#[track_caller]
+pub(crate) fn notes(file: &[u8]) -> Vec<String> {
+    Pdf::open(file).unwrap().write_with_flate(&mut Vec::new()).unwrap().notes
+}
+
+/// Each piece of other LZW, after whether it `stays` or `goes`.
+#[track_caller]
+pub(crate) fn other_lzw(pdf: &Pdf<'_>) -> Vec<String> {
+    let others = pdf.other_lzw().iter();
+    others.map(|other| format!("{}: {other}", if other.stays { "stays" } else { "goes" })).collect()
+}
+
+/// The file with a `startxref` that leads nowhere.
+pub(crate) fn unchained(file: &[u8]) -> Vec<u8> {
+    [file, b"startxref 1"].concat()
+}
+
+/// Content that is one grey pixel in LZW.
+pub(crate) fn inline_pixel() -> Vec<u8> {
+    [&b"BI /W 1 /H 1 /BPC 8 /CS /G /F /LZW ID "[..], &lzw(b"x"), b" EI"].concat()
 }
 
 /// Why the file cannot be rewritten.

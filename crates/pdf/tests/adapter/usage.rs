@@ -56,3 +56,26 @@ fn roles_come_from_the_stream_or_from_what_refers_to_it() {
     ];
     assert_eq!(describe(&sketch), expected);
 }
+
+#[test]
+fn a_name_that_a_writer_chose_is_no_key() {
+    for name in ["B", "P", "W", "Parent", "Kids", "Resources", "Contents", "Thumb", "Metadata"] {
+        let resources = format!(
+            "/Font << /T << /Subtype /Type3 /CharProcs 9 0 R >> >> /XObject << /{name} 7 0 R >> \
+             /ColorSpace << /C [/DeviceN [/{name}] /DeviceGray null \
+             << /Colorants << /{name} [/Separation /{name} /DeviceGray 8 0 R] >> >>] >>"
+        );
+        let annotation = format!("<< /AP << /N << /{name} 6 0 R >> >> >>");
+        let sketch = Sketch::new()
+            .page(&format!("/Resources << {resources} >> /Annots [{annotation}]"))
+            .stream(4, "", format!("/T 1 Tf /C cs /{name} Do").as_bytes())
+            .lzw(5, "", b"")
+            .lzw(6, "", b"")
+            .lzw(7, "/Subtype /Image", b"")
+            .lzw(8, "/FunctionType 0", b"")
+            .object(9, format!("<< /{name} 5 0 R >>"));
+        let expected =
+            ["5 glyph txt [1]", "6 form txt [1]", "7 image bin [1]", "8 function bin [1]"];
+        assert_eq!(describe(&sketch), expected, "{name}");
+    }
+}

@@ -1,0 +1,94 @@
+//! Whether a document can be rewritten without loss, and what a rewrite leaves out.
+
+use std::io;
+
+use lzwkit_filter::Oddity;
+use rayon::prelude::*;
+
+use super::plan::{Reach, least_version, linearisation, swaps};
+use crate::layout::{Leftovers, MAX_JUNK};
+use crate::lookup::Lookup;
+use crate::store::Store;
+use crate::survey::Survey;
+use crate::{Decoded, Error, LzwStream, picture};
+
+/// What a rewrite changes beside the filters; an error if it would leave out more than junk.
+pub(crate) fn check_rewrite(store: &Store<'_>, survey: &Survey) -> Result<Vec<String>, Error> {
+    let decoded = check_data(store, survey)?;
+    let (document, layout) = (&store.document, &store.layout);
+    document.dict(&document.trailer, "Root").ok_or(Error::NoCatalogue)?;
+    check_unambiguous(store)?;
+    let Leftovers { stray_len, comment_len, wreck_len, trailing_len, .. } = layout.leftovers;
+    for (len, place) in
+        [(trailing_len, "after the document's end"), (stray_len, "between its objects")]
+    {
+        if len > MAX_JUNK {
+            return Err(Error::ForeignData(format!("the {len} bytes {place}")));
+        }
+    }
+
+    let (least, feature) = least_version(store);
+    let left_out = |count: usize, what| (count > 0).then(|| format!("left out {what}: {count}"));
+    let with_junk = decoded.iter().filter(|it| it.oddities.contains(Oddity::JunkAfterEnd));
+    let notes = [
+        (document.version.as_str() < least)
+            .then(|| format!("the version is now {least}, which {feature} needs")),
+        linearisation(store).map(|_| "it is no longer linearised (fast web view)".into()),
+        layout.is_repaired.then(|| "its damaged cross-reference table was rebuilt".into()),
+        left_out(layout.junk_len, "the bytes of junk before its header"),
+        left_out(stray_len, "the bytes of junk between its objects"),
+        left_out(comment_len, "the bytes of comments between its objects"),
+        left_out(wreck_len, "the bytes that stand in place of its cross-reference table"),
+        left_out(trailing_len, "the bytes of junk after its end"),
+        left_out(with_junk.count(), "the junk after the end code of LZW streams"),
+        left_out(surplus_len(store, survey)?, "the bytes of junk after the data of other filters"),
+        left_out(
+            layout.leftovers.objects.len(),
+            "the objects that its latest revision does not use",
+        ),
+    ];
+    Ok(notes.into_iter().flatten().collect())
+}
+
+/// Whether the objects that were read are the file's one document.
+pub(crate) fn check_unambiguous(store: &Store<'_>) -> Result<(), Error> {
+    if store.layout.leftovers.has_other_pdf {
+        return Err(Error::ForeignData("another PDF in the same file".into()));
+    }
+    store.layout.doubts.first().map_or(Ok(()), |doubt| Err(Error::Ambiguous(doubt.clone())))
+}
+
+/// A rewrite must not give damaged data a clean ending, or leave anything behind.
+pub(crate) fn check_data(store: &Store<'_>, survey: &Survey) -> Result<Vec<Decoded>, Error> {
+    let outcomes: Vec<_> = survey.streams.par_iter().map(|it| check_lzw(store, it)).collect();
+    let decoded = outcomes.into_iter().collect::<Result<_, _>>()?;
+    survey.require_complete()?;
+    Ok(decoded)
+}
+
+/// What lies inside the innermost LZW is carried over unread, so its faults do not count.
+fn check_lzw(store: &Store<'_>, stream: &LzwStream) -> Result<Decoded, Error> {
+    let encoded = store.encoded_lzw(stream)?;
+    let decoded = encoded.write(encoded.lzw_depth(), &mut io::sink())?;
+    // Without an end code, only what is inside can show whether the data is whole.
+    if decoded.oddities.contains(Oddity::NoEndCode) {
+        match picture::decode(store, stream, &mut io::sink()) {
+            Err(Error::Damaged { cause: lzwkit_filter::Error::Invalid { .. }, .. })
+                if picture::expected_len(store, stream).is_some_and(|len| decoded.len > len) => {}
+            outcome => drop(outcome?),
+        }
+    }
+    Ok(decoded)
+}
+
+fn surplus_len(store: &Store<'_>, survey: &Survey) -> Result<usize, Error> {
+    let images = survey.streams.par_iter().filter(|stream| stream.inline.is_some());
+    let of_images =
+        images.map(|image| store.encoded_lzw(image).map(|it| it.surplus_len(it.lzw_depth())));
+    let of_objects = swaps(&survey.streams).into_par_iter().map(|(id, reach)| {
+        let encoded = store.encoded(id)?;
+        let depth = if reach == Reach::Filters { encoded.lzw_depth() } else { encoded.steps.len() };
+        Ok(encoded.surplus_len(depth))
+    });
+    of_images.chain(of_objects).sum()
+}
