@@ -6,18 +6,38 @@ use lzwkit_batch::{Stop, Task};
 use lzwkit_pdf::{Decoded, Error, LzwStream, Options, Pdf, Place, Problem};
 use rayon::prelude::*;
 
-pub(crate) fn with_pdf<T>(
-    task: &Task<'_>,
-    password: Option<&str>,
-    max_decoded: Option<u64>,
-    work: impl FnOnce(&Pdf<'_>) -> Result<T, Stop>,
-) -> Result<T, Stop> {
-    let (file, is_cancelled) = (task.read()?, || task.meter().check().is_err());
+use crate::text::MOST_LISTED;
+
+pub(crate) fn options(password: Option<&str>, max_decoded: Option<u64>) -> Options<'_> {
     let mut options = Options::default();
     options.password = password;
     options.max_decoded = max_decoded.unwrap_or(options.max_decoded);
+    options
+}
+
+pub(crate) fn with_pdf<T>(
+    task: &Task<'_>,
+    options: &Options<'_>,
+    work: impl FnOnce(&Pdf<'_>) -> Result<T, Stop>,
+) -> Result<T, Stop> {
+    let (file, is_cancelled) = (task.read()?, || task.meter().check().is_err());
+    let mut options = options.clone();
     options.is_cancelled = Some(&is_cancelled);
     work(&Pdf::open_with(&file, &options).map_err(stop)?)
+}
+
+/// Says what every command has to: how else the file can be read, and where else it has LZW.
+pub(crate) fn note_other_lzw(task: &Task<'_>, pdf: &Pdf<'_>) {
+    note_each(task, pdf.doubts().iter().map(|doubt| Error::Ambiguous(doubt.clone())));
+    note_each(task, pdf.other_lzw());
+}
+
+pub(crate) fn note_each<T: ToString>(task: &Task<'_>, notes: impl IntoIterator<Item = T>) {
+    let mut notes = notes.into_iter();
+    notes.by_ref().take(MOST_LISTED).for_each(|note| task.note(note.to_string()));
+    if let more @ 1.. = notes.count() {
+        task.note(format!("and {more} more of that kind"));
+    }
 }
 
 /// What decoding every stream showed.
@@ -73,7 +93,7 @@ pub(crate) fn stop(error: Error) -> Stop {
         Error::PasswordNeeded => {
             Stop::Fail(format!("{error}: pass --password or set LZWKIT_PASSWORD"))
         }
-        Error::ForeignData(_) => Stop::skip(error),
+        Error::ForeignData(_) | Error::Ambiguous(_) => Stop::skip(error),
         Error::WrongPassword => Stop::fail("password needed: the one given is wrong"),
         Error::TooLong { .. } => {
             Stop::Fail(format!("{error}; raise --max-decoded if you trust the file"))

@@ -3,7 +3,7 @@
 use std::io::Read;
 
 use lzwkit_batch::{Destination, Done, Status, Stop, Task};
-use lzwkit_pdf::Pdf;
+use lzwkit_pdf::{Holder, Pdf};
 use serde::Serialize;
 
 use crate::fixity::Ledger;
@@ -11,7 +11,7 @@ use crate::kind::Kind;
 use crate::pdf_task::{self, stop};
 use crate::run::Run;
 use crate::work::Work;
-use crate::{Error, Files, Job, Record, Summary, Watcher};
+use crate::{Error, Files, Job, Record, Summary, Watcher, text};
 
 /// Rewrites PDFs with Flate in place of LZW.
 #[derive(Clone, Debug, Default)]
@@ -23,7 +23,7 @@ pub struct ToFlate {
     pub copy_all: bool,
     /// In place: whether to rewrite without regard to the manifests of checksums that list a file.
     pub ignore_manifests: bool,
-    /// Whether to rewrite signed files, whose signatures will no longer be valid.
+    /// Whether to rewrite signed files and attachments, whose signatures will no longer be valid.
     pub break_signatures: bool,
     /// The user or owner password. The empty one is always tried too.
     pub password: Option<String>,
@@ -35,8 +35,10 @@ pub struct ToFlate {
 #[derive(Clone, Debug, Default, Serialize)]
 #[non_exhaustive]
 pub struct Replaced {
-    /// The streams and inline images that had LZW, and now have Flate.
+    /// The streams and inline images that had LZW, and now have Flate, in attached PDFs too.
     pub streams: u64,
+    /// The attachments, earlier revisions and external streams in which LZW stays.
+    pub lzw_left: u64,
 }
 
 struct Converting<'a> {
@@ -70,6 +72,7 @@ impl Work for Converting<'_> {
         if record.status == Status::Rewritten {
             total.streams += record.detail.streams;
         }
+        total.lzw_left += record.detail.lzw_left;
     }
 
     /// The source and the result are both held.
@@ -79,10 +82,17 @@ impl Work for Converting<'_> {
 
     fn handle(&self, task: &Task<'_>, replaced: &mut Replaced) -> Result<Done, Stop> {
         let listing = self.ledger.check(task, None)?;
-        pdf_task::with_pdf(task, self.job.password.as_deref(), self.job.max_decoded, |pdf| {
-            pdf.unsearched().iter().for_each(|what| task.note(what.to_string()));
-            if pdf.lzw_streams().is_empty() && pdf.problems().is_empty() {
-                return Ok(Done::Kept("it has no LZW".into()));
+        let mut options = pdf_task::options(self.job.password.as_deref(), self.job.max_decoded);
+        options.convert_signed_attachments = self.job.break_signatures;
+        pdf_task::with_pdf(task, &options, |pdf| {
+            pdf_task::note_each(task, pdf.unsearched());
+            replaced.lzw_left = pdf.other_lzw().len() as u64;
+            if pdf.convertible_count() == 0 && pdf.problems().is_empty() {
+                // The reason names one.
+                if replaced.lzw_left > 1 || !pdf.doubts().is_empty() {
+                    pdf_task::note_other_lzw(task, pdf);
+                }
+                return leave(pdf);
             }
             if let Some((claim, _)) = listing {
                 let advice = "write to another folder, or pass --ignore-manifests";
@@ -96,13 +106,27 @@ impl Work for Converting<'_> {
                 ));
             }
             let (done, notes) = rewrite(task, pdf)?;
-            notes.into_iter().for_each(|note| task.note(note));
+            pdf_task::note_each(task, notes);
             if is_signed {
                 task.note("its signature is no longer valid");
             }
-            replaced.streams = pdf.lzw_streams().len() as u64;
+            replaced.streams = pdf.convertible_count() as u64;
+            replaced.lzw_left = pdf.other_lzw().iter().filter(|other| other.stays).count() as u64;
             Ok(done)
         })
+    }
+}
+
+/// Says why a document with nothing to convert stays as it is.
+fn leave(pdf: &Pdf<'_>) -> Result<Done, Stop> {
+    let others = pdf.other_lzw();
+    let staying = |first| format!("LZW stays: {}", text::and_more(first, others.len() as u64));
+    match (others.iter().find(|other| other.holder != Holder::EarlierRevision), others.first()) {
+        (Some(out_of_reach), _) => Err(Stop::Skip(staying(out_of_reach))),
+        // No reader decodes it, and the only way to remove it is to give up the file's history.
+        (None, Some(earlier)) => Ok(Done::Kept(staying(earlier))),
+        (None, None) if pdf.unsearched().is_empty() => Ok(Done::Kept("it has no LZW".into())),
+        (None, None) => Ok(Done::Kept("the parts that could be searched are free of LZW".into())),
     }
 }
 

@@ -10,9 +10,10 @@ use crate::ui::text;
 
 /// Rewrite PDFs with Flate in place of LZW
 ///
-/// Only the LZW layers change, inline images included. Each result is loaded again and compared
-/// with its source before it takes its name. Encrypted files keep their passwords and permissions.
-/// A file with LZW is rewritten even if it grows, and one without is kept.
+/// Only the LZW layers change, inline images and attached PDFs included. Each result is loaded
+/// again and compared with its source before it takes its name. Encrypted files keep their
+/// passwords and permissions. A file with LZW is rewritten even if it grows, and one without is
+/// kept. LZW that has to stay is named.
 #[derive(clap::Args, Debug)]
 #[command(after_long_help = long_help!(
     "  lzwkit to-flate reports --dry-run -v            which files have LZW?
@@ -20,7 +21,7 @@ use crate::ui::text;
   lzwkit to-flate reports --in-place --backup old"
 ))]
 pub(crate) struct Args {
-    /// Rewrite signed files too; their signatures will no longer be valid
+    /// Rewrite signed files and attachments too; their signatures will no longer be valid
     #[arg(long)]
     break_signatures: bool,
 
@@ -54,6 +55,12 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<Exit> {
     if let streams @ 1.. = summary.totals.streams {
         let verb = if summary.dry_run { "would be removed" } else { "removed" };
         session.remark(&format!("LZW {verb} from {}", text::count(streams, "stream")));
+    }
+    if let places @ 1.. = summary.totals.lzw_left {
+        let places = text::count(places, "place");
+        session.remark(&format!(
+            "LZW stays in {places}: attachments, earlier revisions or external streams"
+        ));
     }
     session.finish(&summary)
 }

@@ -15,7 +15,8 @@ use crate::pdf_task::{self, stop};
 
 pub(super) fn extract(place: Place<'_>, job: &Extract) -> Result<Harvest, Stop> {
     let task = place.task();
-    pdf_task::with_pdf(task, job.password.as_deref(), job.max_decoded, |pdf| {
+    let options = pdf_task::options(job.password.as_deref(), job.max_decoded);
+    pdf_task::with_pdf(task, &options, |pdf| {
         let is_selected = |stream: &&LzwStream| {
             job.has_object(stream.place.object)
                 && job.has_inline(stream.place.inline)
@@ -30,8 +31,11 @@ pub(super) fn extract(place: Place<'_>, job: &Extract) -> Result<Harvest, Stop> 
         }
         let problems = pdf.problems().iter().filter(|problem| job.has_object(problem.place.object));
         let problems: Vec<_> = problems.collect();
+        pdf_task::note_other_lzw(task, pdf);
+        pdf_task::note_each(task, pdf.unsearched());
         // What is lost may have been LZW, so that must not pass for "no LZW streams".
-        if problems.is_empty() || !streams.is_empty() {
+        let is_elsewhere = !pdf.other_lzw().is_empty() && matches!(place, Place::Folder(_));
+        if problems.is_empty() && !is_elsewhere || !streams.is_empty() {
             place.admit(streams.len(), job)?;
         }
 
@@ -44,7 +48,6 @@ pub(super) fn extract(place: Place<'_>, job: &Extract) -> Result<Harvest, Stop> 
             failures.extend(line.error.clone().map(|error| (stream.place, error)));
         }
         harvest.damage = pdf_task::damage(failures, problems);
-        pdf.unsearched().iter().for_each(|what| task.note(what.to_string()));
         Ok(harvest)
     })
 }
@@ -69,7 +72,10 @@ fn extract_one(
         Form::Auto if stream.role.is_image() && stream.extension == "bin" => {
             write_picture(place, &stem, pdf.picture(stream), &decode)?
         }
-        Form::Auto => place.write_bytes(&name(stream.extension), &decode)?,
+        Form::Auto => {
+            let line = place.write_bytes(&name(stream.extension), &decode)?;
+            Line { notes: pdf.image_notes(stream), ..line }
+        }
         Form::Bytes => place.write_bytes(&name("bin"), &decode)?,
         Form::Stored => {
             let stored =

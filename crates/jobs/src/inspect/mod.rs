@@ -61,7 +61,8 @@ impl Work for Inspect {
                 *detail = Some(Document::Tiff(found));
             })?;
         } else {
-            pdf_task::with_pdf(task, self.password.as_deref(), self.max_decoded, |pdf| {
+            let options = pdf_task::options(self.password.as_deref(), self.max_decoded);
+            pdf_task::with_pdf(task, &options, |pdf| {
                 pdf::inspect(task, pdf, self.quick, |found| *detail = Some(Document::Pdf(found)))
             })?;
         }

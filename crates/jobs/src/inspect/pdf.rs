@@ -24,6 +24,25 @@ pub struct Document {
     pub oddities: Vec<&'static str>,
     /// Its streams and inline images with LZW.
     pub lzw_streams: Vec<Stream>,
+    /// The LZW that is not among those.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub other_lzw: Vec<OtherLzw>,
+}
+
+/// LZW in an attached PDF, an earlier revision or an external stream.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct OtherLzw {
+    /// The number of the object that holds it or names it.
+    pub object: u32,
+    /// That object's generation.
+    pub generation: u16,
+    /// `attachment`, `earlier-revision` or `external-stream`.
+    pub holder: &'static str,
+    /// Whether a rewrite of the file would leave it.
+    pub stays: bool,
+    /// Where it is, in a sentence.
+    pub description: String,
 }
 
 /// A stream or inline image with LZW.
@@ -72,8 +91,10 @@ pub(super) fn inspect(
         signed: pdf.is_signed(),
         oddities: pdf.quirks(),
         lzw_streams: streams.map(|(stream, decoded)| Stream::new(stream, decoded)).collect(),
+        other_lzw: pdf.other_lzw().iter().map(OtherLzw::new).collect(),
     });
-    pdf.unsearched().iter().for_each(|what| task.note(what.to_string()));
+    pdf_task::note_other_lzw(task, pdf);
+    pdf_task::note_each(task, pdf.unsearched());
     damage
         .first()
         .map_or(Ok(()), |first| Err(Stop::Fail(text::and_more(first, damage.len() as u64))))
@@ -83,6 +104,18 @@ impl Document {
     pub(super) fn add_to(&self, totals: &mut Totals) {
         for stream in &self.lzw_streams {
             totals.add("LZW", stream.stored_bytes, stream.decoded_bytes);
+        }
+    }
+}
+
+impl OtherLzw {
+    fn new(other: &lzwkit_pdf::OtherLzw) -> Self {
+        Self {
+            object: other.place.object,
+            generation: other.place.generation,
+            holder: other.holder.name(),
+            stays: other.stays,
+            description: other.to_string(),
         }
     }
 }

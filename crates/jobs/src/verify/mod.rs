@@ -45,9 +45,8 @@ impl Work for Verify {
         *findings = if Kind::of(task.head()) == Some(Kind::Tiff) {
             tiff::verify(task, self.max_decoded)?
         } else {
-            pdf_task::with_pdf(task, self.password.as_deref(), self.max_decoded, |pdf| {
-                pdf::verify(task, pdf)
-            })?
+            let options = pdf_task::options(self.password.as_deref(), self.max_decoded);
+            pdf_task::with_pdf(task, &options, |pdf| pdf::verify(task, pdf))?
         };
         findings.oddities.sort_unstable();
         findings.oddities.dedup();

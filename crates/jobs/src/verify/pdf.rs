@@ -9,6 +9,7 @@ use crate::text::{self, MOST_LISTED};
 
 pub(super) fn verify(task: &Task<'_>, pdf: &Pdf<'_>) -> Result<Findings, Stop> {
     let Check { decoded, damage } = Check::of(task, pdf)?;
+    pdf_task::note_other_lzw(task, pdf);
     let streams = pdf.lzw_streams().iter().zip(&decoded);
     let oddities =
         streams.flat_map(|(stream, decoded)| pdf_task::oddities(stream, decoded.as_ref()));

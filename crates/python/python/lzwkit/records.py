@@ -86,6 +86,7 @@ class ToFlateRecord(Record):
     """A record of `to_flate`."""
 
     streams: int
+    lzw_left: int
 
 
 class Image(Fields):
@@ -120,6 +121,16 @@ class Undo(Fields):
     bytes: int
     original_bytes: int
     original_sha256: str
+
+
+class OtherLzw(Fields):
+    """LZW in a PDF's attachment, in an earlier revision or in an external stream."""
+
+    object: int
+    generation: int
+    holder: Literal["attachment", "earlier-revision", "external-stream"]
+    stays: bool
+    description: str
 
 
 class Stream(Fields):
@@ -157,6 +168,7 @@ class InspectRecord(Record):
     signed: bool | None
     oddities: list[str] | None
     lzw_streams: list[Stream] | None
+    other_lzw: list[OtherLzw] | None
 
 
 class VerifyRecord(Record):
@@ -200,6 +212,7 @@ class Summary(Fields):
     codecs: dict[str, Any] | None
     readers_at_risk: dict[str, int] | None
     streams: int | None
+    lzw_left: int | None
     partial: int | None
     bytes_written: int | None
     sound: int | None

@@ -7,9 +7,10 @@ use super::totals::ratio;
 use crate::ui::{Align, Table, text};
 
 pub(super) fn headline(document: &Document) -> String {
-    let streams = match document.lzw_streams.len() {
-        0 => "no LZW streams".into(),
-        count => text::count(count as u64, "LZW stream"),
+    let streams = match (document.lzw_streams.len(), document.other_lzw.is_empty()) {
+        (0, true) => "no LZW streams".into(),
+        (0, false) => "LZW only outside its own streams".into(),
+        (count, _) => text::count(count as u64, "LZW stream"),
     };
     let parts = [
         Some(format!("PDF {}", document.version)),
@@ -39,8 +40,9 @@ pub(super) fn body(document: &Document) -> String {
         remark(&stream.oddities).inspect(|remark| table.remark(remark));
     }
     let of_file = remark(&document.oddities).map(|remark| format!("  file {remark}\n"));
-    of_file.unwrap_or_default()
-        + &if document.lzw_streams.is_empty() { String::new() } else { table.text() }
+    let table = (!document.lzw_streams.is_empty()).then(|| table.text());
+    let others = document.other_lzw.iter().map(|other| format!("  {}\n", other.description));
+    of_file.into_iter().chain(table).chain(others).collect()
 }
 
 fn row(stream: &Stream) -> [String; 7] {
