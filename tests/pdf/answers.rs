@@ -5,10 +5,14 @@ use std::fs;
 use super::{lines, sha256, with_documents};
 use crate::scratch::corpus;
 
+/// A rewrite carries its damage over unread.
+const DAMAGED_INSIDE_SOUND_LZW: &str = "damaged/sound-lzw-with-unknown-png-tag.pdf";
+
 struct Answer {
     document: String,
     password: Option<String>,
-    /// The hash of each stream; `None` if the document must fail.
+    outcome: String,
+    /// The hash of each stream; `None` unless the document decodes.
     hashes: Option<Vec<String>>,
 }
 
@@ -20,11 +24,12 @@ fn answers() -> Vec<Answer> {
         let document = quoted(entry, "").filter(|name| name.ends_with(".pdf"))?;
         let decoded = entry.split_once("\ndecoded = ").map_or("", |(_, decoded)| decoded);
         let hashes = decoded.split('{').filter_map(|item| quoted(item, "sha256 =")).collect();
-        let decodes = quoted(entry, "\noutcome =")? == "decodes";
+        let outcome = quoted(entry, "\noutcome =")?;
         Some(Answer {
             document,
             password: quoted(entry, "\npassword ="),
-            hashes: decodes.then_some(hashes),
+            hashes: (outcome == "decodes").then_some(hashes),
+            outcome,
         })
     };
     let answers: Vec<_> = manifest.split("\n[").filter_map(answer).collect();
@@ -34,17 +39,22 @@ fn answers() -> Vec<Answer> {
 
 #[test]
 fn every_pdf_has_its_stated_outcome() {
-    for Answer { document, password, hashes } in answers() {
+    for Answer { document, password, outcome, hashes } in answers() {
         let scratch = with_documents(&[&document]);
-        if hashes.is_none() || password.is_some() {
+        if outcome == "untouched" {
+            assert_eq!(scratch.run("to-flate in -o copy --json", 0).summary()["skipped"], 1);
+            assert_eq!(scratch.contents("copy"), scratch.contents("in"), "{document}");
+        } else if outcome == "failed" || password.is_some() {
             let run = scratch.run("extract in -o failed", 1);
             assert!(run.stderr.contains(if password.is_some() {
                 "password needed"
             } else {
                 ": object "
             }));
-            scratch.run("to-flate in -o copy", 1);
-            assert_eq!(scratch.contents("copy"), scratch.contents("in"), "{document}");
+            if document != DAMAGED_INSIDE_SOUND_LZW {
+                scratch.run("to-flate in -o copy", 1);
+                assert_eq!(scratch.contents("copy"), scratch.contents("in"), "{document}");
+            }
         }
         let Some(hashes) = hashes else { continue };
         let password =
@@ -60,9 +70,10 @@ fn every_pdf_has_its_stated_outcome() {
             "{document}"
         );
 
-        let first = scratch.run(&format!("to-flate in --in-place --json {password}"), 0).summary();
-        assert_eq!(first["streams"], hashes.len(), "{document}");
+        let first = scratch.run(&format!("to-flate in --in-place --json {password}"), 0);
+        let attached = first.stdout.matches("was converted too: it had 1 LZW stream").count();
+        assert_eq!(first.summary()["streams"], hashes.len() + attached, "{document}");
         let second = scratch.run(&format!("to-flate in --in-place --json {password}"), 0).summary();
-        assert_eq!(second["kept"], 1, "{document}");
+        assert_eq!([&second["rewritten"], &second["streams"]], [0, 0], "{document}");
     }
 }

@@ -2,6 +2,7 @@
 
 mod answers;
 mod extract;
+mod faults;
 mod looking;
 mod manifest;
 mod to_flate;

@@ -88,6 +88,10 @@ pub enum Witness {
     Tifffile,
     /// The `qpdf` program.
     Qpdf,
+    /// The `mutool` program.
+    Mutool,
+    /// The pypdf library.
+    Pypdf,
 }
 
 /// The size and hash of some decoded data, as `corpus/README.md` defines it.

@@ -8,7 +8,7 @@ use anyhow::{Context, Result, bail, ensure};
 use lopdf::{Document, LoadOptions, Stream, dictionary};
 use lzwkit_batch::Task;
 use lzwkit_filter::{Dialect, Filter, Lzw, OddityLog};
-use lzwkit_pdf::{Error, LzwStream, Options, Pdf, Role};
+use lzwkit_pdf::{Error, Holder, LzwStream, Options, Pdf, Role};
 use tempfile::NamedTempFile;
 use weezl::BitOrder::Msb;
 use weezl::decode::Decoder;
@@ -67,10 +67,11 @@ pub(super) fn examine(
 const MOST_HELD: u64 = 1 << 30;
 
 fn refuse(error: Error, findings: &mut Findings) -> Result<()> {
-    if matches!(error, Error::Io(_) | Error::Mismatch(_)) {
-        return Err(error.into());
+    match error {
+        Error::Io(_) | Error::Mismatch(_) => return Err(error.into()),
+        Error::ForeignData(_) | Error::Ambiguous(_) => findings.refuse(Outcome::Untouched, error),
+        _ => findings.refuse(Outcome::Failed, error),
     }
-    findings.refuse(Outcome::Failed, error);
     Ok(())
 }
 
@@ -82,6 +83,8 @@ fn describe(pdf: &Pdf<'_>, size: usize, findings: &mut Findings) -> Result<(), E
     let traits = [(pdf.is_encrypted(), "encrypted"), (pdf.is_signed(), "signed")];
     let traits = traits.into_iter().filter_map(|(applies, name)| applies.then_some(name));
     findings.say_names("quirks", traits.chain(pdf.quirks()));
+    pdf.other_lzw().iter().for_each(|other| findings.say(other.to_string()));
+    pdf.unsearched().iter().for_each(|what| findings.say(what.to_string()));
 
     for stream in streams {
         let LzwStream { place, role, pages, filters, early_change, .. } = stream;
@@ -113,6 +116,7 @@ fn describe_picture(pdf: &Pdf<'_>, stream: &LzwStream, findings: &mut Findings) 
         }
         Err(why) => findings.say(format!("  no picture: {why}")),
     }
+    pdf.image_notes(stream).iter().for_each(|note| findings.say(format!("  note: {note}")));
 }
 
 fn ask_weezl(pdf: &Pdf<'_>, stream: &LzwStream, findings: &mut Findings) -> Result<()> {
@@ -146,10 +150,12 @@ fn undo_layer(
 /// The objects whose decoded bytes a rewrite is meant to change.
 fn changing(pdf: &Pdf<'_>) -> BTreeSet<u32> {
     let streams = pdf.lzw_streams().iter();
+    let attachments = pdf.other_lzw().iter().filter(|other| other.holder == Holder::Attachment);
     let roles = [Role::InlineImage, Role::ObjectStream, Role::CrossReference];
     streams
         .filter(|stream| roles.contains(&stream.role))
         .map(|stream| stream.place.object)
+        .chain(attachments.map(|other| other.place.object))
         .collect()
 }
 
@@ -183,8 +189,13 @@ fn ask_lopdf(
         // lopdf's other filters and its predictors are not to be trusted, so it only inflates.
         if stream.filters[0] == "LZWDecode" && stream.early_change.len() == 1 {
             let flate = Stream::new(dictionary! { "Filter" => "FlateDecode" }, new.content.clone());
-            let is_same = flate.decompressed_content()? == undo_layer(pdf, stream, 0)?.1;
-            ensure!(is_same, "{place}: lopdf inflates other bytes from the result");
+            let (packed, plain, _) = undo_layer(pdf, stream, 0)?;
+            if flate.decompressed_content()? != plain {
+                let is_misread = pdf.is_encrypted()
+                    && load(original)?.get_object(place.id())?.as_stream()?.content != packed;
+                ensure!(is_misread, "{place}: lopdf inflates other bytes from the result");
+                findings.note_unread(Peer::Lopdf, format!("{place}: it decrypts other bytes"));
+            }
         }
     }
     Ok(())
