@@ -14,5 +14,5 @@ libfuzzer_sys::fuzz_target!(|content: &[u8]| {
         content.len()
     );
     let tail = b"\nendstream endobj\ntrailer << /Root 1 0 R >>\n%%EOF";
-    fuzz::exercise_pdf(&[head.as_bytes(), content, tail].concat());
+    fuzz::exercise_pdf(&[head.as_bytes(), content, tail].concat(), None);
 });

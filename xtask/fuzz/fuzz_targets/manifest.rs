@@ -22,7 +22,8 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
             b'\\' => b"\\\\".to_vec(),
             _ => vec![byte],
         });
-        let line = [b"\\MD5 (".to_vec(), escaped.collect(), format!(") = {digits}\n").into()].concat();
+        let line =
+            [b"\\MD5 (".to_vec(), escaped.collect(), format!(") = {digits}\n").into()].concat();
         let again = manifest::parse(line, "MD5SUMS").unwrap().remove(0).1.unwrap();
         assert_eq!((again.name, again.digest), (entry.name, entry.digest));
     }

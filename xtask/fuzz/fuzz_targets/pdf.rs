@@ -2,4 +2,4 @@
 
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|file: &[u8]| fuzz::exercise_pdf(file));
+libfuzzer_sys::fuzz_target!(|file: &[u8]| fuzz::exercise_pdf(file, None));
