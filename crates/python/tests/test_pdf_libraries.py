@@ -20,7 +20,7 @@ from lzwkit._plugins import Library
 from support import CORPUS, TEXT, pack
 
 FILTERS: dict[Library, Callable[[bytes], bytes]] = {
-    "pypdf": lambda stream: LZWDecode.decode(stream),
+    "pypdf": lambda stream: LZWDecode.Decoder(stream).decode(),
     "pdfminer": lambda stream: PDFStream({"Filter": LIT("LZW")}, stream).get_data(),
 }
 

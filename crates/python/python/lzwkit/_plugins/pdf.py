@@ -5,12 +5,11 @@ to the library's own decoder.
 """
 
 import sys
-from collections.abc import Callable
 
 from .. import _native
 
 # The example in ISO 32000, 7.4.4.2.
-_STREAM, _TEXT = bytes.fromhex("800b6050220c0c8501"), b"-----A---B"
+SAMPLE = bytes.fromhex("800b6050220c0c8501")
 
 
 class TooLong(Exception):
@@ -29,6 +28,6 @@ def decode_if_plain(data: object, harmless: set[str], limit: int = sys.maxsize) 
     return decoded
 
 
-def try_out(decode: Callable[[bytes], object]) -> None:
-    if decode(_STREAM) != _TEXT:
+def check_sample(decoded: bytes) -> None:
+    if decoded != b"-----A---B":
         raise ValueError("it decodes a sample wrongly")

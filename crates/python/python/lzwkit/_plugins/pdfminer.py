@@ -25,4 +25,4 @@ def try_out() -> None:
     from pdfminer.pdftypes import PDFStream
     from pdfminer.psparser import LIT
 
-    pdf.try_out(lambda stream: PDFStream({"Filter": LIT("LZWDecode")}, stream).get_data())
+    pdf.check_sample(PDFStream({"Filter": LIT("LZWDecode")}, pdf.SAMPLE).get_data())

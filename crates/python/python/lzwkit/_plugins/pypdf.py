@@ -16,7 +16,7 @@ def seams() -> list[Seam]:
     from pypdf._codecs._codecs import LzwCodec
 
     theirs = LzwCodec.decode
-    # Before 6.1.3 there is no limit. One under a new name must not go unheeded.
+    # Old versions have no limit. One under a new name must not go unheeded.
     has_limit = hasattr(LzwCodec(), "max_output_length")
     if not has_limit and LzwCodec.__init__ is not object.__init__:
         raise LookupError("LzwCodec has no max_output_length")
@@ -34,6 +34,9 @@ def seams() -> list[Seam]:
 
 
 def try_out() -> None:
-    from pypdf.filters import LZWDecode
+    from pypdf.generic import EncodedStreamObject, NameObject
 
-    pdf.try_out(LZWDecode.decode)
+    stream = EncodedStreamObject()
+    stream[NameObject("/Filter")] = NameObject("/LZWDecode")
+    stream._data = pdf.SAMPLE
+    pdf.check_sample(stream.get_data())

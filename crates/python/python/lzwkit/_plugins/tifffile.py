@@ -14,7 +14,7 @@ from .._codec import Data, Effort, LzwError, encode, readable
 from . import samples
 from .seam import Function, Seam
 
-TESTED = "2023.2.3 to 2026.3.3"
+TESTED = "2024.8.30 to 2026.3.3"
 
 _LZW = 5
 
@@ -37,23 +37,32 @@ def seams() -> list[Seam]:
 
 
 def try_out() -> None:
-    for dtype in ("u2", "f4"):
-        pixels, file = numpy.arange(6, dtype=dtype).reshape(2, 3), io.BytesIO()
-        tifffile.imwrite(file, pixels, compression="lzw", predictor=True)
-        file.seek(0)
-        if not numpy.array_equal(tifffile.imread(file), pixels):
-            raise ValueError("it reads a sample wrongly")
+    _round_trip("u1", predictor=False)
+    if _stand_in():
+        _round_trip("u2", predictor=True)
+        _round_trip("f4", predictor=True)
+        _read_relabelled("u2", bits=12)
+        _read_relabelled("f4", bits=24)
 
-    # It cannot write these depths, so the rows of others are relabelled.
-    for dtype, bits, width in (("u2", 12, 4), ("f4", 24, 4)):
-        file = io.BytesIO()
-        tifffile.imwrite(file, numpy.zeros((2, 3), dtype), compression="lzw", metadata=None)
-        file.seek(0)
-        with tifffile.TiffFile(file) as tiff:
-            tiff.pages.first.tags["BitsPerSample"].overwrite(bits)
-            tiff.pages.first.tags["ImageWidth"].overwrite(width)
-        file.seek(0)
-        tifffile.imread(file)
+
+def _round_trip(dtype: str, predictor: bool) -> None:
+    pixels, file = numpy.arange(6, dtype=dtype).reshape(2, 3), io.BytesIO()
+    tifffile.imwrite(file, pixels, compression="lzw", predictor=predictor)
+    file.seek(0)
+    if not numpy.array_equal(tifffile.imread(file), pixels):
+        raise ValueError("it reads a sample wrongly")
+
+
+def _read_relabelled(dtype: str, bits: int) -> None:
+    """It cannot write such a depth, but three wider samples take the room of four."""
+    file = io.BytesIO()
+    tifffile.imwrite(file, numpy.zeros((2, 3), dtype), compression="lzw", metadata=None)
+    file.seek(0)
+    with tifffile.TiffFile(file) as tiff:
+        tiff.pages.first.tags["BitsPerSample"].overwrite(bits)
+        tiff.pages.first.tags["ImageWidth"].overwrite(4)
+    file.seek(0)
+    tifffile.imread(file)
 
 
 def _stand_in() -> ModuleType | None:
