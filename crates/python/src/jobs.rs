@@ -55,6 +55,7 @@ fn recompress(given: &Keywords<'_>) -> PyResult<Recompress> {
     job.ignore_manifests = given.get("ignore_manifests")?;
     job.keep_layout = given.get("keep_layout")?;
     job.force = given.get("force")?;
+    job.drop_unused = given.get("drop_unused")?;
     job.cross_check = given.get("cross_check")?;
     job.checksums = given.get("checksums")?;
     job.allow_bigtiff = given.get("allow_bigtiff")?;

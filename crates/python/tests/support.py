@@ -51,6 +51,11 @@ def folder_of(name: str, *documents: str) -> Path:
     return Path(name)
 
 
+def add_littered_scan(folder: Path) -> None:
+    """Adds a TIFF with bytes that no tag accounts for."""
+    (folder / "littered.tif").write_bytes((CORPUS / "tiff/scan-grey.tif").read_bytes() + TEXT)
+
+
 def listed_folder() -> Path:
     """A TIFF and a PDF, with their checksums in SHA256SUMS."""
     folder = folder_of("listed", "tiff/scan-grey.tif", "pdf/ghostscript-text.pdf")

@@ -14,6 +14,7 @@ import tifffile
 import lzwkit
 from support import (
     CORPUS,
+    add_littered_scan,
     command,
     contents,
     folder_of,
@@ -98,6 +99,7 @@ def test_manifests_are_heeded_unless_ignored() -> None:
             "recompress -o out --copy-all --shard 1/2",
             {"output": "out", "copy_all": True, "shard": "1/2"},
         ),
+        ("recompress --dry-run --drop-unused", {"dry_run": True, "drop_unused": True}),
         ("restore --dry-run -j 1 --memory 64M", {"dry_run": True, "jobs": 1, "memory": "64M"}),
         ("to-flate --dry-run --password secret", {"dry_run": True, "password": "secret"}),
         (
@@ -112,6 +114,7 @@ def test_manifests_are_heeded_unless_ignored() -> None:
 def test_keywords_do_what_the_flags_do(line: str, keywords: dict[str, Any]) -> None:
     documents = ("pdf/password-is-secret.pdf", "pdf/shared-by-pages.pdf", "tiff/dem-float32.tif")
     folder = folder_of("in", *SCANS, *documents)
+    add_littered_scan(folder)
     job, *flags = line.split()
     *expected, last = json_lines(command(job, folder, *flags, "--json").stdout)
     written = contents("out")

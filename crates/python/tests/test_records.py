@@ -10,7 +10,7 @@ import pytest
 
 import lzwkit
 from lzwkit import records
-from support import CORPUS, folder_of, listed_folder
+from support import CORPUS, add_littered_scan, folder_of, listed_folder
 
 
 class Audit:
@@ -47,16 +47,19 @@ class Audit:
 def test_the_types_describe_the_json_no_more_and_no_less() -> None:
     few = folder_of("few", "tiff/scan-grey.tif", "tiff/dem-float32.tif", "pdf/inline-in-page.pdf")
     shutil.copy(CORPUS / "tiff/one-pixel.tif", few / os.fsdecode(b"\xe9.tif"))
+    add_littered_scan(few)
     runs: list[lzwkit.Records[Any]] = [
         lzwkit.recompress(CORPUS, dry_run=True, effort="fast"),
         lzwkit.recompress(few, dry_run=True, codec="all"),
+        lzwkit.recompress(few, dry_run=True),
         lzwkit.recompress(few, "out", reversible=True, checksums=True, codec="zstd"),
         lzwkit.restore("out", dry_run=True),
         lzwkit.to_flate(CORPUS, dry_run=True),
         lzwkit.extract(few, "streams"),
         lzwkit.inspect([CORPUS, "out"]),
         lzwkit.verify([CORPUS / "damaged", "out"]),
-        lzwkit.compare(few, "out"),
+        lzwkit.recompress(few, "tidy", drop_unused=True),
+        lzwkit.compare(few, "tidy"),
         lzwkit.recompress(listed_folder(), in_place=True),
     ]
     audit = Audit()

@@ -32,6 +32,7 @@ def recompress(
     ignore_manifests: bool = False,
     keep_layout: bool = False,
     force: bool = False,
+    drop_unused: bool = False,
     cross_check: bool = False,
     checksums: bool = False,
     allow_bigtiff: bool = False,

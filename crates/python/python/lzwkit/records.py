@@ -66,6 +66,8 @@ class RecompressRecord(Record):
     readers_at_risk: list[str]
     undo_bytes: int | None
     manifest: str | None
+    dropped_bytes: int | None
+    drop_unused_saves: int | None
 
 
 class RestoreRecord(Record):
@@ -187,6 +189,7 @@ class CompareRecord(Record):
 
     other: str
     differences: list[str]
+    dropped_bytes: int | None
 
 
 class Summary(Fields):
@@ -211,6 +214,8 @@ class Summary(Fields):
 
     codecs: dict[str, Any] | None
     readers_at_risk: dict[str, int] | None
+    dropped_bytes: int | None
+    drop_unused_saves: int | None
     streams: int | None
     lzw_left: int | None
     partial: int | None
