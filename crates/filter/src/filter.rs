@@ -73,15 +73,22 @@ impl OddityLog {
         }
         Ok(())
     }
+
+    /// Takes the number of a chunk's stored bytes that were left after [`note_ending`](Self::note_ending).
+    pub fn note_unread(&self, bytes: u64) {
+        if bytes > 0 && !self.get().contains(Oddity::SurplusData) {
+            self.note(Oddity::JunkAfterEnd);
+        }
+    }
 }
 
 pub(crate) fn decode_chunk_as_stream<F: Filter + ?Sized>(
     filter: &F,
-    stored: &[u8],
+    mut stored: &[u8],
     plain: &mut [u8],
 ) -> Result<Oddities, Error> {
     let log = OddityLog::default();
-    let mut decoder = filter.decoder(Box::new(stored), &log);
+    let mut decoder = filter.decoder(Box::new(&mut stored), &log);
     let mut decoded = 0;
     while decoded < plain.len() {
         match decoder.read(&mut plain[decoded..])? {
@@ -90,6 +97,8 @@ pub(crate) fn decode_chunk_as_stream<F: Filter + ?Sized>(
         }
     }
     log.note_ending(&mut decoder)?;
+    drop(decoder);
+    log.note_unread(stored.len() as u64);
     Ok(log.get())
 }
 

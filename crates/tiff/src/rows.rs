@@ -1,7 +1,9 @@
 //! Reading any rows of an image, whatever the size of its chunks.
 
+use std::cell::Cell;
 use std::io::{self, Read};
 use std::ops::Range;
+use std::rc::Rc;
 
 use lzwkit_filter::{Error as FilterError, OddityLog, Stream};
 
@@ -24,6 +26,8 @@ struct Cursor<'a> {
     image: &'a Image,
     chunk: usize,
     stream: Stream<'a>,
+    /// The stored bytes that the stream has taken.
+    used: Rc<Cell<u64>>,
     position: u64,
     log: OddityLog,
 }
@@ -162,9 +166,8 @@ impl<'a> RowReader<'a> {
         };
         let cursor = self.cursor.take().filter(reusable).unwrap_or_else(|| {
             let log = OddityLog::default();
-            let stream =
-                decoding.filter.decoder(decoding.stored(self.tiff.tree.bytes, chunk), &log);
-            Cursor { image, chunk: index, stream, position: 0, log }
+            let (stream, used) = decoding.decoder(self.tiff.tree.bytes, chunk, &log);
+            Cursor { image, chunk: index, stream, used, position: 0, log }
         });
         let cursor = self.cursor.insert(cursor);
         while cursor.position < skip {
@@ -177,6 +180,7 @@ impl<'a> RowReader<'a> {
             return Ok(Oddities::default());
         }
         cursor.log.note_ending(&mut cursor.stream)?;
+        cursor.log.note_unread(chunk.len - cursor.used.get());
         Ok(self.cursor.take().map(|cursor| cursor.log.get()).unwrap_or_default())
     }
 

@@ -107,13 +107,14 @@ struct Reading {
 /// data has few among many different ones.
 fn is_noise(block: &[u8; BLOCK]) -> bool {
     const FEW_ZEROS: usize = 10;
+    const PRINTABLE_BYTES: usize = 96;
     match block.iter().filter(|&&byte| byte == 0).count() {
         0 => true,
         FEW_ZEROS.. => false,
         _ => {
             let mut is_seen = [false; 256];
             block.iter().for_each(|&byte| is_seen[usize::from(byte)] = true);
-            is_seen.iter().filter(|&&is_seen| is_seen).count() > BLOCK / 2
+            is_seen.iter().filter(|&&is_seen| is_seen).count() > PRINTABLE_BYTES
         }
     }
 }

@@ -104,7 +104,12 @@ fn looks_like_planes(
     range: &Range<u64>,
 ) -> Result<bool, Error> {
     const MOST_PADDING: u64 = 15;
-    let sample = |offset| tree.bytes.read(offset, plane_len.min(SAMPLE_LEN));
+    const SPOTS: u64 = 32;
+    let sample = |start: u64| {
+        let length = plane_len.min(SAMPLE_LEN).div_ceil(SPOTS);
+        let spot = |spot| tree.bytes.read(start + (plane_len - length) / SPOTS * spot, length);
+        (0..SPOTS).map(spot).collect::<Result<Vec<_>, _>>().map(|spots| spots.concat())
+    };
     let (first, next) = (sample(image.chunks[0].offset)?, sample(range.start)?);
     let is_text = next.iter().all(|&byte| matches!(byte, b' '..=b'~' | b'\t' | b'\n' | b'\r'));
     let is_whole = (range.end - range.start) % plane_len <= MOST_PADDING.min(plane_len / 256);

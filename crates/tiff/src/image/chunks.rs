@@ -1,11 +1,13 @@
 //! Where an image's chunks are in the file.
 
+use std::cell::Cell;
 use std::collections::HashMap;
 use std::io::{self, BufRead, Read};
 use std::ops::Range;
+use std::rc::Rc;
 use std::sync::Arc;
 
-use lzwkit_filter::{Filter, OddityLog};
+use lzwkit_filter::{Filter, OddityLog, Stream};
 
 use super::geometry::{Geometry, Shape};
 use crate::source::Bytes;
@@ -78,10 +80,21 @@ impl Decoding {
         }
     }
 
+    /// A reader of a chunk's decoded bytes, and how many stored bytes it has used so far.
+    pub(crate) fn decoder<'a>(
+        &self,
+        bytes: Bytes<'a>,
+        chunk: Chunk,
+        log: &OddityLog,
+    ) -> (Stream<'a>, Rc<Cell<u64>>) {
+        let used = Rc::default();
+        let stored = Counted { stored: self.stored(bytes, chunk), used: Rc::clone(&used) };
+        (self.filter.decoder(Box::new(stored), log), used)
+    }
+
     /// Decodes a chunk as far as it goes, up to `most` bytes. Returns the bytes used and produced.
     pub(crate) fn measure(&self, bytes: Bytes<'_>, chunk: Chunk, most: u64) -> (u64, u64) {
-        let mut stored = self.stored(bytes, chunk).take(chunk.len);
-        let mut decoder = self.filter.decoder(Box::new(&mut stored), &OddityLog::default());
+        let (mut decoder, used) = self.decoder(bytes, chunk, &OddityLog::default());
         let mut decoded = 0;
         // Damage ends the count here, and is reported when the pixels are read.
         while let Ok(length @ 1..) = decoder.fill_buf().map(<[u8]>::len)
@@ -90,8 +103,7 @@ impl Decoding {
             decoder.consume(length);
             decoded += length as u64;
         }
-        drop(decoder);
-        (chunk.len - stored.limit(), decoded.min(most))
+        (used.get(), decoded.min(most))
     }
 }
 
@@ -113,6 +125,30 @@ pub(super) fn find_repeats(chunks: &[Chunk], geometry: Option<&Geometry>) -> Has
         (index, *firsts.entry((chunk, rows)).or_insert(index))
     });
     pairs.filter(|(index, first)| index != first).collect()
+}
+
+struct Counted<'a> {
+    stored: Stream<'a>,
+    used: Rc<Cell<u64>>,
+}
+
+impl Read for Counted<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let length = self.fill_buf()?.read(buffer)?;
+        self.consume(length);
+        Ok(length)
+    }
+}
+
+impl BufRead for Counted<'_> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        self.stored.fill_buf()
+    }
+
+    fn consume(&mut self, length: usize) {
+        self.used.update(|used| used + length as u64);
+        self.stored.consume(length);
+    }
 }
 
 struct Mirrored<R>(R);

@@ -124,7 +124,11 @@ impl Context<'_> {
             // Readers disagree on mirrored bits once they are compressed.
             (tag::FILL_ORDER, 1, 1),
         ];
-        if let (&Layout::Strips { rows }, true) = (layout, self.plan.is_regrouped(image)) {
+        // Some readers get by with 0 rows in a strip, but only without compression.
+        let has_no_rows = tiff.tree.number_of(directory, tag::ROWS_PER_STRIP)? == Some(0);
+        if let &Layout::Strips { rows } = layout
+            && (has_no_rows || self.plan.is_regrouped(image))
+        {
             numbers.push((tag::ROWS_PER_STRIP, rows, 0));
         }
         for (tag, number, default) in numbers {

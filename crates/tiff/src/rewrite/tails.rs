@@ -29,13 +29,14 @@ fn junk_len(tiff: &Tiff<'_>, account: &Account, image: &Image, index: usize) -> 
     tiff.advance(0)?;
     let (bytes, chunk, decoding) =
         (tiff.tree.bytes, image.chunks[index], image.require_decoding()?);
-    let used = decoding.measure(bytes, chunk, decoding.excessive_len(index)).0;
+    let (used, decoded) = decoding.measure(bytes, chunk, decoding.excessive_len(index));
     let tail = chunk.offset + used..chunk.range().end.min(bytes.size);
-    if tail.is_empty() || bytes.is_zero(tail.clone())? {
-        return Ok(0);
-    }
-    if tail.end - tail.start > LONGEST_DROPPED || account.is_pointed_into(&tail) {
+    // PackBits has no end, so there a tail decodes as surplus, from at most two bytes for each.
+    let surplus = decoded.saturating_sub(decoding.geometry.padded_chunk_len(index));
+    let is_junk = !tail.is_empty() && !bytes.is_zero(tail.clone())?;
+    let dropped = tail.start - used.min(2 * surplus)..tail.end;
+    if account.is_pointed_into(&dropped) || (is_junk && tail.end - tail.start > LONGEST_DROPPED) {
         return Err(Hazard::UndescribedPixels { place: image.chunk_place(index) }.into());
     }
-    Ok(tail.end - tail.start)
+    Ok(if is_junk { tail.end - tail.start } else { 0 })
 }

@@ -200,6 +200,18 @@ fn a_little_junk_within_a_byte_count_is_noted_and_a_lot_is_refused() {
 }
 
 #[test]
+fn junk_is_noticed_in_every_codec_also_where_a_strip_is_read_as_a_stream() {
+    for rows in [SIDE, 200 * SIDE] {
+        for (compression, stored) in in_every_codec(&vec![7; (rows * SIDE) as usize]).drain(1..) {
+            let mut file = File::new();
+            let entries = file.strip(compression, &[&stored, PRIVATE].concat());
+            file.first_page(&with(&entries, &[(257, LONG, 1, rows), (278, LONG, 1, rows)]), 0);
+            file.without_unused().assert_notes("dropped 42 bytes of junk");
+        }
+    }
+}
+
+#[test]
 fn a_byte_count_that_reaches_over_the_rest_of_the_file_does_no_harm() {
     let mut file = File::new();
     let entries = file.strip(5, &lzw(&pixels()));

@@ -6,10 +6,6 @@ use crate::assemble::*;
 
 const PACK_BITS: u32 = 32773;
 
-fn packed() -> Vec<u8> {
-    pixels().chunks(128).flat_map(|run| [&[127], run].concat()).collect()
-}
-
 #[test]
 fn the_reason_is_given_and_other_pages_are_still_recompressed() {
     let tile = [(322, SHORT, 1, 64), (323, SHORT, 1, 64)];
@@ -30,7 +26,7 @@ fn the_reason_is_given_and_other_pages_are_still_recompressed() {
         let stored = match compression {
             1 => pixels(),
             5 => lzw(&pixels()),
-            _ => packed(),
+            _ => packed(&pixels()),
         };
         let mut file = File::new();
         let first = with(&file.strip(compression, &stored), changes);

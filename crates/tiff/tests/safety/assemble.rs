@@ -1,7 +1,9 @@
 //! A little-endian TIFF, put together piece by piece, and what becomes of it.
 
-use std::io::Cursor;
+use std::io::{Cursor, Read};
 
+use flate2::Compression;
+use flate2::read::ZlibEncoder;
 use lzwkit_tiff::{Codec, Error, Hazard, Measurement, Settings, Tiff, compare};
 
 pub(crate) const ASCII: u16 = 2;
@@ -29,6 +31,18 @@ pub(crate) fn pixels() -> Vec<u8> {
 
 pub(crate) fn lzw(plain: &[u8]) -> Vec<u8> {
     weezl::encode::Encoder::with_tiff_size_switch(weezl::BitOrder::Msb, 8).encode(plain).unwrap()
+}
+
+pub(crate) fn packed(plain: &[u8]) -> Vec<u8> {
+    plain.chunks(128).flat_map(|run| [&[run.len() as u8 - 1], run].concat()).collect()
+}
+
+/// Each compression number with the stored bytes. PackBits, which has no end mark, comes first.
+pub(crate) fn in_every_codec(plain: &[u8]) -> Vec<(u32, Vec<u8>)> {
+    let mut deflated = Vec::new();
+    ZlibEncoder::new(plain, Compression::fast()).read_to_end(&mut deflated).unwrap();
+    let zstd = cfg!(feature = "zstd").then(|| (50_000, zstd::encode_all(plain, 1).unwrap()));
+    [(32773, packed(plain)), (5, lzw(plain)), (8, deflated)].into_iter().chain(zstd).collect()
 }
 
 pub(crate) fn noise(length: usize) -> Vec<u8> {

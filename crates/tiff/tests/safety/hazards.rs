@@ -61,6 +61,14 @@ fn planes_without_directories_are_refused_with_or_without_a_label() {
 }
 
 #[test]
+fn planes_without_a_label_are_known_by_their_looks_although_a_trailer_follows() {
+    let (mut file, entries) = File::with_pixels();
+    file.put(&pixels().into_iter().rev().chain(noise(100)).collect::<Vec<_>>());
+    file.first_page(&entries, 0);
+    assert_eq!(file.hazard(), Hazard::UnlistedPlanes { kind: "stack", planes: 2, directories: 1 });
+}
+
+#[test]
 fn a_private_tag_that_lists_the_strips_is_refused() {
     let (mut file, entries) = File::with_pixels();
     let (half, rows) = (SIDE * SIDE / 2, (278, LONG, 1, SIDE / 2));

@@ -74,11 +74,19 @@ fn a_count_that_is_low_because_pixels_are_missing_is_damage() {
 #[test]
 fn an_empty_strip_too_many_goes_and_one_with_bytes_stays() {
     for (spare, recoded) in [([0, 0], 1), ([900_000, 10], 1), ([20, 10], 0)] {
-        let (mut file, entries) = File::with_pixels();
-        let tables = [file.longs(273, &[8, spare[0]]), file.longs(279, &[SIDE * SIDE, spare[1]])];
+        let (mut file, stored) = (File::new(), lzw(&pixels()));
+        let (entries, count) = (file.strip(5, &stored), stored.len() as u32);
+        let tables = [file.longs(273, &[8, spare[0]]), file.longs(279, &[count, spare[1]])];
         file.first_page(&with(&entries, &tables), 0);
         assert_eq!(file.rewritten().measurement.recoded_images, recoded);
     }
+}
+
+#[test]
+fn no_rows_in_a_strip_become_all_rows() {
+    let (mut file, entries) = File::with_pixels();
+    file.first_page(&with(&entries, &[(278, LONG, 1, 0)]), 0);
+    assert_eq!(file.rewritten().occurrences(&[0x16, 1, 3, 0, 1, 0, 0, 0, SIDE as u8, 0]), 1);
 }
 
 #[test]

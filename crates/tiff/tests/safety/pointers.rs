@@ -111,10 +111,12 @@ fn a_table_of_every_number_is_no_index() {
 
 #[test]
 fn a_record_within_the_byte_count_of_a_strip_is_not_junk() {
-    let (mut file, stored) = (File::new(), lzw(&pixels()));
-    let entries = file.strip(5, &[&stored, RECORD].concat());
-    file.first_page(&with(&entries, &[(65_000, LONG, 1, 8 + stored.len() as u32)]), 0);
-    assert_eq!(file.hazard(), Hazard::UndescribedPixels { place: "page 1, strip 1".into() });
+    for (compression, stored) in in_every_codec(&pixels()) {
+        let mut file = File::new();
+        let entries = file.strip(compression, &[&stored, RECORD].concat());
+        file.first_page(&with(&entries, &[(65_000, LONG, 1, 8 + stored.len() as u32)]), 0);
+        assert_eq!(file.hazard(), Hazard::UndescribedPixels { place: "page 1, strip 1".into() });
+    }
 }
 
 #[test]

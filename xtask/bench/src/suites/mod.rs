@@ -4,6 +4,7 @@ mod adapter;
 mod codec;
 mod compress;
 mod files;
+mod growth;
 mod pdf;
 mod python;
 mod scale;
@@ -27,6 +28,8 @@ pub(crate) enum Suite {
     Compress,
     /// The installed Python package beside imagecodecs, pypdf and pdfminer
     Python,
+    /// Time at one and ten times the pages, strips, tags and pinned ranges
+    Growth,
     /// Memory and time on huge files and on many; needs gigabytes of disk
     Scale,
 }
@@ -44,6 +47,7 @@ impl Suite {
             Self::Pdf => pdf::run(bench),
             Self::Compress => compress::run(bench),
             Self::Python => python::run(bench),
+            Self::Growth => growth::run(bench),
             Self::Scale => scale::run(bench),
         }
     }
