@@ -84,11 +84,8 @@ class Tiff:
 
     def chunks(self, image: int) -> list[bytes]:
         entries = self.images[image]
-        first, second = (324, 273) if self.integers(entries, 322) else (273, 324)
-        count_tag = {273: 279, 324: 325}
-        offsets = self.integers(entries, first) or self.integers(entries, second)
-        counts = self.integers(entries, count_tag[first])
-        counts = counts or self.integers(entries, count_tag[second])
+        offsets = self.integers(entries, 324) or self.integers(entries, 273)
+        counts = self.integers(entries, 325) or self.integers(entries, 279)
         return [self.data[at : at + size] for at, size in zip(offsets, counts) if size]
 
     def value(self, tag: int, sha256: bytes) -> bytes:

@@ -143,7 +143,8 @@ impl Restoring<'_> {
     fn judge(&self, task: &Task<'_>, edits: &[Difference]) -> Result<(), Stop> {
         let Some(first) = edits.first() else { return Ok(()) };
         let edits = text::and_more(first, edits.len() as u64);
-        let finding = format!("its tags were edited, and the original lacks the edit: {edits}");
+        let finding =
+            format!("it was edited, and the original (first file) lacks the edit: {edits}");
         if task.is_in_place() && !self.job.force {
             return Err(Stop::Skip(format!("{finding}; restore with -o, or pass --force")));
         }

@@ -1,12 +1,13 @@
 //! The frame of an undo record, which is the same in every version. `docs/undo-format.md`
 //! specifies it, and [`undo`](crate::undo) knows the body.
 
-use std::io::{self, BufRead, Read, Write};
+use std::io::{self, Read, Write};
 use std::ops::Range;
 
 use flate2::{CrcReader, CrcWriter};
 
 use crate::image::Coding;
+use crate::ranges::Ranges;
 use crate::source::Bytes;
 use crate::{Error, Tiff};
 
@@ -58,25 +59,21 @@ impl Tiff<'_> {
     ///
     /// A record that is cut short or fails its checksum is an error.
     pub fn undo_record(&self) -> Result<Option<UndoRecord>, Error> {
-        // A chunk of unknown extent is taken to reach as far as it can, so also over a record.
-        let images = self.images.iter().filter(|image| !matches!(image.coding, Coding::Fixed(_)));
-        let chunks = images.flat_map(|image| image.chunks.iter().map(|chunk| chunk.range()));
-        let mut described: Vec<_> = self.tree.ranges().chain(chunks).collect();
-        described.push(self.tree.bytes.size..u64::MAX);
-        described.sort_unstable_by_key(|range| range.start);
-        let mut end = 0;
-        let gaps = described.into_iter().map(|range| {
-            let gap = end..range.start.min(self.tree.bytes.size);
-            end = end.max(range.end);
-            gap
-        });
-        let gaps: Vec<_> = gaps.filter(|gap| !gap.is_empty()).collect();
+        let gaps: Vec<_> = self.gaps(0..self.tree.bytes.size).iter().collect();
         for gap in gaps.into_iter().rev() {
             if let Some(mark) = last_mark(self.tree.bytes, gap)? {
                 return UndoRecord::read(self.tree.bytes, mark + MARK_LEN).map(Some);
             }
         }
         Ok(None)
+    }
+
+    /// What directories, values and chunks leave of `range`.
+    pub(crate) fn gaps(&self, range: Range<u64>) -> Ranges {
+        // A chunk of unknown extent is taken to reach as far as it can, so also over a record.
+        let images = self.images.iter().filter(|image| !matches!(image.coding, Coding::Fixed(_)));
+        let chunks = images.flat_map(|image| image.chunks.iter().map(|chunk| chunk.range()));
+        self.tree.ranges().chain(chunks).collect::<Ranges>().complement(range)
     }
 }
 
@@ -117,9 +114,7 @@ impl UndoRecord {
         }
         let version = u16::from_le_bytes(field(&mut covered)?);
         let frozen_len = u32::from_le_bytes(field(&mut covered)?).into();
-        while let length @ 1.. = covered.fill_buf()?.len() {
-            covered.consume(length);
-        }
+        io::copy(&mut covered, &mut io::sink())?;
         if covered.crc().sum() != checksum {
             return Err(damaged(format!(
                 "its {size} bytes at offset {offset} fail their checksum"

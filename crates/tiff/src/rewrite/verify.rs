@@ -6,7 +6,7 @@ use super::way_back::WayBack;
 use crate::account::Account;
 use crate::compare::{Rigour, compare_directories, same_stored_chunks};
 use crate::digest::Digest;
-use crate::{Error, Image, Source, Tiff};
+use crate::{Error, Finding, Image, Source, Tiff};
 
 /// A file that was written and is yet to be [verified](Rewrite::verify).
 #[derive(Debug)]
@@ -50,26 +50,25 @@ impl Rewrite<'_> {
             return Err(Error::mismatch(difference.place, difference.detail));
         }
         pinned::verify(&self.account, self.source, &result)?;
-        self.verify_images(&result)?;
         self.account.cog.verify(&result)?;
-        self.way_back.verify(&result)
+        // Wrong pixels are a failure, which goes before the skip for want of a way back.
+        let way_back = self.way_back.verify(&result);
+        self.verify_images(&result, way_back.as_ref().ok().and_then(Option::as_ref))?;
+        way_back.map(drop)
     }
 
-    fn verify_images(&self, result: &Tiff<'_>) -> Result<(), Error> {
+    /// Where the way back has `read` every row already, the images need not be decoded again.
+    fn verify_images(&self, result: &Tiff<'_>, read: Option<&Vec<Digest>>) -> Result<(), Error> {
         if result.images.len() != self.source.images.len() {
             return Err(Error::mismatch("the result", "the number of images differs"));
         }
-        let findings = result.check()?.images;
-        for (index, mut finding) in findings.into_iter().enumerate() {
+        let is_complete = read == Some(&self.digests) && !self.are_recoded.contains(&false);
+        let digests = if is_complete { self.digests.clone() } else { decode_all(result)? };
+        for (index, digest) in digests.into_iter().enumerate() {
             let (old, new) = (&self.source.images[index], &result.images[index]);
-            if let Some(damage) = finding.damage.drain(..).next() {
-                return Err(as_mismatch(damage));
-            }
             let is_same = match old.decoding().filter(|_| self.are_recoded[index]) {
                 Some(_) => {
-                    new.decoding().is_some()
-                        && finding.digest == self.digests[index]
-                        && same_gaps(old, new)
+                    new.decoding().is_some() && digest == self.digests[index] && same_gaps(old, new)
                 }
                 None => same_stored_chunks((self.source, old), (result, new))?,
             };
@@ -79,6 +78,14 @@ impl Rewrite<'_> {
         }
         Ok(())
     }
+}
+
+fn decode_all(result: &Tiff<'_>) -> Result<Vec<Digest>, Error> {
+    let digest = |finding: Finding| match finding.damage.into_iter().next() {
+        Some(damage) => Err(as_mismatch(damage)),
+        None => Ok(finding.digest),
+    };
+    result.check()?.images.into_iter().map(digest).collect()
 }
 
 /// The digest leaves out chunks that are sparse or repeat another.

@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 
 use super::plan::{Plan, Treatment};
+use crate::digest::Digest;
 use crate::undo::{self, Fate};
 use crate::{Error, Hazard, Image, Tiff, UndoRecord};
 
@@ -28,13 +29,14 @@ impl WayBack {
     pub(super) fn frozen_images(&self, tiff: &Tiff<'_>) -> Result<Vec<bool>, Error> {
         let freeze = |image: &Image| {
             let is_frozen = image.decoding().is_some() && !undo::can_rebuild(image);
-            let is_cut = image.chunks.iter().any(|chunk| chunk.range().end > tiff.tree.bytes.size);
-            if is_frozen && (is_cut || image.quirks.contains(&"no-byte-counts")) {
-                let (place, codec) = (&image.place, image.codec_name());
-                let why = "can be neither rebuilt nor carried over without true byte counts";
-                return Err(irreversible(format!("{place}: its {codec} data {why}")));
+            let size = tiff.tree.bytes.size;
+            match image.chunks.iter().position(|chunk| is_frozen && chunk.range().end > size) {
+                Some(chunk) => {
+                    let detail = format!("it reaches past the end of the file ({size} bytes)");
+                    Err(Error::malformed(image.chunk_place(chunk), detail))
+                }
+                None => Ok(is_frozen),
             }
-            Ok(is_frozen)
         };
         match self {
             Self::None => Ok(vec![false; tiff.images.len()]),
@@ -66,19 +68,19 @@ impl WayBack {
         })
     }
 
-    /// Rebuilds the original from `result` alone.
-    pub(super) fn verify(&self, result: &Tiff<'_>) -> Result<(), Error> {
+    /// Rebuilds the original from `result` alone. Returns the digests of the rows that this read.
+    pub(super) fn verify(&self, result: &Tiff<'_>) -> Result<Option<Vec<Digest>>, Error> {
         let rebuild = || {
             let missing = || Error::mismatch("the result", "its undo record is not to be found");
             let found = result.undo_record()?.ok_or_else(missing)?;
             match self {
                 Self::Kept(record) if !record.is_same_as(&found) => Err(missing()),
-                _ if found.is_supported() => result.restore(&found, &mut io::sink()).map(drop),
-                _ => Ok(()),
+                _ if found.is_supported() => Ok(result.restore(&found, &mut io::sink())?.digests()),
+                _ => Ok(None),
             }
         };
         match self {
-            Self::None => Ok(()),
+            Self::None => Ok(None),
             _ => rebuild().map_err(|error| match error {
                 Error::Io(_) | Error::Cancelled => error,
                 Error::Unrestorable { place, detail } => irreversible(format!("{place}: {detail}")),

@@ -6,6 +6,7 @@
 //!
 //! - `describe` writes a record, with `retrace` finding out how each chunk was made.
 //! - `pieces` reads one, `rebuild` does what it says, and `original` checks the outcome.
+//! - `restored` finds the edits that an original lacks.
 //! - `lzw` and `pack_bits` have the two rules, each in both directions.
 
 mod bits;
@@ -17,29 +18,20 @@ mod pack_bits;
 mod parts;
 mod pieces;
 mod rebuild;
+mod restored;
 mod retrace;
 mod table;
 mod window;
 
 use std::io::Write;
 
-use twox_hash::XxHash3_128;
-
-use crate::compare::{Rigour, compare_directories};
-use crate::source::Bytes;
 use crate::trailer::PLACE;
-use crate::{Difference, Error, Source, Tiff, UndoRecord};
-use catalogue::{Catalogue, for_each_block};
+use crate::{Error, Options, Tiff, UndoRecord};
+use catalogue::Catalogue;
 pub(crate) use describe::{Fate, write_record};
 use original::Original;
+pub use restored::Restored;
 pub(crate) use retrace::can_rebuild;
-
-/// An original that was rebuilt, and had the recorded size and SHA-256 as it was written.
-#[derive(Debug)]
-pub struct Restored<'a> {
-    source: &'a Tiff<'a>,
-    fingerprint: u128,
-}
 
 impl<'a> Tiff<'a> {
     /// Writes the original that this file's [record](Self::undo_record) leads to, from front to
@@ -77,8 +69,9 @@ impl<'a> Tiff<'a> {
             return Err(Error::unrestorable(PLACE, detail));
         }
         self.require_within_limit()?;
-        let usual = self.tree.bytes.size.saturating_mul(4096).max(16 << 30);
-        let limit = usual.max(self.options.max_decoded.unwrap_or(0));
+        // A low limit on pixels is not meant for the rest of the file.
+        let limit_by = |options: &Options<'_>| options.decoded_limit(self.tree.bytes.size);
+        let limit = limit_by(&self.options).max(limit_by(&Options::default()));
         if record.original_size > limit {
             let size = record.original_size;
             let detail =
@@ -93,24 +86,7 @@ impl<'a> Tiff<'a> {
             ),
             error => error,
         })?;
-        Ok(Restored { source: self, fingerprint: original.finish()? })
-    }
-}
-
-impl Restored<'_> {
-    /// Reads the original back from where it was `written`. Returns the edits that it lacks: how
-    /// its directories, as the first file, differ from those that the rewritten file has now.
-    pub fn verify(&self, written: &dyn Source) -> Result<Vec<Difference>, Error> {
-        let (bytes, mut fingerprint) = (Bytes::new(written)?, XxHash3_128::new());
-        for_each_block(bytes, 0..bytes.size, |block| {
-            fingerprint.write(block);
-            self.source.advance(0)
-        })?;
-        if fingerprint.finish_128() != self.fingerprint {
-            return Err(Error::mismatch("the result", "it does not read back as it was written"));
-        }
-        let original = Tiff::open_with(written, &self.source.options)?;
-        compare_directories(&original, self.source, Rigour::Meaning)
+        original.finish()
     }
 }
 

@@ -1,31 +1,36 @@
 //! The original on its way out: counted, hashed, and held to what the record says of it.
 
+use std::collections::HashMap;
 use std::io::{BufWriter, Write};
 use std::ops::Range;
 
-use sha2::{Digest, Sha256};
+use sha2::{Digest as _, Sha256};
 use twox_hash::XxHash3_128;
 
 use super::catalogue::for_each_block;
 use super::parts::Part;
+use super::restored::Restored;
+use crate::digest::Digest;
 use crate::trailer::damaged;
 use crate::{Error, Image, Tiff, UndoRecord};
 
-pub(super) struct Original<'a> {
+pub(super) struct Original<'a, 'w> {
     pub(super) tiff: &'a Tiff<'a>,
-    record: &'a UndoRecord,
-    output: BufWriter<&'a mut dyn Write>,
+    record: &'w UndoRecord,
+    output: BufWriter<&'w mut dyn Write>,
     sha256: Sha256,
     /// A much faster hash, by which what was written can be read back.
     fingerprint: XxHash3_128,
     written: u64,
     reported: u64,
+    /// For the directory of each image that was drawn on, the digest of the rows read in bands.
+    digests: HashMap<usize, Digest>,
     /// The first image that was drawn on since the last check, and whether others were.
     suspect: Option<(&'a Image, bool)>,
 }
 
-impl<'a> Original<'a> {
-    pub(super) fn new(tiff: &'a Tiff<'a>, record: &'a UndoRecord, to: &'a mut dyn Write) -> Self {
+impl<'a, 'w> Original<'a, 'w> {
+    pub(super) fn new(tiff: &'a Tiff<'a>, record: &'w UndoRecord, to: &'w mut dyn Write) -> Self {
         Self {
             tiff,
             record,
@@ -34,13 +39,19 @@ impl<'a> Original<'a> {
             fingerprint: XxHash3_128::new(),
             written: 0,
             reported: 0,
+            digests: HashMap::new(),
             suspect: None,
         }
     }
 
     pub(super) fn draws_on(&mut self, image: &'a Image) {
+        self.digests.entry(image.directory).or_default();
         let (first, has_others) = self.suspect.get_or_insert((image, false));
         *has_others |= first.directory != image.directory;
+    }
+
+    pub(super) fn has_read(&mut self, image: &Image, digest: Digest) {
+        *self.digests.entry(image.directory).or_default() += digest;
     }
 
     pub(super) fn write(&mut self, bytes: &[u8]) -> Result<(), Error> {
@@ -78,15 +89,15 @@ impl<'a> Original<'a> {
         self.tiff.options.advance(news as f64 / self.record.original_size.max(1) as f64)
     }
 
-    /// Returns the fingerprint.
-    pub(super) fn finish(mut self) -> Result<u128, Error> {
+    pub(super) fn finish(mut self) -> Result<Restored<'a>, Error> {
         if self.written != self.record.original_size {
             return Err(self.difference("size"));
         } else if self.sha256.finalize_reset()[..] != self.record.original_sha256 {
             return Err(self.difference("SHA-256"));
         }
         self.output.flush()?;
-        Ok(self.fingerprint.finish_128())
+        let (record_end, fingerprint) = (self.record.range().end, self.fingerprint.finish_128());
+        Ok(Restored { source: self.tiff, record_end, fingerprint, digests: self.digests })
     }
 
     /// The record has passed its checksum, and values their hashes, which leaves the pixels.

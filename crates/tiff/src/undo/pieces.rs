@@ -13,7 +13,7 @@ use crate::image::{FLOATING_POINT, Geometry, HORIZONTAL, Rows};
 use crate::rows::RowReader;
 use crate::source::RangeReader;
 use crate::structure::tag;
-use crate::trailer::{PLACE, damaged};
+use crate::trailer::{Frozen, PLACE, damaged};
 use crate::{Error, Image, Tiff, UndoRecord};
 
 pub(super) enum Piece<'a> {
@@ -40,7 +40,7 @@ pub(super) struct Pieces<'a> {
     parser: Parser<BufReader<DeflateDecoder<BufReader<RangeReader<'a>>>>>,
     catalogue: Catalogue<'a>,
     joined: HashMap<usize, Joined>,
-    record: &'a UndoRecord,
+    frozen: Frozen,
     values: Option<Values>,
     rest: Option<Rest<'a>>,
 }
@@ -57,7 +57,7 @@ const MOST_HELD: u64 = 64 << 10;
 const MOST_STEPS: usize = 64 << 10;
 
 impl<'a> Pieces<'a> {
-    pub(super) fn new(tiff: &'a Tiff<'a>, record: &'a UndoRecord) -> Result<Self, Error> {
+    pub(super) fn new(tiff: &'a Tiff<'a>, record: &UndoRecord) -> Result<Self, Error> {
         let body = DeflateDecoder::new(tiff.tree.bytes.reader(record.body.clone()));
         let (parser, catalogue) = (Parser(BufReader::new(body)), Catalogue::of(tiff)?);
         Ok(Self {
@@ -65,7 +65,7 @@ impl<'a> Pieces<'a> {
             parser,
             catalogue,
             joined: HashMap::new(),
-            record,
+            frozen: record.frozen.clone(),
             values: None,
             rest: None,
         })
@@ -161,7 +161,7 @@ impl<'a> Pieces<'a> {
 
     fn follow(&mut self, span: Span, is_stored: bool) -> Result<Range<u64>, Error> {
         let image = self.image(span.image)?;
-        if is_stored != self.record.frozen.contains(span.image) {
+        if is_stored != self.frozen.contains(span.image) {
             return Err(damaged(format!("its list of images is wrong about {}", image.place)));
         }
         let join = || if is_stored { Joined::stored(image) } else { Joined::pixels(image) };

@@ -11,15 +11,16 @@ use super::pack_bits::Cutter;
 use super::parts::{Coding, Step, Steps};
 use super::pieces::{Piece, Pieces, Pixels};
 use super::window::Outlet;
+use crate::digest::Digest;
 use crate::image::Rows;
 use crate::pipeline::{self, Buffer};
 use crate::rows::RowReader;
-use crate::{Error, Tiff, UndoRecord};
+use crate::{Error, Image, Tiff, UndoRecord};
 
 pub(super) fn rebuild<'a>(
     tiff: &'a Tiff<'a>,
-    record: &'a UndoRecord,
-    original: &mut Original<'a>,
+    record: &UndoRecord,
+    original: &mut Original<'a, '_>,
 ) -> Result<(), Error> {
     let (mut pieces, mut reader) = (Pieces::new(tiff, record)?, RowReader::new(tiff));
     loop {
@@ -78,12 +79,13 @@ struct Band<'a> {
     /// For each piece, where its pixels are in `plain`, and the bytes if they are compressed.
     made: Vec<(Range<usize>, Vec<u8>)>,
     plain: Buffer,
+    digests: Vec<(&'a Image, Digest)>,
 }
 
 impl<'a> Band<'a> {
     fn make(tiff: &'a Tiff<'a>, pieces: Vec<Piece<'a>>) -> Result<Self, Error> {
         let made = vec![Default::default(); pieces.len()];
-        let mut band = Self { pieces, made, plain: Buffer::take() };
+        let mut band = Self { pieces, made, plain: Buffer::take(), digests: Vec::new() };
         band.read(tiff)?;
         for (piece, (range, stored)) in band.pieces.iter().zip(&mut band.made) {
             let Piece::Pixels(pixels, steps) = piece else { continue };
@@ -124,12 +126,15 @@ impl<'a> Band<'a> {
         for run in runs {
             let ((first, start), (last, end)) = (&run[0], &run[run.len() - 1]);
             let rows = Rows { range: first.rows.range.start..last.rows.range.end, ..first.rows };
-            reader.read(first.image, &rows, &mut plain[start.start..end.end])?;
+            let pixels = &mut plain[start.start..end.end];
+            reader.read(first.image, &rows, pixels)?;
+            self.digests.push((first.image, Digest::of(&rows, pixels)));
         }
         Ok(())
     }
 
-    fn deliver(self, original: &mut Original<'a>) -> Result<(), Error> {
+    fn deliver(self, original: &mut Original<'a, '_>) -> Result<(), Error> {
+        self.digests.into_iter().for_each(|(image, digest)| original.has_read(image, digest));
         for (piece, (range, stored)) in self.pieces.into_iter().zip(self.made) {
             match piece {
                 Piece::Bytes(bytes) => original.write(&bytes)?,
@@ -150,7 +155,7 @@ fn stream<'a>(
     pixels: &Pixels<'a>,
     steps: &mut Steps<'_>,
     reader: &mut RowReader<'a>,
-    original: &mut Original<'a>,
+    original: &mut Original<'a, '_>,
 ) -> Result<(), Error> {
     let (mut rest, tiff) = (pixels.clone(), original.tiff);
     let mut plain = from_blocks(|block| {

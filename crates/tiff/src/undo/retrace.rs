@@ -122,6 +122,7 @@ impl<'a> Retracer<'a> {
     /// The rule that the start of the busiest chunk departs from least.
     fn best_cutting(&self) -> Result<Cutting, Error> {
         const SAMPLE: u64 = 16 << 10;
+        const ONE_STEP: usize = 4;
         let (mut best, mut fewest) = (AS_LIBTIFF, usize::MAX);
         let busiest = self.image.distinct_chunks().max_by_key(|&it| self.image.chunks[it].len);
         let Some(chunk) = busiest else { return Ok(best) };
@@ -132,6 +133,9 @@ impl<'a> Retracer<'a> {
                     .map_err(|cause| Error::in_chunk(self.image.chunk_place(chunk), cause))?;
                 if steps.len() < fewest {
                     (best, fewest) = (cutting, steps.len());
+                }
+                if fewest <= ONE_STEP {
+                    return Ok(best);
                 }
             }
         }
