@@ -2,11 +2,12 @@
 
 use std::io::{BufRead, BufReader};
 use std::os::unix::fs::{MetadataExt, PermissionsExt, symlink};
+use std::path::Path;
 use std::process::{Child, Command};
 use std::time::Duration;
 use std::{fs, thread};
 
-use crate::scratch::{PROGRAM, Run, Scratch, grey_tiff};
+use crate::scratch::{Contents, PROGRAM, Run, Scratch, grey_tiff};
 
 const IN_PLACE: &str = "recompress in --in-place --json";
 
@@ -66,23 +67,33 @@ fn links_and_read_only_files_are_left_alone() {
     assert_eq!(scratch.contents(""), before);
 }
 
-/// The wait for some lines of output spreads the kills over the files, and the delay over the steps.
 #[test]
 fn a_kill_at_any_moment_leaves_whole_files_and_a_rerun_finishes() {
-    const FILES: u32 = 4;
-    let reference = Scratch::with_scans(FILES);
-    let old = reference.contents("in");
-    reference.run(IN_PLACE, 0);
-    let new = reference.contents("in");
+    let scratch = Scratch::with_scans(4);
+    let old = scratch.contents("in");
+    scratch.run(IN_PLACE, 0);
+    assert_kills_are_harmless(IN_PLACE, &old, &scratch.contents("in"));
+}
 
+#[test]
+fn a_kill_of_restore_does_so_too() {
+    let scratch = Scratch::with_scans(4);
+    let originals = scratch.contents("in");
+    scratch.run(&format!("{IN_PLACE} --reversible"), 0);
+    assert_kills_are_harmless("restore in --in-place --json", &scratch.contents("in"), &originals);
+}
+
+/// The wait for some lines of output spreads the kills over the files, and the delay over the steps.
+fn assert_kills_are_harmless(command: &str, old: &Contents, new: &Contents) {
     let (mut kills, mut with_litter) = (0, 0);
     for attempt in 0.. {
         if kills >= 100 && with_litter >= 10 {
             break;
         }
         assert!(attempt < 3000, "{kills} kills hit a live run, {with_litter} a temporary file");
-        let scratch = Scratch::with_scans(FILES);
-        let arguments = format!("{IN_PLACE} -j {} --backup old", 1 + attempt % 3);
+        let scratch = Scratch::new();
+        old.iter().for_each(|(name, bytes)| scratch.write(Path::new("in").join(name), bytes));
+        let arguments = format!("{command} -j {} --backup old", 1 + attempt % 3);
         let mut child = scratch.command(&arguments).spawn().unwrap();
         let mut lines = BufReader::new(child.stdout.take().unwrap()).lines();
         lines.by_ref().take(attempt / 3 % 3).for_each(drop);
@@ -91,13 +102,13 @@ fn a_kill_at_any_moment_leaves_whole_files_and_a_rerun_finishes() {
         kills += usize::from(child.wait().unwrap().code().is_none());
 
         let found = scratch.contents("in");
-        for (name, bytes) in &old {
+        for (name, bytes) in old {
             assert!([bytes, &new[name]].contains(&&found[name]), "{name:?}, attempt {attempt}");
         }
         with_litter += usize::from(found.len() > old.len());
         scratch.run(&arguments, 0);
-        assert!(scratch.contents("in") == new, "attempt {attempt}");
-        assert!(scratch.contents("old") == old, "attempt {attempt}");
+        assert!(scratch.contents("in") == *new, "attempt {attempt}");
+        assert!(scratch.contents("old") == *old, "attempt {attempt}");
     }
 }
 

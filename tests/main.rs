@@ -17,5 +17,6 @@ mod pdf;
 mod recompress;
 mod scratch;
 mod shards;
+mod undo;
 mod usage;
 mod verify;
