@@ -15,13 +15,7 @@ use crate::{Bench, program};
 pub(super) fn run(bench: &Bench) -> Result<()> {
     let mut rows = Vec::new();
     let mut ratios = [const { Vec::new() }; 5];
-    let mut pictured: Vec<&Workload> =
-        bench.workloads.iter().filter(|load| !load.pictures.is_empty()).collect();
-    // We choose the predictor ourselves, so one picture under two predictors is one case here.
-    pictured.dedup_by(|later, first| {
-        first.pictures.iter().any(|one| one.pixels == later.pictures[0].pixels)
-    });
-    for workload in pictured {
+    for workload in pictured(bench) {
         let (row, own) = large_file(bench, workload)?;
         ratios.iter_mut().zip(own).for_each(|(all, ratio)| all.push(ratio));
         rows.push(row);
@@ -47,6 +41,16 @@ pub(super) fn run(bench: &Bench) -> Result<()> {
         &rows,
     );
     many_files(bench)
+}
+
+/// We choose the predictor ourselves, so one picture under two predictors is one case here.
+pub(super) fn pictured(bench: &Bench) -> Vec<&Workload> {
+    let mut pictured: Vec<&Workload> =
+        bench.workloads.iter().filter(|load| !load.pictures.is_empty()).collect();
+    pictured.dedup_by(|later, first| {
+        first.pictures.iter().any(|one| one.pixels == later.pictures[0].pixels)
+    });
+    pictured
 }
 
 /// The TIFFs of the folders given, or else a folder of the workloads' pictures in many sizes.
@@ -77,7 +81,7 @@ pub(super) fn recompress(bench: &Bench, from: &Path, to: &Path, flags: &[&str]) 
     .map(drop)
 }
 
-const LARGE: usize = 60_000_000;
+pub(super) const LARGE: usize = 60_000_000;
 
 fn large_file(bench: &Bench, workload: &Workload) -> Result<(Vec<String>, [f64; 5])> {
     let path = |name: &str| bench.scratch.join(name);

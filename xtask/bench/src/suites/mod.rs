@@ -9,6 +9,7 @@ mod pdf;
 mod python;
 mod scale;
 mod size;
+mod undo;
 
 use crate::Bench;
 
@@ -18,6 +19,8 @@ pub(crate) enum Suite {
     Codec,
     /// recompress beside tiffcp
     Files,
+    /// recompress --reversible and restore beside tiffcp, and the size of their records
+    Undo,
     /// Sizes at each effort beside tiffcp
     Size,
     /// The extension trait beside the tiff crate
@@ -32,16 +35,27 @@ pub(crate) enum Suite {
     Growth,
     /// Memory and time on huge files and on many; needs gigabytes of disk
     Scale,
+    /// The memory of recompress --reversible and restore on 1 GiB
+    UndoHuge,
 }
 
 impl Suite {
-    pub(crate) const USUAL: &[Self] =
-        &[Self::Codec, Self::Files, Self::Size, Self::Adapter, Self::Pdf, Self::Compress];
+    pub(crate) const USUAL: &[Self] = &[
+        Self::Codec,
+        Self::Files,
+        Self::Undo,
+        Self::Size,
+        Self::Adapter,
+        Self::Pdf,
+        Self::Compress,
+    ];
 
     pub(crate) fn run(self, bench: &Bench) -> anyhow::Result<()> {
         match self {
             Self::Codec => codec::run(bench),
             Self::Files => files::run(bench),
+            Self::Undo => undo::run(bench),
+            Self::UndoHuge => undo::run_huge(bench),
             Self::Size => size::run(bench),
             Self::Adapter => adapter::run(bench),
             Self::Pdf => pdf::run(bench),

@@ -62,17 +62,17 @@ fn huge_files(bench: &Bench) -> Result<()> {
 
 /// What one run took.
 #[derive(Default)]
-struct Cost {
+pub(super) struct Cost {
     seconds: f64,
     processor_seconds: f64,
     peak_kib: u64,
 }
 
 impl Cost {
-    const HEADER: [&str; 4] = ["Run", "Peak MiB", "Seconds", "Processor seconds"];
+    pub(super) const HEADER: [&str; 4] = ["Run", "Peak MiB", "Seconds", "Processor seconds"];
 
     /// Runs lzwkit, whose summary must have `count` files of this `status`.
-    fn of(bench: &Bench, arguments: &str, (status, count): (&str, u64)) -> Result<Self> {
+    pub(super) fn of(bench: &Bench, arguments: &str, (status, count): (&str, u64)) -> Result<Self> {
         let log = bench.scratch.join("log.jsonl");
         let mut command = Command::new(&bench.lzwkit);
         command.args(arguments.split(' ')).args(["-j", "2", "-q", "--json"]);
@@ -105,21 +105,21 @@ impl Cost {
         Some(())
     }
 
-    fn row(&self, name: &str) -> Vec<String> {
+    pub(super) fn row(&self, name: &str) -> Vec<String> {
         let figures = [self.peak_kib as f64 / 1024.0, self.seconds, self.processor_seconds];
         [name.to_owned()].into_iter().chain(figures.map(|figure| format!("{figure:.1}"))).collect()
     }
 }
 
 /// An uncompressed 8-bit BigTIFF: a slope with a little noise.
-struct Grey {
-    width: u64,
-    height: u64,
-    strip_rows: u64,
+pub(super) struct Grey {
+    pub(super) width: u64,
+    pub(super) height: u64,
+    pub(super) strip_rows: u64,
 }
 
 impl Grey {
-    fn write(&self, path: &Path) -> Result<()> {
+    pub(super) fn write(&self, path: &Path) -> Result<()> {
         const HEADER_LEN: u64 = 16;
         const SHORT: u16 = 3;
         const LONG: u16 = 4;
