@@ -1,5 +1,7 @@
 //! `recompress` into a folder, and as a dry run.
 
+mod readers;
+
 use std::path::Path;
 
 use sha2::{Digest, Sha256};

@@ -7,6 +7,7 @@ mod cargo;
 mod dist;
 mod make_corpus;
 mod verify_corpus;
+mod verify_readers;
 
 use clap::Parser;
 
@@ -22,6 +23,8 @@ enum Task {
     MakeCorpus(make_corpus::Args),
     /// Check every document against the manifest, its snapshot and other implementations
     VerifyCorpus(verify_corpus::Args),
+    /// Check the table of readers' faults against the real programs
+    VerifyReaders(verify_readers::Args),
 }
 
 fn main() -> anyhow::Result<()> {
@@ -30,5 +33,6 @@ fn main() -> anyhow::Result<()> {
         Task::Dist => dist::run(),
         Task::MakeCorpus(args) => make_corpus::run(&args),
         Task::VerifyCorpus(args) => verify_corpus::run(&args),
+        Task::VerifyReaders(args) => verify_readers::run(&args),
     }
 }

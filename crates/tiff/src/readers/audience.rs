@@ -6,6 +6,7 @@ use tiff::tags::Tag;
 
 use super::fault::Release;
 use super::{Form, Reader, ReaderFault};
+use crate::account::imagej_planes;
 use crate::image::NO_PREDICTOR;
 use crate::structure::tag;
 use crate::{Error, Tiff};
@@ -41,7 +42,7 @@ impl Audience {
         let is_geotiff = first.get_any(&GEOTIFF_TAGS.map(|tag| tag.to_u16())).is_some();
         let is_ome = description.contains("<OME") || description.contains(":OME ");
         let own = [
-            (Reader::ImageJ, description.starts_with("ImageJ")),
+            (Reader::ImageJ, imagej_planes(&tiff.tree)?.is_some()),
             (Reader::BioFormats, is_ome),
             (Reader::Tifffile, is_ome),
             (Reader::Libtiff, is_geotiff),

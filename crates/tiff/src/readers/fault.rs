@@ -5,7 +5,6 @@ use std::fmt;
 use super::Reader;
 use super::form::Form;
 use super::table::{Effect, PROGRAMS, Program, Row};
-use crate::{Error, Tiff};
 
 /// A kind of image that a program gets wrong: one row of the measured table.
 ///
@@ -21,22 +20,6 @@ pub struct ReaderFault {
 pub(crate) struct Release {
     program: usize,
     pub(crate) is_current: bool,
-}
-
-impl Tiff<'_> {
-    /// Why programs cannot be trusted with the file as it is, in the order of the table.
-    ///
-    /// Images in codecs that are not decoded here, such as JPEG, are not judged.
-    pub fn reader_faults(&self) -> Result<Vec<ReaderFault>, Error> {
-        let forms = self.images.iter().filter_map(|image| Form::of(self, image).transpose());
-        let mut forms: Vec<Form> = forms.collect::<Result<_, _>>()?;
-        forms.dedup();
-        let of_form = |form| Release::all().filter_map(move |release| release.fault(form));
-        let mut faults: Vec<ReaderFault> = forms.iter().flat_map(of_form).collect();
-        faults.sort_unstable();
-        faults.dedup();
-        Ok(faults)
-    }
 }
 
 impl ReaderFault {
@@ -70,7 +53,7 @@ impl ReaderFault {
         self.row().effect
     }
 
-    /// Which images those are, such as `12-bit tiles`.
+    /// Which images those are, such as `1-bit tiles`.
     pub fn images(self) -> &'static str {
         self.row().images
     }

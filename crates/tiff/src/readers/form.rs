@@ -1,8 +1,8 @@
 //! What decides whether a program reads an image.
 
-use crate::image::{FLOATING_POINT, HORIZONTAL};
+use tiff::tags::Predictor;
+
 use crate::structure::compression;
-use crate::{ByteOrder, Error, Image, Tiff};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Form {
@@ -13,10 +13,12 @@ pub(crate) struct Form {
     pub(super) bits: u16,
     pub(super) is_big_endian: bool,
     pub(super) is_planar: bool,
+    pub(super) is_subsampled: bool,
     pub(super) is_tiled: bool,
     pub(super) is_bigtiff: bool,
     /// FillOrder 2.
     pub(super) is_mirrored: bool,
+    pub(super) is_old_style: bool,
     pub(super) compression: u16,
     pub(super) predictor: u16,
 }
@@ -41,47 +43,10 @@ pub(super) enum Number {
     Complex,
 }
 
-const EXTRA_SAMPLES: u16 = tiff::tags::Tag::ExtraSamples.to_u16();
-
 impl Form {
-    /// `None` for an image that is not decoded here, since the table knows nothing of those.
-    pub(crate) fn of(tiff: &Tiff<'_>, image: &Image) -> Result<Option<Self>, Error> {
-        let Some(decoding) = image.decoding() else { return Ok(None) };
-        let directory = &tiff.tree.directories[image.directory];
-        let first_extra = tiff.tree.number_of(directory, EXTRA_SAMPLES)?;
-        Ok(Some(Self {
-            colour: match image.photometric() {
-                Some(0) => Colour::WhiteIsZero,
-                Some(1) | None => Colour::Grey,
-                Some(2) => Colour::Rgb,
-                Some(3) => Colour::Palette,
-                Some(5) => Colour::Cmyk,
-                Some(6) => Colour::YCbCr,
-                Some(8) => Colour::Lab,
-                Some(_) => Colour::Other,
-            },
-            channels: image.bits_per_sample().len(),
-            has_alpha: matches!(first_extra, Some(1 | 2)),
-            number: match image.sample_format() {
-                2 => Number::Signed,
-                3 => Number::Float,
-                5 | 6 => Number::Complex,
-                _ => Number::Unsigned,
-            },
-            bits: image.bits_per_sample()[0],
-            is_big_endian: tiff.byte_order() == ByteOrder::Big,
-            is_planar: image.is_planar(),
-            is_tiled: image.shape.is_tiled(),
-            is_bigtiff: tiff.is_bigtiff(),
-            is_mirrored: decoding.mirrored,
-            compression: image.compression(),
-            predictor: image.predictor(),
-        }))
-    }
-
     /// The same image after a rewrite.
     pub(crate) fn stored(self, compression: u16, predictor: u16, is_bigtiff: bool) -> Self {
-        Self { compression, predictor, is_bigtiff, is_mirrored: false, ..self }
+        Self { compression, predictor, is_bigtiff, is_mirrored: false, is_old_style: false, ..self }
     }
 
     pub(crate) fn is_compressed(&self) -> bool {
@@ -100,11 +65,11 @@ impl Form {
     }
 
     pub(super) fn has_predictor_2(&self) -> bool {
-        self.predictor == HORIZONTAL
+        self.predictor == Predictor::Horizontal.to_u16()
     }
 
     pub(crate) fn has_predictor_3(&self) -> bool {
-        self.predictor == FLOATING_POINT
+        self.predictor == Predictor::FloatingPoint.to_u16()
     }
 
     pub(super) fn is_lzw(&self) -> bool {

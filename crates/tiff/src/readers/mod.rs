@@ -4,6 +4,7 @@
 //! shows other numbers, or none. One measured `table` says where that happens, and a rewrite's
 //! `audience` chooses by it.
 
+mod as_stored;
 mod audience;
 mod fault;
 mod form;

@@ -70,14 +70,15 @@ const IMAGEJ: &[Row] = &[
     NO_BIGTIFF,
     NO_ZSTD,
     refuses("tiles", |it| it.is_tiled),
-    refuses("depths other than 8 and 16 bits, or for one channel 1, 12 and 32", |it| {
-        !matches!((it.channels, it.bits), (_, 8 | 16) | (1, 1 | 12 | 32))
+    refuses("depths other than 8 and 16 bits, or for one channel 1, 10, 12 and 32", |it| {
+        !matches!((it.channels, it.bits), (_, 8 | 16) | (1, 1 | 10 | 12 | 32))
     }),
     refuses("one channel of 16-bit floats", |it| it.channels == 1 && it.is_float(16)),
     refuses("two channels, or over four unless planar", |it| {
         it.channels == 2 || (it.channels > 4 && !it.is_planar)
     }),
-    refuses("1 and 12-bit images in LZW", |it| matches!(it.bits, 1 | 12) && it.is_lzw()),
+    refuses("10-bit samples", |it| it.bits == 10).before("1.54"),
+    refuses("1, 10 and 12-bit images in LZW", |it| matches!(it.bits, 1 | 10 | 12) && it.is_lzw()),
     misreads("Deflate with predictor 2", |it| it.is_deflate() && it.has_predictor_2())
         .before("1.54"),
     refuses("predictor 2 on 16-bit colour, unless planar", |it| {
@@ -93,10 +94,12 @@ const IMAGEJ: &[Row] = &[
         let is_colour = it.channels == 4 || (it.channels == 3 && it.is_planar);
         it.is_compressed() && it.bits == 16 && is_colour
     }),
-    may_misread("1 and 12-bit images in Deflate or PackBits", |it| {
-        matches!(it.bits, 1 | 12) && it.is_compressed()
+    may_misread("1, 10 and 12-bit images in Deflate or PackBits", |it| {
+        matches!(it.bits, 1 | 10 | 12) && it.is_compressed()
     }),
     may_misread("FillOrder 2", |it| it.is_mirrored),
+    may_misread("old-style LZW", |it| it.is_old_style),
+    may_misread("subsampled YCbCr", |it| it.is_subsampled),
 ];
 
 const BIO_FORMATS: &[Row] = &[
@@ -105,6 +108,7 @@ const BIO_FORMATS: &[Row] = &[
     may_misread("128-bit complex samples", |it| it.bits == 128 && !it.is_compressed()),
     NO_WIDE_SAMPLES,
     misreads("predictor 2 on 64-bit floats", |it| it.has_predictor_2() && it.bits == 64),
+    may_misread("old-style LZW", |it| it.is_old_style),
     may_misread("1-bit tiles", |it| it.bits == 1 && it.is_tiled),
     may_misread("uncompressed strips of 16 and 24-bit float colour, unless planar", |it| {
         let is_interleaved = it.channels > 1 && !it.is_planar && !it.is_tiled;
@@ -117,11 +121,12 @@ const JDK: &[Row] = &[
     NO_BIGTIFF,
     NO_ZSTD,
     NO_PREDICTOR_3,
+    refuses("old-style LZW", |it| it.is_old_style),
     refuses("predictor 2 on over 8 bits", |it| it.has_predictor_2() && it.bits > 8),
     NO_24_BITS,
     NO_WIDE_SAMPLES,
-    NO_PLANAR_LAB,
     NO_PLANAR_YCBCR,
+    may_misread("planar Lab", |it| it.is_planar && it.colour == Colour::Lab),
     misreads("big-endian planes of 16-bit floats", |it| {
         it.is_big_endian && it.is_planar && it.is_float(16)
     }),
@@ -135,7 +140,6 @@ const MONKEYS: &[Row] = &[
     NO_24_BITS,
     NO_WIDE_SAMPLES,
     NO_PLANAR_LAB,
-    refuses("12-bit tiles", |it| it.bits == 12 && it.is_tiled),
     refuses("64-bit floats, and predictor 3", |it| it.is_float(64) || it.has_predictor_3())
         .before("3.11"),
     refuses("predictor 3 on RGB, unless planar", |it| {
@@ -156,6 +160,7 @@ const MONKEYS: &[Row] = &[
 const JHOVE: &[Row] = &[NO_BIGTIFF, NO_PREDICTOR_3];
 
 const PILLOW: &[Row] = &[
+    refuses("10-bit samples", |it| it.bits == 10),
     refuses("16, 24 and 64-bit floats", |it| it.number == Number::Float && it.bits != 32),
     NO_WIDE_SAMPLES,
     refuses("colour that is signed or has over 16 bits", |it| {
@@ -180,7 +185,10 @@ const PILLOW: &[Row] = &[
     misreads("compressed big-endian signed and float samples", |it| {
         it.is_compressed() && it.is_big_endian && it.bits > 8 && it.number != Number::Unsigned
     }),
-    misreads("compressed YCbCr", |it| it.is_compressed() && it.colour == Colour::YCbCr),
+    may_misread("uncompressed subsampled YCbCr", |it| !it.is_compressed() && it.is_subsampled),
+    misreads("compressed YCbCr as RGB", |it| {
+        it.is_compressed() && it.colour == Colour::YCbCr && !it.is_planar && !it.is_subsampled
+    }),
 ];
 
 const OPENCV: &[Row] = &[
@@ -203,6 +211,7 @@ const OPENCV: &[Row] = &[
 ];
 
 const TIFFFILE: &[Row] = &[
+    refuses("subsampled YCbCr", |it| it.is_subsampled),
     refuses("predictor 2 on complex samples", |it| {
         it.has_predictor_2() && it.number == Number::Complex
     }),

@@ -1,0 +1,77 @@
+//! A file as it is, in the terms of the table.
+
+use super::fault::{ReaderFault, Release};
+use super::form::{Colour, Form, Number};
+use crate::image::NO_PREDICTOR;
+use crate::structure::{compression, tag};
+use crate::{ByteOrder, Effort, Error, Image, Tiff};
+
+const EXTRA_SAMPLES: u16 = tiff::tags::Tag::ExtraSamples.to_u16();
+
+impl Tiff<'_> {
+    /// Why programs cannot be trusted with the file as it is, in the order of the table.
+    ///
+    /// Images in codecs that are not decoded here, such as JPEG, are not judged.
+    pub fn reader_faults(&self) -> Result<Vec<ReaderFault>, Error> {
+        let forms = self.images.iter().filter_map(|image| Form::of(self, image).transpose());
+        let mut forms: Vec<Form> = forms.collect::<Result<_, _>>()?;
+        forms.dedup();
+        let of_form = |form| Release::all().filter_map(move |release| release.fault(form));
+        let mut faults: Vec<ReaderFault> = forms.iter().flat_map(of_form).collect();
+        faults.sort_unstable();
+        faults.dedup();
+        Ok(faults)
+    }
+}
+
+impl Form {
+    /// `None` for a codec that is not decoded here, since the table knows nothing of those.
+    pub(crate) fn of(tiff: &Tiff<'_>, image: &Image) -> Result<Option<Self>, Error> {
+        if tiff.options.filter(image.compression(), Effort::default()).is_none() {
+            return Ok(None);
+        }
+        let directory = &tiff.tree.directories[image.directory];
+        let first_extra = tiff.tree.number_of(directory, EXTRA_SAMPLES)?;
+        Ok(Some(Self {
+            colour: match image.photometric() {
+                Some(0) => Colour::WhiteIsZero,
+                Some(1) | None => Colour::Grey,
+                Some(2) => Colour::Rgb,
+                Some(3) => Colour::Palette,
+                Some(5) => Colour::Cmyk,
+                Some(6) => Colour::YCbCr,
+                Some(8) => Colour::Lab,
+                Some(_) => Colour::Other,
+            },
+            channels: image.bits_per_sample().len(),
+            has_alpha: matches!(first_extra, Some(1 | 2)),
+            number: match image.sample_format() {
+                2 => Number::Signed,
+                3 => Number::Float,
+                5 | 6 => Number::Complex,
+                _ => Number::Unsigned,
+            },
+            bits: image.bits_per_sample()[0],
+            is_big_endian: tiff.byte_order() == ByteOrder::Big,
+            is_planar: image.is_planar(),
+            is_subsampled: image.shape.subsampling.is_some(),
+            is_tiled: image.shape.is_tiled(),
+            is_bigtiff: tiff.is_bigtiff(),
+            is_mirrored: tiff.tree.number_of(directory, tag::FILL_ORDER)? == Some(2),
+            is_old_style: is_old_style(tiff, image)?,
+            compression: image.compression(),
+            predictor: match image.compression() {
+                compression::PACK_BITS => NO_PREDICTOR,
+                _ => image.predictor(),
+            },
+        }))
+    }
+}
+
+/// Such LZW starts with a Clear code that has its low bit first.
+fn is_old_style(tiff: &Tiff<'_>, image: &Image) -> Result<bool, Error> {
+    let first = image.distinct_chunks().next().filter(|_| image.compression() == compression::LZW);
+    let start =
+        first.map(|chunk| tiff.tree.bytes.read(image.chunks[chunk].offset, 2)).transpose()?;
+    Ok(matches!(start.as_deref(), Some([0, second]) if second & 1 == 1))
+}
