@@ -1,5 +1,7 @@
 //! The state of one stream: where it stands in the input, and the codes that are not data.
 
+use alloc::boxed::Box;
+
 use super::carry::Carry;
 use super::unpack::{BATCH, unpack};
 use super::window::Window;
@@ -10,6 +12,7 @@ pub(crate) struct Stream {
     pub(crate) dialect: Dialect,
     pub(crate) oddities: Oddities,
     window: Window,
+    codes: Box<[u16; BATCH]>,
     carry: Carry,
     bit_position: u64,
     consumed: u64,
@@ -28,6 +31,7 @@ impl Stream {
             dialect,
             oddities: Oddities::default(),
             window: Window::new(dialect),
+            codes: Box::new([0; BATCH]),
             carry: Carry::new(dialect.order),
             bit_position: 0,
             consumed: 0,
@@ -114,7 +118,6 @@ impl Stream {
 
     /// Decodes from `bit` up to the first code that needs a closer look, and returns its position.
     fn decode_batches(&mut self, input: &[u8], mut bit: usize) -> usize {
-        let mut codes = [0; BATCH];
         while self.bit_position > 0 && !self.window.should_drain() {
             let (entry, width) = (self.window.entry(), self.width());
             let at_this_width = match width {
@@ -132,7 +135,7 @@ impl Stream {
                 bit,
                 width,
                 at_this_width.min(in_input),
-                &mut codes,
+                &mut self.codes,
             );
             let done = self.window.expand(codes);
             bit += done * width;

@@ -84,15 +84,46 @@ impl Table {
         count * SHORT + PIECE
     }
 
-    /// Puts strings into `bytes` until a code is not data, a string does not fit or the table
-    /// freezes. Returns how many codes that was.
+    /// Puts strings into `bytes` until a code is not data, a string does not fit, the table freezes
+    /// or a run begins to grow. Returns how many codes that was.
     ///
     /// `mirror` is the address to which `bytes` will be copied, as a hint for the cache.
     pub(super) fn expand(&mut self, codes: &[u16], bytes: &mut [u8], mirror: usize) -> usize {
-        match FROZEN - self.entry {
-            0 => self.expand_growing_by::<0>(codes, bytes, mirror),
-            free => self.expand_growing_by::<1>(&codes[..codes.len().min(free)], bytes, mirror),
+        if self.entry == FROZEN {
+            return self.expand_growing_by::<0>(codes, bytes, mirror);
         }
+        let codes = &codes[..codes.len().min(FROZEN - self.entry)];
+        let filled = self.fill_run(codes, bytes, mirror);
+        filled + self.expand_growing_by::<1>(&codes[filled..], bytes, mirror)
+    }
+
+    /// Takes the codes that each refer to themselves, if the string before them is all one byte.
+    ///
+    /// This is how flat pictures begin. A copy of each would wait for the one before to be stored.
+    fn fill_run(&mut self, codes: &[u16], bytes: &mut [u8], mirror: usize) -> usize {
+        if !is_growing(codes, self.entry) || self.is_empty() {
+            return 0;
+        }
+        let (before, start) = (&bytes[self.newest.start()..self.end], self.end);
+        let (byte, shortest) = (before[0], before.len() + 1);
+        if before.len() > 1 && before[1..] != before[..before.len() - 1] {
+            return 0;
+        }
+        let (first, last_end) = (self.entry, bytes.len() - Self::room_for(codes.len()));
+        let (mut entry, mut end, mut newest) = (first, start, self.newest);
+        for (&code, length) in codes.iter().zip(shortest..) {
+            if usize::from(code) + 1 != entry || end + length > last_end {
+                break;
+            }
+            (self.spans[entry - 1], self.lengths[entry]) = (newest, length as u16 + 1);
+            newest = Span::new(end, Span::LONG.min(length + 1));
+            prefetch(mirror.wrapping_add(end));
+            prefetch(mirror.wrapping_add(end + PIECE));
+            (entry, end) = (entry + 1, end + length);
+        }
+        bytes[start..end].fill(byte);
+        (self.entry, self.end, self.newest) = (entry, end, newest);
+        entry - first
     }
 
     /// Each code adds `GROWTH` entries. On its own, the loop has all the registers.
@@ -121,12 +152,13 @@ impl Table {
         unsafe {
             loop {
                 done += kernel.short_strings::<GROWTH>(&codes[done..], first + done * GROWTH);
-                match codes.get(done) {
-                    Some(&code) if kernel.any_string(code, first + done * GROWTH, last_end) => {
-                        done += 1;
-                    }
-                    _ => break,
+                let (rest, entry) = (&codes[done..], first + done * GROWTH);
+                let Some(&code) = rest.first() else { break };
+                let is_for_fill = done > 0 && is_growing(rest, entry);
+                if is_for_fill || !kernel.any_string(code, entry, last_end) {
+                    break;
                 }
+                done += 1;
             }
         }
         let Kernel { end, newest, .. } = kernel;
@@ -158,30 +190,29 @@ impl Kernel<'_> {
     /// The fast path. Returns how many codes it took before one that is not a short string.
     #[inline(always)]
     unsafe fn short_strings<const GROWTH: usize>(&mut self, codes: &[u16], entry: usize) -> usize {
-        let mut is_other = |at: usize, code: u16| {
-            let span = self.table.spans[usize::from(code) % TABLE_SIZE];
-            // SAFETY: passed on to the caller.
-            unsafe {
-                *self.table.spans.get_unchecked_mut(entry + at * GROWTH - 1) = self.newest;
-                if span.length() > SHORT {
-                    return true;
-                }
-                core::ptr::copy(self.bytes.add(span.start()), self.bytes.add(self.end), SHORT);
+        // SAFETY: passed on to the caller.
+        let is_other = |kernel: &mut Self, at: usize, code: u16| unsafe {
+            let span = kernel.table.spans[usize::from(code) % TABLE_SIZE];
+            *kernel.table.spans.get_unchecked_mut(entry + at * GROWTH - 1) = kernel.newest;
+            if span.length() > SHORT {
+                return true;
             }
-            self.newest = Span::new(self.end, span.length() + 1);
-            self.end += span.length();
+            core::ptr::copy(kernel.bytes.add(span.start()), kernel.bytes.add(kernel.end), SHORT);
+            kernel.newest = Span::new(kernel.end, span.length() + 1);
+            kernel.end += span.length();
             false
         };
         let mut at = 0;
         while let Some(group) = codes[at..].first_chunk::<4>() {
+            prefetch(self.mirror.wrapping_add(self.end));
             for (offset, &code) in group.iter().enumerate() {
-                if is_other(at + offset, code) {
+                if is_other(self, at + offset, code) {
                     return at + offset;
                 }
             }
             at += 4;
         }
-        (at..codes.len()).find(|&at| is_other(at, codes[at])).unwrap_or(codes.len())
+        (at..codes.len()).find(|&at| is_other(self, at, codes[at])).unwrap_or(codes.len())
     }
 
     /// Takes the code that stopped the fast path, unless it is not data or would pass `last_end`.
@@ -192,7 +223,7 @@ impl Kernel<'_> {
         if span == Span::NONE || self.end + length > last_end {
             return false;
         }
-        // SAFETY: passed on to the caller, who leaves a piece of room past `last_end`.
+        // SAFETY: passed on to the caller, who leaves the room for a code past `last_end`.
         unsafe {
             let (from, to) = (self.bytes.add(span.start()), self.bytes.add(self.end));
             copy_string(from, to, length, self.mirror.wrapping_add(self.end));
@@ -228,15 +259,24 @@ impl Span {
     }
 }
 
+/// Whether the next two codes refer to themselves, if the first begins `entry`.
+#[inline(always)]
+fn is_growing(codes: &[u16], entry: usize) -> bool {
+    let pair = |[first, second]: [u16; 2]| u32::from(first) | u32::from(second) << 16;
+    codes.first_chunk().is_some_and(|&two| pair(two) == pair([entry as u16 - 1, entry as u16]))
+}
+
 /// # Safety
 ///
-/// `length` must not be 0. Rounded up to whole pieces, that many bytes must be readable at `from`
+/// `length` must not be 0. That many bytes, a short string and a piece must be readable at `from`
 /// and writable at `to`.
 #[inline(always)]
 unsafe fn copy_string(from: *const u8, to: *mut u8, length: usize, mirror: usize) {
     // SAFETY: passed on to the caller.
     unsafe {
-        let mut at = 0;
+        core::ptr::copy(from, to, SHORT);
+        // From here on the stores are aligned, which makes them several times as fast.
+        let mut at = SHORT - to.addr() % SHORT;
         loop {
             core::ptr::copy(from.add(at), to.add(at), PIECE);
             prefetch(mirror.wrapping_add(at));
@@ -252,7 +292,7 @@ unsafe fn copy_string(from: *const u8, to: *mut u8, length: usize, mirror: usize
     }
 }
 
-/// Long strings come so fast that the copy to a cold output would take a fifth of the time.
+/// Without this, the copy to a cold output would take up to a third of the time.
 #[inline(always)]
 fn prefetch(address: usize) {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse"))]
@@ -267,4 +307,4 @@ fn prefetch(address: usize) {
 pub(super) const LITERALS: usize = 256;
 /// The longest string that takes the fast path.
 const SHORT: usize = 16;
-const PIECE: usize = 32;
+const PIECE: usize = 64;

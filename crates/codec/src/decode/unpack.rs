@@ -2,7 +2,7 @@
 
 use crate::dialect::BitOrder;
 
-pub(super) const BATCH: usize = 256;
+pub(super) const BATCH: usize = 1024;
 
 /// Unpacks `count` codes, or a full batch, that start at `bit`. `input` must hold them all.
 pub(super) fn unpack<'a>(
@@ -68,51 +68,58 @@ mod vector {
         width: usize,
         groups: &mut [[u16; GROUP]],
     ) -> usize {
-        if !std::is_x86_feature_detected!("avx2") {
+        if !std::is_x86_feature_detected!("ssse3") {
             return 0;
         }
-        // SAFETY: the processor has AVX2.
-        unsafe { unpack_avx2(order, input, offset, width, groups) }
+        // SAFETY: the processor has SSSE3.
+        unsafe { unpack_ssse3(order, input, offset, width, groups) }
     }
 
-    #[target_feature(enable = "avx2")]
-    fn unpack_avx2(
+    #[target_feature(enable = "ssse3")]
+    fn unpack_ssse3(
         order: BitOrder,
         input: &[u8],
         offset: usize,
         width: usize,
         groups: &mut [[u16; GROUP]],
     ) -> usize {
-        let all = |value: usize| _mm256_set1_epi32(value as i32);
-        let places = _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7);
-        let bits = _mm256_add_epi32(_mm256_mullo_epi16(places, all(width)), all(offset));
-        let skipped = _mm256_and_si256(bits, all(7));
+        let all = |value: usize| _mm_set1_epi16(value as i16);
+        let places = _mm_setr_epi16(0, 1, 2, 3, 4, 5, 6, 7);
+        let bits = _mm_add_epi16(_mm_mullo_epi16(places, all(width)), all(offset));
+        let first_bytes = _mm_mullo_epi16(_mm_srli_epi16::<3>(bits), all(0x0101));
+        let skipped = _mm_or_si128(_mm_and_si128(bits, all(7)), all(0x8000));
 
-        // Each 32-bit lane gathers the four bytes around its code, and shifts the code down.
-        let (byte_order, shifts) = match order {
-            BitOrder::HighFirst => (0x0001_0203, _mm256_sub_epi32(all(32 - width), skipped)),
-            BitOrder::LowFirst => (0x0302_0100, skipped),
+        // A code lies within three bytes. Each word gathers the upper two, and the lowest beside a
+        // zero; multiplying shifts both by the word's own amount, and leaves 16 bits.
+        let (upper, lowest, factors, down) = match order {
+            BitOrder::HighFirst => {
+                let powers = _mm_set1_epi64x(0x8040_2010_0804_0201_u64 as i64);
+                (0x0001, 0x0280, _mm_shuffle_epi8(powers, skipped), 16 - width)
+            }
+            BitOrder::LowFirst => {
+                let powers = _mm_set1_epi64x(0x0102_0408_1020_4080);
+                (0x0201, 0x0080, _mm_slli_epi16::<1>(_mm_shuffle_epi8(powers, skipped)), 0)
+            }
         };
-        let first_bytes = _mm256_mullo_epi32(_mm256_srli_epi32::<3>(bits), all(0x0101_0101));
-        let gather = _mm256_add_epi32(first_bytes, all(byte_order));
-        let mask = all((1 << width) - 1);
+        let [upper, lowest] = [upper, lowest].map(|bytes| _mm_add_epi16(first_bytes, all(bytes)));
+        let (down, mask) = (_mm_cvtsi32_si128(down as i32), all((1 << width) - 1));
 
-        for (index, group) in groups.iter_mut().enumerate() {
-            let Some(&bytes) = input.get(index * width..).and_then(<[u8]>::first_chunk) else {
-                return index;
-            };
-            // SAFETY: both types are 16 bytes of plain data.
-            let bytes = unsafe { transmute::<[u8; 16], __m128i>(bytes) };
-            let lanes = _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(bytes), gather);
-            let codes = _mm256_and_si256(_mm256_srlv_epi32(lanes, shifts), mask);
-            let codes = _mm_packus_epi32(
-                _mm256_castsi256_si128(codes),
-                _mm256_extracti128_si256::<1>(codes),
+        let mut count = groups.len();
+        while count > 0 && (count - 1) * width + 16 > input.len() {
+            count -= 1;
+        }
+        for (index, group) in groups[..count].iter_mut().enumerate() {
+            // SAFETY: even the last of these groups has 16 bytes of input.
+            let bytes = unsafe { _mm_loadu_si128(input.as_ptr().add(index * width).cast()) };
+            let words = _mm_or_si128(
+                _mm_mullo_epi16(_mm_shuffle_epi8(bytes, upper), factors),
+                _mm_mulhi_epu16(_mm_shuffle_epi8(bytes, lowest), factors),
             );
+            let codes = _mm_and_si128(_mm_srl_epi16(words, down), mask);
             // SAFETY: both types are 16 bytes of plain data.
             *group = unsafe { transmute::<__m128i, [u16; GROUP]>(codes) };
         }
-        groups.len()
+        count
     }
 }
 
