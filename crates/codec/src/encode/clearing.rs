@@ -62,14 +62,18 @@ impl Clearing {
             self.recent.fill(0);
         }
         self.remembered += 1;
-        let recurs = |key: &&Key| {
-            let index = usize::from(key.place().wrapping_mul(40503)) / ((1 << 16) / RECENT);
-            replace(&mut self.recent[index], key.place()) == key.place()
-        };
-        4 * keys.iter().filter(recurs).count() > keys.len()
+        let index = |key: &Key| usize::from(key.place()) % RECENT;
+        let groups = keys.as_chunks::<4>().0;
+        // One key in four is enough to tell.
+        let recurs = |[key, ..]: &&[Key; 4]| self.recent[index(key)] == key.place();
+        let recurring = groups.iter().filter(recurs).count();
+        for group in groups {
+            group.iter().for_each(|key| self.recent[index(key)] = key.place());
+        }
+        3 * recurring > groups.len()
     }
 }
 
 /// The codes from one checkpoint to the next.
 const INTERVAL: usize = 256;
-const RECENT: usize = 2048;
+const RECENT: usize = 4096;

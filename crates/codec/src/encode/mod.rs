@@ -1,6 +1,6 @@
 //! Encoding has two stages: `matcher` turns bytes into codes, and `pack` turns the codes into bits.
-//! `runs` and `short` are faster matchers for flat pictures and for tiny inputs. `clearing` and
-//! `search` decide where the Clear codes go.
+//! A `lane` holds one stream and its `table`. `runs` and `short` are faster matchers for flat
+//! pictures and for tiny inputs. `clearing` and `search` decide where the Clear codes go.
 
 mod clearing;
 mod lane;
@@ -12,9 +12,8 @@ mod short;
 mod table;
 
 use alloc::vec::Vec;
-use core::cmp::Reverse;
 use core::fmt;
-use core::mem::take;
+use core::mem::{replace, take};
 
 use crate::{Dialect, EncodeError};
 use lane::Lane;
@@ -92,7 +91,7 @@ impl Encoder {
 
     /// Encodes each input as a stream of its own, in place of what its output vector held.
     ///
-    /// This is the fastest way to encode the strips of an image: two go through the
+    /// This is the fastest way to encode the strips of an image: three go through the
     /// processor side by side, and one's table look-up runs while another's waits.
     ///
     /// # Panics
@@ -106,37 +105,46 @@ impl Encoder {
         assert_eq!(inputs.len(), outputs.len(), "each input needs one output");
         inputs.iter().try_for_each(|input| self.check_literals(input, 0))?;
 
-        for (inputs, outputs) in inputs.chunks(SORTED).zip(outputs.chunks_mut(SORTED)) {
-            let mut order: [usize; SORTED] = core::array::from_fn(|index| index);
-            let order = &mut order[..inputs.len()];
-            order.sort_unstable_by_key(|&index| Reverse(inputs[index].len()));
-            let long = order.partition_point(|&index| inputs[index].len() > short::LONGEST);
-            for group in order[..long].chunks(LANES) {
-                self.encode_group(group, inputs, outputs);
-            }
-            for &index in &order[long..] {
-                short::encode(self.dialect, inputs[index], &mut outputs[index]);
-            }
+        let (dialect, effort) = (self.dialect, self.effort);
+        let is_long = |&index: &usize| inputs[index].len() > short::LONGEST;
+        for index in (0..inputs.len()).filter(|index| !is_long(index)) {
+            short::encode(dialect, inputs[index], &mut outputs[index]);
+        }
+        let long = (0..inputs.len()).filter(is_long);
+        self.encode_in_lanes(long.clone(), inputs, outputs);
+        for index in long.filter(|_| effort == Effort::Max) {
+            search::improve(self.lanes(LANES), dialect, inputs[index], &mut outputs[index]);
         }
         Ok(())
     }
 
-    /// Encodes the inputs with these indexes, longest first, side by side.
-    fn encode_group(&mut self, group: &[usize], inputs: &[&[u8]], outputs: &mut [Vec<u8>]) {
+    /// Encodes the inputs with these indexes. A lane that is done with one takes the next.
+    fn encode_in_lanes(
+        &mut self,
+        mut waiting: impl Iterator<Item = usize> + Clone,
+        inputs: &[&[u8]],
+        outputs: &mut [Vec<u8>],
+    ) {
         let (dialect, effort) = (self.dialect, self.effort);
-        let lanes = self.lanes(group.len());
-        let mut sorted = [&[][..]; LANES];
-        for ((lane, input), &index) in lanes.iter_mut().zip(&mut sorted).zip(group) {
-            lane.start(dialect, effort != Effort::Fast, take(&mut outputs[index]));
-            *input = inputs[index];
-        }
-        matcher::feed(lanes, &mut sorted[..group.len()]);
-        lanes.iter_mut().zip(group).for_each(|(lane, &index)| outputs[index] = lane.finish());
-
-        if effort == Effort::Max {
-            for &index in group {
-                search::improve(self.lanes(LANES), dialect, inputs[index], &mut outputs[index]);
+        let lanes = self.lanes(waiting.clone().take(LANES).count());
+        let (mut taken, mut rests) = ([None; LANES], [&[][..]; LANES]);
+        loop {
+            for ((lane, taken), rest) in lanes.iter_mut().zip(&mut taken).zip(&mut rests) {
+                if !rest.is_empty() {
+                    continue;
+                }
+                if let Some(done) = replace(taken, waiting.next()) {
+                    outputs[done] = lane.finish();
+                }
+                if let Some(next) = *taken {
+                    lane.start(dialect, effort != Effort::Fast, take(&mut outputs[next]));
+                    *rest = inputs[next];
+                }
             }
+            if taken == [None; LANES] {
+                break;
+            }
+            matcher::feed(lanes, &mut rests);
         }
     }
 
@@ -190,6 +198,3 @@ impl fmt::Debug for Encoder {
         debug.field("dialect", &self.dialect).field("effort", &self.effort).finish_non_exhaustive()
     }
 }
-
-/// How many inputs are sorted at a time to find those that suit each other.
-const SORTED: usize = 32;

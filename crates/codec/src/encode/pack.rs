@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use crate::Dialect;
-use crate::dialect::{BitOrder, MAX_WIDTH};
+use crate::dialect::BitOrder;
 
 pub(super) struct Packer {
     pub(super) bytes: Vec<u8>,
@@ -21,44 +21,54 @@ impl Packer {
     pub(super) fn begin(dialect: Dialect, mut bytes: Vec<u8>) -> Self {
         bytes.clear();
         let mut packer = Self { bytes, dialect, pending: 0, pending_len: 0 };
-        packer.pack_segment(&[dialect.clear_code() as u16]);
+        packer.pack(dialect.first_entry(), &[dialect.clear_code() as u16], |code| code);
         packer
     }
 
-    /// Packs all the codes that follow a Clear, each at its width.
-    pub(super) fn pack_segment(&mut self, mut codes: &[u16]) {
-        let mut entry = self.dialect.first_entry();
-        while !codes.is_empty() {
+    /// Packs the code of each item at its width. The first is the one that begins `entry`.
+    pub(super) fn pack<T: Copy>(
+        &mut self,
+        mut entry: usize,
+        mut items: &[T],
+        mut code: impl FnMut(T) -> u16,
+    ) {
+        while !items.is_empty() {
             let width = self.dialect.width(entry);
-            let count = codes.len().min(self.dialect.first_entry_wider_than(width) - entry);
-            self.pack(&codes[..count], width);
-            (codes, entry) = (&codes[count..], entry + count);
+            let count = items.len().min(self.dialect.first_entry_wider_than(width) - entry);
+            self.pack_at(width, &items[..count], &mut code);
+            (items, entry) = (&items[count..], entry + count);
         }
     }
 
     /// Pads the last byte, and hands over the output.
     pub(super) fn finish(&mut self) -> Vec<u8> {
         if self.pending_len > 0 {
-            self.pack(&[0], 8 - self.pending_len);
+            self.pack_at(8 - self.pending_len, &[0], |code| code);
         }
         core::mem::take(&mut self.bytes)
     }
 
-    fn pack(&mut self, codes: &[u16], width: usize) {
+    fn pack_at<T: Copy>(&mut self, width: usize, items: &[T], code: impl FnMut(T) -> u16) {
         // Constant widths make constant shifts.
         match (self.dialect.order, width) {
-            (BitOrder::HighFirst, 9) => self.pack_as(BitOrder::HighFirst, codes, 9),
-            (BitOrder::HighFirst, 10) => self.pack_as(BitOrder::HighFirst, codes, 10),
-            (BitOrder::HighFirst, 11) => self.pack_as(BitOrder::HighFirst, codes, 11),
-            (BitOrder::HighFirst, 12) => self.pack_as(BitOrder::HighFirst, codes, 12),
-            (order, _) => self.pack_as(order, codes, width),
+            (BitOrder::HighFirst, 9) => self.pack_as(BitOrder::HighFirst, 9, items, code),
+            (BitOrder::HighFirst, 10) => self.pack_as(BitOrder::HighFirst, 10, items, code),
+            (BitOrder::HighFirst, 11) => self.pack_as(BitOrder::HighFirst, 11, items, code),
+            (BitOrder::HighFirst, 12) => self.pack_as(BitOrder::HighFirst, 12, items, code),
+            (order, _) => self.pack_as(order, width, items, code),
         }
     }
 
     #[inline(always)]
-    fn pack_as(&mut self, order: BitOrder, codes: &[u16], width: usize) {
+    fn pack_as<T: Copy>(
+        &mut self,
+        order: BitOrder,
+        width: usize,
+        items: &[T],
+        mut code: impl FnMut(T) -> u16,
+    ) {
         let mut end = self.bytes.len();
-        self.bytes.resize(end + codes.len() * MAX_WIDTH / 8 + 16, 0);
+        self.bytes.resize(end + items.len() * width / 8 + 16, 0);
         let bytes = self.bytes.as_mut_slice();
         let (mut pending, mut len) = (self.pending, self.pending_len);
 
@@ -79,11 +89,11 @@ impl Packer {
             bytes[end..end + 8].copy_from_slice(&word);
             (end, len) = (end + total / 8, total % 8);
         };
-        let (groups, rest) = codes.as_chunks::<4>();
-        groups.iter().for_each(|group| put(group));
-        if !rest.is_empty() {
-            put(rest);
+        let (groups, rest) = items.as_chunks::<4>();
+        for &[a, b, c, d] in groups {
+            put(&[code(a), code(b), code(c), code(d)]);
         }
+        rest.iter().for_each(|&item| put(&[code(item)]));
 
         self.bytes.truncate(end);
         (self.pending, self.pending_len) = (pending, len);

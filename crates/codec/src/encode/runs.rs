@@ -1,110 +1,142 @@
-//! A matcher for flat pictures, such as scans of text and class maps.
+//! A shortcut through flat pictures, such as scans of text and class maps.
 //!
-//! Most of their strings begin with a run of one byte. The codes of such runs are kept by length,
-//! so one look-up takes the place of a walk through the table. The codes are the same either way.
+//! Most of their strings begin with a run of one byte, or of one pixel of a few bytes. The codes of
+//! such runs are kept by length, so one look-up takes the place of a walk through the table. The
+//! codes are the same either way.
 
-use super::lane::Lane;
-use super::matcher::step;
-use super::table::Table;
+use super::table::{Cursor, Table};
 
-/// How much input is judged at a time.
-pub(super) const BLOCK: usize = 1024;
+/// How much input is judged to be flat or not at a time.
+pub(super) const BLOCK: usize = 256;
 
-/// The length of the blocks at the start of `input` that are mostly runs.
-pub(super) fn flat_len(input: &[u8]) -> usize {
-    let is_flat = |block: &&[u8]| {
-        let words =
-            block.as_chunks::<8>().0.iter().step_by(8).map(|&word| u64::from_le_bytes(word));
-        let (all, flat) = (words.len(), words.filter(|&word| word == word.rotate_left(8)).count());
-        2 * flat > all
+/// The length of what repeats in the first block of `input`, if half of that is runs.
+#[inline]
+pub(super) fn period(input: &[u8]) -> Option<usize> {
+    let pieces = input.first_chunk::<BLOCK>()?.as_chunks::<32>().0;
+    let mostly_repeat = |period: usize| {
+        let repeats = |piece: &&[u8; 32]| piece[..8] == piece[period..period + 8];
+        2 * pieces.iter().filter(repeats).count() >= pieces.len()
     };
-    input.chunks(BLOCK).take_while(is_flat).map(<[u8]>::len).sum()
+    // Every period divides 24, so one test rules them all out.
+    mostly_repeat(24).then(|| [1, 2, 3, 4, 6, 8].into_iter().find(|&it| mostly_repeat(it)))?
 }
 
-pub(super) fn feed(lane: &mut Lane, mut input: &[u8]) {
-    while !input.is_empty() {
-        let rest = advance(lane, input);
-        lane.position += (input.len() - rest.len()) as u64;
-        input = rest;
-        if lane.entry == lane.checkpoint {
-            lane.pass_checkpoint();
-        }
-    }
+/// For a few runs at a time, a ladder of the codes that have been found in the table.
+pub(super) struct Runs {
+    /// What each run repeats: `period` bytes.
+    patterns: [u64; LADDERS],
+    period: usize,
+    heights: [u16; LADDERS],
+    /// `codes[_][n]` stands for `n + 1` bytes of the run, if `n` is below the height.
+    codes: [[u16; TALLEST]; LADDERS],
 }
 
-/// The codes of the runs that have been found in the table, for a few bytes at a time.
-pub(super) struct Runs([Ladder; LADDERS]);
-
-struct Ladder {
-    byte: u8,
-    /// `codes[n]` stands for `n + 1` of the byte, if `n` is below this.
-    height: usize,
-    codes: [u16; TALLEST],
-}
-
-const LADDERS: usize = 16;
-const TALLEST: usize = 512;
+const LADDERS: usize = 32;
+const TALLEST: usize = 1024;
 
 impl Runs {
-    pub(super) const NEW: Self =
-        Self([const { Ladder { byte: 0, height: 0, codes: [0; TALLEST] } }; LADDERS]);
+    pub(super) const NEW: Self = Self {
+        patterns: [0; LADDERS],
+        period: 0,
+        heights: [0; LADDERS],
+        codes: [[0; TALLEST]; LADDERS],
+    };
 
     pub(super) fn forget(&mut self) {
-        self.0.iter_mut().for_each(|ladder| ladder.height = 0);
+        self.heights = [0; LADDERS];
     }
 
-    /// The code of `byte` and as many more of it as `input` starts with and the table knows; and
-    /// that number.
+    /// Encodes a block of `input` and the rest of its last run, or up to the `checkpoint`. Returns
+    /// how many bytes that was.
+    pub(super) fn encode(
+        &mut self,
+        table: &mut Table,
+        cursor: &mut Cursor,
+        input: &[u8],
+        period: usize,
+        checkpoint: usize,
+    ) -> usize {
+        if self.period != period {
+            self.period = period;
+            self.forget();
+        }
+        // The usual period is worth a loop of its own.
+        match period {
+            1 => self.encode_as(table, cursor, input, 1, checkpoint),
+            _ => self.encode_as(table, cursor, input, period, checkpoint),
+        }
+    }
+
     #[inline(always)]
-    fn climb(&mut self, table: &Table, byte: u8, input: &[u8]) -> (u32, usize) {
-        let ladder = &mut self.0[usize::from(byte) % LADDERS];
-        if ladder.byte != byte || ladder.height == 0 {
-            (ladder.byte, ladder.height, ladder.codes[0]) = (byte, 1, byte.into());
-        }
-        let wanted = run_len(byte, input, ladder.height).min(TALLEST - 1);
-        while ladder.height <= wanted
-            && let Some(code) = table.find(ladder.codes[ladder.height - 1].into(), byte)
-        {
-            ladder.codes[ladder.height] = code as u16;
-            ladder.height += 1;
-        }
-        let length = wanted.min(ladder.height - 1);
-        (ladder.codes[length].into(), length)
-    }
-}
-
-/// Encodes until the input ends or the lane is at its checkpoint, and returns what is left.
-fn advance<'a>(lane: &mut Lane, mut input: &'a [u8]) -> &'a [u8] {
-    let (mut prefix, mut entry) = (lane.prefix, lane.entry);
-    while let Some(&byte) = input.split_off_first() {
-        if let Some(code) = lane.table.find(prefix, byte) {
-            prefix = code;
-            continue;
-        }
-        let before = entry;
-        step(&mut lane.table, &mut prefix, &mut entry, byte);
-        if entry == lane.checkpoint {
-            break;
-        }
-        if entry > before && input.starts_with(&[byte; 2]) {
+    fn encode_as(
+        &mut self,
+        table: &mut Table,
+        saved: &mut Cursor,
+        input: &[u8],
+        period: usize,
+        checkpoint: usize,
+    ) -> usize {
+        let (mut cursor, mut at) = (*saved, 0);
+        while let Some(&byte) = input.get(at) {
+            if let Some(code) = table.find(cursor.prefix, byte) {
+                (cursor.prefix, at) = (code, at + 1);
+                continue;
+            }
+            table.step(&mut cursor, byte);
+            if cursor.entry == checkpoint {
+                at += 1;
+                break;
+            }
             let length;
-            (prefix, length) = lane.runs.climb(&lane.table, byte, input);
-            input = &input[length..];
+            (cursor.prefix, length) = self.climb(table, &input[at..], period);
+            at += length;
+            if at >= BLOCK {
+                break;
+            }
         }
+        *saved = cursor;
+        at
     }
-    (lane.prefix, lane.entry) = (prefix, entry);
-    input
+
+    /// The code and length of as much of the run at the start of `input` as the table knows.
+    #[inline(always)]
+    fn climb(&mut self, table: &Table, input: &[u8], period: usize) -> (u32, usize) {
+        let Some(head) = input.first_chunk::<16>().filter(|head| head[..2] == head[period..][..2])
+        else {
+            return (input[0].into(), 1);
+        };
+        let pattern = u128::from_le_bytes(*head) as u64 & u64::MAX >> (64 - 8 * period);
+        let hash = pattern.wrapping_mul(0x9E37_79B9_7F4A_7C15);
+        let ladder = (hash >> (64 - LADDERS.ilog2())) as usize;
+        let (codes, mut height) = (&mut self.codes[ladder], usize::from(self.heights[ladder]));
+        if self.patterns[ladder] != pattern || height == 0 {
+            (self.patterns[ladder], height, codes[0]) = (pattern, 1, input[0].into());
+        }
+        let wanted = (period + common_len(input, &input[period..], height)).min(TALLEST);
+        while height < wanted
+            && let Some(code) = table.find(codes[height - 1].into(), input[height])
+        {
+            codes[height] = code as u16;
+            height += 1;
+        }
+        self.heights[ladder] = height as u16;
+        let length = wanted.min(height);
+        (codes[(length - 1) % TALLEST].into(), length)
+    }
 }
 
-/// How many of `byte` the input starts with. The count may stop once it has passed `enough`, and
+/// How many bytes the two start with alike. The count may stop once it has passed `enough`, and
 /// may fall short near the end.
 #[inline(always)]
-fn run_len(byte: u8, input: &[u8], enough: usize) -> usize {
+fn common_len(one: &[u8], other: &[u8], enough: usize) -> usize {
     let mut length = 0;
-    for &piece in input.as_chunks::<16>().0 {
-        let differences = u128::from_le_bytes(piece) ^ u128::from_le_bytes([byte; 16]);
-        length += differences.trailing_zeros() as usize / 8;
-        if differences != 0 || length > enough {
+    for (&one, &other) in one.as_chunks::<16>().0.iter().zip(other.as_chunks().0) {
+        let differences = u128::from_le_bytes(one) ^ u128::from_le_bytes(other);
+        if differences != 0 {
+            return length + differences.trailing_zeros() as usize / 8;
+        }
+        length += 16;
+        if length > enough {
             break;
         }
     }

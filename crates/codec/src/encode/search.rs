@@ -37,13 +37,15 @@ fn greedy_stops(lane: &mut Lane, dialect: Dialect, input: &[u8]) -> (Vec<usize>,
     lane.start(dialect, false, Vec::new());
     lane.take_first_byte(&mut rest);
     while !rest.is_empty() {
-        lane.checkpoint = (lane.entry + CODES_BETWEEN_STOPS).min(LAST_CHECKPOINT);
-        rest = &rest[matcher::advance(core::slice::from_mut(lane), &[rest], usize::MAX)..];
-        if lane.entry == lane.checkpoint {
+        lane.checkpoint = (lane.cursor.entry + CODES_BETWEEN_STOPS).min(LAST_CHECKPOINT);
+        while !rest.is_empty() && lane.cursor.entry < lane.checkpoint {
+            rest = &rest[matcher::advance(core::slice::from_mut(lane), &[rest])..];
+        }
+        if lane.cursor.entry == lane.checkpoint {
             // The last byte taken is the first of the next string.
             stops.push(input.len() - rest.len() - 1);
         }
-        if lane.entry == LAST_CHECKPOINT {
+        if lane.cursor.entry == LAST_CHECKPOINT {
             lane.pass_checkpoint();
         }
     }
@@ -90,7 +92,7 @@ impl Search<'_> {
 
             for (index, lane) in lanes.iter().enumerate().filter(|&(index, _)| !is_full[index]) {
                 // The string in hand and the Clear take two more codes.
-                let bits = self.dialect.bits_before(lane.entry + 2);
+                let bits = self.dialect.bits_before(lane.cursor.entry + 2);
                 let from = first + index;
                 let route = Route { bits: self.routes[from].bits.saturating_add(bits), from };
                 self.routes[stop] = self.routes[stop].min(route);
@@ -120,9 +122,9 @@ impl Search<'_> {
 /// Takes all the lanes over `leg`. One that fills up starts again, only to stay in step.
 fn travel(lanes: &mut [Lane], mut leg: &[u8], is_full: &mut [bool; LANES]) {
     while !leg.is_empty() && !lanes.is_empty() {
-        leg = &leg[matcher::advance(lanes, &[leg; LANES], usize::MAX)..];
+        leg = &leg[matcher::advance(lanes, &[leg; LANES][..lanes.len()])..];
         for (lane, is_full) in lanes.iter_mut().zip(&mut *is_full) {
-            if lane.entry == LAST_CHECKPOINT {
+            if lane.cursor.entry == LAST_CHECKPOINT {
                 *is_full = true;
                 lane.forget();
             }

@@ -2,30 +2,38 @@
 //!
 //! A key has 20 bits. Sixteen of them choose a slot and the other four are a tag in it, beside
 //! the code, so a look-up is one load from a table that fits the second-level cache. The few keys
-//! that find their slot taken go to a small overflow table.
+//! that find their slot taken are chained to the entry that has it.
+
+use core::hint::select_unpredictable;
+use core::ops::Range;
 
 use crate::dialect::TABLE_SIZE;
 
 pub(super) struct Table {
-    pub(super) slots: [u16; 1 << 16],
+    slots: [u16; 1 << 16],
     /// For each entry, its key: the prefix is the output, and a Clear undoes only these slots.
     pub(super) keys: [Key; TABLE_SIZE],
-    overflow: [u32; OVERFLOW],
-    overflow_places: [u16; TABLE_SIZE],
-    overflow_len: usize,
+    /// For each entry, the next one that wanted the same slot.
+    chains: [u16; TABLE_SIZE],
+}
+
+/// Where a stream stands. It is apart from the table so that it can stay in registers.
+#[derive(Clone, Copy)]
+pub(super) struct Cursor {
+    /// The code of the longest known string that ends here.
+    pub(super) prefix: u32,
+    /// The entry that the next code begins.
+    pub(super) entry: usize,
 }
 
 /// A known string and one more byte. The low half is its slot, and the high half gives the string
 /// back.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) struct Key(u32);
-
-/// No slot holds this by right, as code 0 is a literal.
-pub(super) const EMPTY: u16 = 0;
 
 impl Key {
     #[inline(always)]
-    pub(super) fn new(prefix: u32, byte: u8) -> Self {
+    fn new(prefix: u32, byte: u8) -> Self {
         Self(prefix ^ BY_BYTE[usize::from(byte)].spread)
     }
 
@@ -33,14 +41,90 @@ impl Key {
         self.0 as u16
     }
 
-    pub(super) fn prefix(self) -> u16 {
+    fn prefix(self) -> u16 {
         (self.0 ^ self.0 >> 16) as u16
     }
 }
 
+impl Table {
+    pub(super) const NEW: Self =
+        Self { slots: [EMPTY; 1 << 16], keys: [Key(0); TABLE_SIZE], chains: [EMPTY; TABLE_SIZE] };
+
+    /// Takes one byte, with no branch on hit or miss.
+    #[inline(always)]
+    pub(super) fn step(&mut self, cursor: &mut Cursor, byte: u8) {
+        let (key, tag, entry) = (Key::new(cursor.prefix, byte), tag(byte), cursor.entry);
+        self.keys[entry] = key;
+        let slot = &mut self.slots[usize::from(key.place())];
+        let held = u32::from(*slot);
+        let is_new = held < LOWEST_ENTRY;
+        *slot = select_unpredictable(is_new, entry as u32 | tag, held) as u16;
+        cursor.prefix = select_unpredictable(is_new, byte.into(), held ^ tag);
+        cursor.entry += usize::from(is_new);
+        if cursor.prefix >= TABLE_SIZE as u32 {
+            cold();
+            // Reading back what was stored keeps a register free on the usual path.
+            let key = self.keys[cursor.entry % TABLE_SIZE];
+            match self.follow_chain(cursor.prefix, key) {
+                Ok(code) => cursor.prefix = code,
+                Err(last) => {
+                    self.chains[last] = cursor.entry as u16;
+                    *cursor = Cursor { prefix: byte.into(), entry: cursor.entry + 1 };
+                }
+            }
+        }
+    }
+
+    /// The code of a known string plus `byte`, unless that is new.
+    #[inline(always)]
+    pub(super) fn find(&self, prefix: u32, byte: u8) -> Option<u32> {
+        let key = Key::new(prefix, byte);
+        let held = self.slots[usize::from(key.place())];
+        let code = u32::from(held) ^ tag(byte);
+        if held == EMPTY {
+            None
+        } else if code < TABLE_SIZE as u32 {
+            Some(code)
+        } else {
+            cold();
+            self.follow_chain(code, key).ok()
+        }
+    }
+
+    /// The keys of these entries, and a function that has to see each: it empties the key's slot,
+    /// and returns the code that began its entry.
+    pub(super) fn drain(&mut self, entries: Range<usize>) -> (&[Key], impl FnMut(Key) -> u16) {
+        self.chains[entries.clone()].fill(EMPTY);
+        let slots = &mut self.slots;
+        (&self.keys[entries], move |key: Key| {
+            slots[usize::from(key.place())] = EMPTY;
+            key.prefix()
+        })
+    }
+
+    /// The entry with `key` among those chained to `owner`, or else the last of them.
+    #[inline(always)]
+    fn follow_chain(&self, owner: u32, key: Key) -> Result<u32, usize> {
+        let mut last = owner as usize % TABLE_SIZE;
+        while self.chains[last] != EMPTY {
+            last = usize::from(self.chains[last]) % TABLE_SIZE;
+            if self.keys[last] == key {
+                return Ok(last as u32);
+            }
+        }
+        Err(last)
+    }
+}
+
+/// That of GIF's smallest alphabet. Testing for less, and not for [`EMPTY`], leaves a carry to add.
+const LOWEST_ENTRY: u32 = 6;
+
+/// No slot holds this by right, as code 0 is a literal.
+const EMPTY: u16 = 0;
+
 /// The half of a byte that its slot's number leaves out.
 #[inline(always)]
-pub(super) fn tag(byte: u8) -> u32 {
+fn tag(byte: u8) -> u32 {
     BY_BYTE[usize::from(byte)].tag
 }
 
@@ -62,67 +146,6 @@ static BY_BYTE: [Share; 256] = {
     shares
 };
 
-impl Table {
-    pub(super) const NEW: Self = Self {
-        slots: [EMPTY; 1 << 16],
-        keys: [Key(0); TABLE_SIZE],
-        overflow: [0; OVERFLOW],
-        overflow_places: [0; TABLE_SIZE],
-        overflow_len: 0,
-    };
-
-    /// The code of a known string plus `byte`, unless that is new or in the overflow table.
-    #[inline(always)]
-    pub(super) fn find(&self, prefix: u32, byte: u8) -> Option<u32> {
-        let held = self.slots[usize::from(Key::new(prefix, byte).place())];
-        Some(u32::from(held) ^ tag(byte)).filter(|code| (1..TABLE_SIZE as u32).contains(code))
-    }
-
-    /// Finds a key whose slot belongs to another, or else adds it as `entry`.
-    #[cold]
-    pub(super) fn find_or_add_overflow(
-        &mut self,
-        prefix: u32,
-        byte: u8,
-        entry: usize,
-    ) -> Option<u32> {
-        let added = |&place: &usize| {
-            self.overflow_places[self.overflow_len] = place as u16;
-            self.overflow_len += 1;
-        };
-        probe(&mut self.overflow, prefix, byte, entry).inspect_err(added).ok()
-    }
-
-    pub(super) fn wipe(&mut self, entries: core::ops::Range<usize>) {
-        for key in &self.keys[entries] {
-            self.slots[usize::from(key.place())] = EMPTY;
-        }
-        for &place in &self.overflow_places[..self.overflow_len] {
-            self.overflow[usize::from(place)] = 0;
-        }
-        self.overflow_len = 0;
-    }
-}
-
-/// Finds a key's code in a plain hash table with room to spare. Otherwise adds it as `entry`, and
-/// returns where.
-#[inline]
-pub(super) fn probe<const N: usize>(
-    table: &mut [u32; N],
-    prefix: u32,
-    byte: u8,
-    entry: usize,
-) -> Result<u32, usize> {
-    let key = prefix << 8 | u32::from(byte);
-    let mut place = (key.wrapping_mul(0x9E37_79B1) >> (32 - N.ilog2())) as usize;
-    while table[place] != 0 {
-        if table[place] >> 12 == key {
-            return Ok(table[place] & 0xFFF);
-        }
-        place = (place + 1) % N;
-    }
-    table[place] = key << 12 | entry as u32;
-    Err(place)
-}
-
-const OVERFLOW: usize = 2 * TABLE_SIZE;
+/// Tells the compiler that a branch is seldom taken.
+#[cold]
+fn cold() {}

@@ -1,3 +1,4 @@
+use std::collections::HashMap;
 use std::io::{BufReader, Read, Write};
 
 use lzwkit_codec::trace::{Meaning, Tracer};
@@ -37,6 +38,25 @@ fn assert_strict(packed: &[u8]) {
     );
 }
 
+/// The encoder's plain twin: the longest known string each time, and a Clear when the table is full.
+fn greedy_codes(data: &[u8]) -> Vec<u16> {
+    let (mut codes, mut table, mut prefix) = (vec![256], HashMap::new(), None);
+    for &byte in data {
+        let Some(known) = prefix.replace(u16::from(byte)) else { continue };
+        if let Some(&code) = table.get(&(known, byte)) {
+            prefix = Some(code);
+            continue;
+        }
+        codes.push(known);
+        table.insert((known, byte), 258 + table.len() as u16);
+        if 258 + table.len() == 4094 {
+            codes.push(256);
+            table.clear();
+        }
+    }
+    codes.into_iter().chain(prefix).chain([257]).collect()
+}
+
 proptest! {
     #![proptest_config(seeded(160))]
 
@@ -68,6 +88,16 @@ proptest! {
             packed.len()
         });
         prop_assert!(sizes[2] <= sizes[0].min(sizes[1]), "{sizes:?}");
+    }
+
+    #[test]
+    fn lanes_and_runs_give_the_codes_of_the_plain_twin(inputs in prop::collection::vec(data(), 1..5)) {
+        let inputs: Vec<&[u8]> = inputs.iter().map(Vec::as_slice).collect();
+        let mut outputs = vec![Vec::new(); inputs.len()];
+        Encoder::new(Dialect::TIFF).with_effort(Effort::Fast).encode_many(&inputs, &mut outputs)?;
+        for (input, output) in inputs.iter().zip(outputs) {
+            prop_assert!(output == pack(&greedy_codes(input)));
+        }
     }
 
     #[test]

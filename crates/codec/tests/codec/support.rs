@@ -59,15 +59,19 @@ pub(crate) fn noise(seed: u64) -> impl Iterator<Item = u8> {
     std::iter::successors(Some(seed), next).skip(2).map(|state| (state >> 56) as u8)
 }
 
-/// Stretches of noise, of few symbols, of runs and of short periods.
+/// Stretches of noise, of few symbols, of runs of bytes and of pixels, and of short periods.
 pub(crate) fn data() -> impl Strategy<Value = Vec<u8>> {
-    let stretch = (0..5u8, any::<u64>(), 0..9000usize).prop_map(|(kind, seed, length)| {
+    let stretch = (0..6u8, any::<u64>(), 0..9000usize).prop_map(|(kind, seed, length)| {
         let noise = noise(seed);
         let bytes: Box<dyn Iterator<Item = u8>> = match kind {
             0 => Box::new(noise),
             1 => Box::new(noise.map(|byte| byte & 0x31)),
             2 => Box::new(std::iter::repeat(seed as u8)),
             3 => Box::new(noise.flat_map(|byte| vec![byte % 3 * 127; usize::from(byte)])),
+            4 => Box::new(noise.flat_map(move |byte| {
+                let pixel = &[byte % 2, 16, 32, byte % 3, 0, 0, 7, 48][..seed as usize % 8 + 1];
+                pixel.repeat(usize::from(byte) / 4)
+            })),
             _ => {
                 Box::new(noise.take(seed as usize % 20 + 1).collect::<Vec<_>>().into_iter().cycle())
             }
