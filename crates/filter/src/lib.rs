@@ -30,6 +30,8 @@ mod ascii_hex;
 mod deflate;
 mod error;
 mod filter;
+#[cfg(any(feature = "libdeflate", feature = "zstd"))]
+mod ladder;
 mod lzw;
 mod png_predictor;
 mod predictor;

@@ -2,9 +2,10 @@ use std::cell::RefCell;
 use std::io::{self, BufRead, Read, Write};
 
 use lzwkit_codec::{Decoder, Encoder, Reader, Writer};
+use lzwkit_io::pour;
 
 use crate::filter::too_short;
-use crate::stream::{pour, read_buffered};
+use crate::stream::read_buffered;
 use crate::{Dialect, Effort, Error, Filter, Oddities, Oddity, OddityLog, Stream};
 
 /// LZW. The default is [`Dialect::TIFF`], which is also PDF's default.

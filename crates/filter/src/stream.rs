@@ -1,6 +1,6 @@
 //! Building blocks for decoders.
 
-use std::io::{self, BufRead, Read, Write};
+use std::io::{self, BufRead, Read};
 
 use crate::Error;
 
@@ -32,19 +32,6 @@ pub fn limit(stream: Stream<'_>, limit: u64) -> Stream<'_> {
 
 /// The size that decoders aim for in one block: small enough to stay in the cache.
 pub(crate) const BLOCK: usize = 32 << 10;
-
-/// Unlike `io::copy`, this needs no buffer in between.
-pub(crate) fn pour(source: &mut dyn BufRead, sink: &mut dyn Write) -> io::Result<()> {
-    loop {
-        let block = source.fill_buf()?;
-        let length = block.len();
-        if length == 0 {
-            return Ok(());
-        }
-        sink.write_all(block)?;
-        source.consume(length);
-    }
-}
 
 pub(crate) fn read_buffered(stream: &mut impl BufRead, output: &mut [u8]) -> io::Result<usize> {
     let length = stream.fill_buf()?.read(output)?;

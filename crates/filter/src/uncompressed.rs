@@ -1,6 +1,7 @@
 use std::io::{BufRead, Write};
 
-use crate::stream::pour;
+use lzwkit_io::pour;
+
 use crate::{Error, Filter, OddityLog, Stream};
 
 /// Bytes as they are.

@@ -1,31 +1,73 @@
 use std::cell::RefCell;
 use std::io::{self, BufRead, Cursor, Write};
 
+use lzwkit_io::pour;
 use zstd::bulk::{Compressor, Decompressor};
-use zstd::zstd_safe::{DCtx, InBuffer, OutBuffer, compress_bound, get_error_name};
+use zstd::zstd_safe::{
+    CParameter, DCtx, InBuffer, OutBuffer, ResetDirective, Strategy, compress_bound, get_error_name,
+};
 
 use crate::filter::decode_chunk_as_stream;
-use crate::stream::{BLOCK, pour};
+use crate::ladder::{Ladder, improve, is_flat};
+use crate::stream::BLOCK;
 use crate::{Effort, Error, Filter, Flow, Oddities, OddityLog, Stream, from_blocks};
 
 /// Zstandard.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Zstd {
     effort: Effort,
+    rival_chunk_len: Option<usize>,
 }
 
 impl Zstd {
     /// Encodes at the level that suits this effort.
     #[must_use]
     pub fn with_effort(self, effort: Effort) -> Self {
-        Self { effort }
+        Self { effort, ..self }
     }
 
-    fn level(self) -> i32 {
+    /// Aims at [`Effort::Normal`] to be no larger than libtiff is on the same bytes in chunks of
+    /// this length, and to work no harder than that takes.
+    #[must_use]
+    pub fn with_rival_chunk_len(self, length: usize) -> Self {
+        Self { rival_chunk_len: Some(length), ..self }
+    }
+
+    fn search(self) -> Search {
         match self.effort {
-            Effort::Fast => QUICKEST,
-            Effort::Max => 17,
-            _ => 7,
+            Effort::Fast => Search::Level(1),
+            Effort::Max => Search::Level(17),
+            _ => Search::Spelled { strategy: Strategy::ZSTD_lazy2, depth: LIBTIFF_DEPTH + 1 },
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Search {
+    Level(i32),
+    /// On a short input a level stands for other settings, which suit text and not pixels. These
+    /// are level 9's for a long one, with this strategy and `1 << depth` tries.
+    Spelled {
+        strategy: Strategy,
+        depth: u32,
+    },
+}
+
+const LIBTIFF_DEPTH: u32 = 4;
+
+impl Search {
+    fn configure(self, mut set: impl FnMut(CParameter) -> io::Result<()>) -> io::Result<()> {
+        match self {
+            Self::Level(level) => set(CParameter::CompressionLevel(level)),
+            Self::Spelled { strategy, depth } => [
+                CParameter::CompressionLevel(9),
+                CParameter::Strategy(strategy),
+                CParameter::SearchLog(depth),
+                CParameter::MinMatch(5),
+                CParameter::HashLog(21),
+            ]
+            .into_iter()
+            .try_for_each(set),
         }
     }
 }
@@ -54,7 +96,8 @@ impl Filter for Zstd {
     }
 
     fn encode(&self, plain: &mut dyn BufRead, stored: &mut dyn Write) -> Result<(), Error> {
-        let mut encoder = zstd::Encoder::new(stored, self.level())?;
+        let mut encoder = zstd::Encoder::new(stored, 0)?;
+        self.search().configure(|parameter| encoder.set_parameter(parameter))?;
         pour(plain, &mut encoder)?;
         encoder.finish()?;
         Ok(())
@@ -69,18 +112,26 @@ impl Filter for Zstd {
     }
 
     fn encode_chunks(&self, plain: &[&[u8]], stored: &mut [Vec<u8>]) -> Result<(), Error> {
-        let mut quick = Vec::new();
-        for (plain, stored) in plain.iter().zip(stored) {
-            compress(self.level(), plain, stored)?;
-            // In noise, the short matches that higher levels find cost more than they save.
-            if self.level() > QUICKEST && stored.len() > plain.len() / 4 {
-                compress(QUICKEST, plain, &mut quick)?;
-                if quick.len() < stored.len() {
-                    std::mem::swap(&mut quick, stored);
-                }
+        let by = |search| move |plain: &[u8], stored: &mut _| compress(search, plain, stored);
+        let spelled = |strategy, depth| by(Search::Spelled { strategy, depth });
+        let (quick, own) = (by(Search::Level(1)), by(self.search()));
+        let libtiff = spelled(Strategy::ZSTD_lazy2, LIBTIFF_DEPTH);
+        // In flat pictures, a deeper search can lose by the longer distances that it finds.
+        let surely_smaller = |plain: &[u8], stored: &mut Vec<u8>| {
+            compress(self.search(), plain, stored)?;
+            if is_flat(plain, stored) { improve(&libtiff, plain, stored) } else { Ok(()) }
+        };
+        let ladder = match (self.effort, self.rival_chunk_len) {
+            (Effort::Fast, _) => {
+                return Ok(plain.iter().zip(stored).try_for_each(|(from, to)| quick(from, to))?);
             }
-        }
-        Ok(())
+            (Effort::Normal, Some(length)) => Ladder {
+                rungs: &[&quick, &spelled(Strategy::ZSTD_greedy, 3), &surely_smaller],
+                rival: (&libtiff, length),
+            },
+            _ => Ladder { rungs: &[&quick, &own], rival: (&own, usize::MAX) },
+        };
+        Ok(ladder.encode(plain, stored)?)
     }
 
     fn max_expansion(&self) -> u64 {
@@ -89,16 +140,19 @@ impl Filter for Zstd {
     }
 }
 
-fn compress(level: i32, plain: &[u8], stored: &mut Vec<u8>) -> io::Result<()> {
+fn compress(search: Search, plain: &[u8], stored: &mut Vec<u8>) -> io::Result<()> {
     stored.clear();
     stored.reserve(compress_bound(plain.len()));
     COMPRESSOR.with_borrow_mut(|compressor| {
-        compressor.set_compression_level(level)?;
+        let reset = compressor.context_mut().reset(ResetDirective::SessionAndParameters);
+        reset.map_err(|code| io::Error::other(get_error_name(code)))?;
+        // A TIFF has the size in its tags, and libtiff leaves it out too.
+        compressor.set_parameter(CParameter::ContentSizeFlag(false))?;
+        search.configure(|parameter| compressor.set_parameter(parameter))?;
         compressor.compress_to_buffer(plain, &mut Cursor::new(stored)).map(drop)
     })
 }
 
-const QUICKEST: i32 = 1;
 const FRAME_MAGIC: &[u8] = &[0x28, 0xB5, 0x2F, 0xFD];
 
 thread_local! {

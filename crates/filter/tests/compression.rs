@@ -98,3 +98,52 @@ fn run_lengths_differ_only_at_128() {
         matches!(streamed(&RunLength::Pdf, &[2, 7], 999), (got, Some(Error::Truncated { .. })) if got == [7])
     );
 }
+
+/// Small differences, as a predictor leaves them of a photograph.
+fn grain(length: usize) -> Vec<u8> {
+    let states = std::iter::successors(Some(1_u64), |state| {
+        Some(state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1))
+    });
+    states.map(|state| ((state >> 20).count_ones() as u8).wrapping_sub(22)).take(length).collect()
+}
+
+/// Kinds of data on which different rungs of a filter's ladder win.
+fn unlike_data() -> [(&'static str, Vec<u8>); 4] {
+    let runs = grain(4000).into_iter().flat_map(|it| vec![it % 3; usize::from(it % 16) * 20]);
+    [
+        ("grain", grain(600_000)),
+        ("text", text().repeat(2)),
+        ("runs", runs.collect()),
+        ("rows twice", grain(300_000).chunks(10_000).flat_map(|row| row.repeat(2)).collect()),
+    ]
+}
+
+/// `theirs` gives the size of one chunk by libtiff's method.
+fn assert_beats_rival<F: Filter>(ours: impl Fn(usize) -> F, theirs: impl Fn(&[u8]) -> usize) {
+    for (name, plain) in unlike_data() {
+        for length in [8 << 10, 24 << 10, plain.len()] {
+            let bar: usize = plain.chunks(length).map(&theirs).sum();
+            let size = encoded(&ours(length), &plain).len();
+            assert!(size <= bar, "{name} in chunks of {length}: {size} against {bar}");
+            assert!(name != "rows twice" || size < plain.len() / 3, "{name}: {size}");
+        }
+    }
+}
+
+#[test]
+#[cfg(feature = "libdeflate")]
+fn deflate_is_no_larger_than_level_7_on_the_rivals_chunks() {
+    let theirs = |chunk: &[u8]| {
+        let level = libdeflater::CompressionLvl::new(7).unwrap();
+        libdeflater::Compressor::new(level).zlib_compress(chunk, &mut vec![0; 1 << 20]).unwrap()
+    };
+    assert_beats_rival(|length| Deflate::default().with_rival_chunk_len(length), theirs);
+}
+
+#[test]
+#[cfg(feature = "zstd")]
+fn zstd_is_no_larger_than_level_9_on_the_rivals_chunks() {
+    let theirs = |chunk: &[u8]| zstd::encode_all(chunk, 9).unwrap().len();
+    let ours = |length| lzwkit_filter::Zstd::default().with_rival_chunk_len(length);
+    assert_beats_rival(ours, theirs);
+}

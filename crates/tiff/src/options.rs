@@ -43,7 +43,13 @@ impl Options<'_> {
         self.filters.insert(0, (compression, Arc::new(filter)));
     }
 
-    pub(crate) fn filter(&self, number: u16, effort: Effort) -> Option<Arc<dyn Filter>> {
+    /// Deflate and ZSTD aim to beat libtiff on chunks of `rival_len`, if that is given.
+    pub(crate) fn filter(
+        &self,
+        number: u16,
+        effort: Effort,
+        rival_len: Option<usize>,
+    ) -> Option<Arc<dyn Filter>> {
         if let Some((_, filter)) = self.filters.iter().find(|(known, _)| *known == number) {
             return Some(Arc::clone(filter));
         }
@@ -51,11 +57,15 @@ impl Options<'_> {
             compression::NONE => Arc::new(Uncompressed),
             compression::LZW => Arc::new(Lzw::for_tiff().with_effort(effort)),
             compression::DEFLATE | compression::OLD_DEFLATE => {
-                Arc::new(Deflate::default().with_effort(effort))
+                let deflate = Deflate::default().with_effort(effort);
+                Arc::new(rival_len.map_or(deflate, |length| deflate.with_rival_chunk_len(length)))
             }
             compression::PACK_BITS => Arc::new(RunLength::PackBits),
             #[cfg(feature = "zstd")]
-            compression::ZSTD => Arc::new(lzwkit_filter::Zstd::default().with_effort(effort)),
+            compression::ZSTD => {
+                let zstd = lzwkit_filter::Zstd::default().with_effort(effort);
+                Arc::new(rival_len.map_or(zstd, |length| zstd.with_rival_chunk_len(length)))
+            }
             _ => return None,
         })
     }

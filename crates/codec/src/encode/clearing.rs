@@ -70,7 +70,7 @@ impl Clearing {
         for group in groups {
             group.iter().for_each(|key| self.recent[index(key)] = key.place());
         }
-        3 * recurring > groups.len()
+        2 * recurring > groups.len()
     }
 }
 

@@ -180,7 +180,7 @@ impl Reader<'_> {
 
     fn judge_coding(&self, directory: &Directory, image: &mut Image) -> Result<(), Error> {
         let (tree, order) = (self.tree, self.tree.format.order);
-        let Some(filter) = self.options.filter(image.compression, Effort::default()) else {
+        let Some(filter) = self.options.filter(image.compression, Effort::default(), None) else {
             return Ok(());
         };
         let mirrored = self.small_number(directory, tag::FILL_ORDER)? == Some(2);

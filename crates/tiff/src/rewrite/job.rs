@@ -8,7 +8,7 @@ use super::sink::Sink;
 use super::transcode::{Reading, transcode};
 use super::way_back::WayBack;
 use super::writer::Writer;
-use super::{notes, predictor};
+use super::{notes, predictor, rival};
 use crate::account::{Account, refuse_known_formats};
 use crate::structure::Format;
 use crate::{Error, Hazard, Image, Tiff};
@@ -51,7 +51,21 @@ impl<'a> Job<'a> {
     pub(super) fn target(&self, codec: Codec) -> Result<Target, Error> {
         let mut target = Target::new(&self.plan, codec, self.settings.effort)?;
         predictor::choose(&self.plan, &self.readability, &mut target, &self.settings)?;
+        rival::aim(&self.plan, &mut target, self.settings.effort)?;
         Ok(target)
+    }
+
+    /// Measures the plan in each of these compressing codecs, from one read of the pixels.
+    pub(super) fn survey(&self, codecs: &[Codec]) -> Result<(Vec<Measurement>, Reading), Error> {
+        let targets: Vec<Target> =
+            codecs.iter().map(|&codec| self.target(codec)).collect::<Result<_, _>>()?;
+        let mut writers: Vec<Writer<'_>> =
+            targets.iter().map(|target| self.counter(target)).collect::<Result<_, _>>()?;
+        let reading = transcode(&self.plan, &targets, &mut |target, piece, payload| {
+            writers[target].put(piece, payload)
+        })?;
+        let measure = |(writer, target)| self.measurement(writer, target, &reading);
+        Ok((writers.iter().zip(&targets).map(measure).collect::<Result<_, _>>()?, reading))
     }
 
     /// Classic TIFF stays classic unless the result cannot be.

@@ -2,7 +2,7 @@
 //!
 //! 1. `job` has the [account](crate::account) say what must stay in place, or refuse the file.
 //! 2. `plan` lays out the new chunks, and `predictor` chooses for each image among those that
-//!    `readability` allows.
+//!    `readability` allows. `rival` says how hard Deflate and ZSTD must work.
 //! 3. `transcode` turns old chunks into new ones, and `writer` puts the file together.
 //! 4. `way_back` appends the undo record, if there is to be one.
 //! 5. `verify` reads the result back, and `pinned` looks for what was to stay.
@@ -15,6 +15,7 @@ mod pinned;
 mod plan;
 mod predictor;
 mod readability;
+mod rival;
 mod settings;
 mod sink;
 mod tails;
@@ -28,12 +29,9 @@ use std::io::{self, Seek, SeekFrom, Write};
 use crate::{Error, Hazard, Tiff};
 use job::Job;
 pub use measurement::Measurement;
-use plan::Target;
 pub use settings::{Codec, PredictorChoice, Settings, Strips};
 use sink::Sink;
-use transcode::transcode;
 pub use verify::Rewrite;
-use writer::Writer;
 
 impl<'a> Tiff<'a> {
     /// Writes the document anew into `output`, which must be empty.
@@ -79,25 +77,24 @@ impl<'a> Tiff<'a> {
     /// A size past 4 GiB is reported and not refused.
     pub fn survey(&self, settings: &Settings, codecs: &[Codec]) -> Result<Vec<Measurement>, Error> {
         let job = Job::new(self, &Settings { codec: Codec::Lzw, ..settings.clone() })?;
-        let compressing = codecs.iter().filter(|&&codec| codec != Codec::None);
-        let targets: Vec<Target> =
-            compressing.map(|&codec| job.target(codec)).collect::<Result<_, _>>()?;
-        let mut writers: Vec<Writer<'_>> =
-            targets.iter().map(|target| job.counter(target)).collect::<Result<_, _>>()?;
-        let reading = transcode(&job.plan, &targets, &mut |target, piece, payload| {
-            writers[target].put(piece, payload)
-        })?;
+        // Huge strips are the only ones that the compressing codecs cut differently.
+        let splits = (0..self.images.len()).any(|image| job.plan.is_split(image));
+        let shares_plan = |codec| codec == Codec::Lzw || (codec != Codec::None && !splits);
+        let sharing: Vec<Codec> = codecs.iter().copied().filter(|&it| shares_plan(it)).collect();
+        let (shared, reading) = job.survey(&sharing)?;
 
-        let mut written = writers.iter().zip(&targets);
-        let measure =
-            |&codec: &Codec| match (codec != Codec::None).then(|| written.next()).flatten() {
-                Some((writer, target)) => job.measurement(writer, target, &reading),
-                None => {
-                    let plain = Job::new(self, &Settings { codec, ..settings.clone() })?;
-                    let target = plain.target(codec)?;
-                    job.measurement(&plain.uncompressed_counter(&target)?, &target, &reading)
-                }
-            };
+        let mut shared = shared.into_iter();
+        let measure = |&codec: &Codec| {
+            if let Some(measurement) = shares_plan(codec).then(|| shared.next()).flatten() {
+                return Ok(measurement);
+            }
+            let own = Job::new(self, &Settings { codec, ..settings.clone() })?;
+            if codec != Codec::None {
+                return Ok(own.survey(&[codec])?.0.remove(0));
+            }
+            let target = own.target(codec)?;
+            job.measurement(&own.uncompressed_counter(&target)?, &target, &reading)
+        };
         let record_size = job.way_back.write(&job.plan, &mut io::sink())?;
         codecs.iter().map(measure).map(|result| Ok(result?.with_record(record_size))).collect()
     }

@@ -99,6 +99,13 @@ impl<'a> Plan<'a> {
         matches!(self.treatments[image], Treatment::Recode { layout, .. } if layout != self.tiff.images[image].layout())
     }
 
+    /// Whether the image's strips are cut into shorter ones.
+    pub(super) fn is_split(&self, image: usize) -> bool {
+        let rows = |geometry: &Geometry| geometry.planes[0].chunk_rows;
+        let old = self.tiff.images[image].decoding().map(|old| rows(&old.geometry));
+        self.geometry(image).is_some_and(|new| Some(rows(new)) < old)
+    }
+
     /// The chunks of the result that have bytes of their own.
     pub(super) fn chunks_of(&self, index: usize) -> Vec<usize> {
         match &self.treatments[index] {
@@ -174,7 +181,7 @@ impl Target {
         let filter = plan
             .tiff
             .options
-            .filter(compression, effort)
+            .filter(compression, effort, None)
             .ok_or(Error::UnsupportedCodec(compression))?;
         Ok(Self {
             compression,
@@ -194,7 +201,25 @@ impl Target {
 const TINY_STRIP: u64 = 64 << 10;
 const JOINED_STRIP: RangeInclusive<u64> = 128 << 10..=256 << 10;
 const HUGE_STRIP: u64 = 2 << 20;
-const SPLIT_STRIP: u64 = 256 << 10;
+
+/// Joining goes by whole strips, so it can overshoot by a tiny one.
+pub(super) fn could_be_joined(strip_len: u64) -> bool {
+    (*JOINED_STRIP.start()..JOINED_STRIP.end() + TINY_STRIP).contains(&strip_len)
+}
+
+/// The length of the parts into which a strip is split for the threads, if it is.
+///
+/// That costs LZW nothing, since its table starts afresh anyway. Deflate makes up for long parts
+/// with a longer search. ZSTD looks back so far that it could not.
+fn split_len(strip_len: u64, settings: &Settings) -> Option<u64> {
+    let (longest, part) = match (settings.effort, settings.codec) {
+        (Effort::Fast, _) => (RowReader::MAX_WHOLE, 256 << 10),
+        (_, Codec::Zstd) => return None,
+        (_, Codec::Deflate) => (RowReader::MAX_WHOLE, 4 << 20),
+        _ => (HUGE_STRIP, 256 << 10),
+    };
+    (strip_len > longest).then_some(part)
+}
 
 fn is_same_storage(one: &Image, other: &Image) -> bool {
     let coding = |image: &Image| {
@@ -226,8 +251,8 @@ fn regrouped_rows(image: &Image, decoding: &Decoding, settings: &Settings) -> Op
     }
     let row_len = decoding.geometry.planes.iter().map(|plane| plane.row_len).max()?;
     let (strip_len, is_fast) = (row_len * rows, settings.effort == Effort::Fast);
-    if strip_len > if is_fast { RowReader::MAX_WHOLE } else { HUGE_STRIP } {
-        Some(SPLIT_STRIP.div_ceil(row_len))
+    if let Some(part) = split_len(strip_len, settings) {
+        Some(part.div_ceil(row_len))
     } else if strip_len < TINY_STRIP && !is_fast {
         // Enough strips for threads and lanes come first, and then longer ones.
         let joined =

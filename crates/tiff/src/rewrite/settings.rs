@@ -68,8 +68,8 @@ pub enum PredictorChoice {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Strips {
-    /// Huge strips are split, so that all threads can work. Above [`Effort::Fast`], tiny ones
-    /// are also joined, so that they compress better.
+    /// Huge strips are split, so that all threads can work. Above [`Effort::Fast`], ZSTD keeps
+    /// them whole and tiny ones are joined, so that they compress better.
     #[default]
     Regroup,
     /// RowsPerStrip stays.

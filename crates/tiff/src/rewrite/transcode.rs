@@ -66,6 +66,18 @@ pub(super) fn transcode(
     Ok(reading)
 }
 
+/// Whether the first band's chunks come out as long as they are, in a plan that regroups none.
+pub(super) fn first_band_is_unchanged(plan: &Plan<'_>, target: &Target) -> Result<bool, Error> {
+    let transcoder = Transcoder { plan, targets: std::slice::from_ref(target) };
+    let pieces = &plan.pieces[..transcoder.band_size(&plan.pieces)];
+    let band = pieces.first().and_then(|_| transcoder.encode(pieces, None).transpose());
+    let recoded = pieces.iter().filter(|piece| plan.geometry(piece.image()).is_some());
+    let old = recoded.map(|&piece| transcoder.image(piece).chunks[piece.chunk()].len);
+    Ok(band
+        .transpose()?
+        .is_some_and(|band| old.eq(band.encoded[0].iter().map(|new| new.len() as u64))))
+}
+
 impl Payload<'_> {
     pub(super) fn len(&self) -> Option<u64> {
         match self {
@@ -104,9 +116,9 @@ struct Band {
 }
 
 /// Enough to make a hand-over between threads cheap, and little enough to stay in the cache.
-const BAND_LEN: u64 = 256 << 10;
+const BAND_LEN: u64 = 512 << 10;
 /// The LZW encoder takes this many chunks side by side.
-const SIDE_BY_SIDE: usize = 2;
+const SIDE_BY_SIDE: usize = 3;
 
 impl<'a> Transcoder<'a> {
     fn image(self, piece: Piece) -> &'a Image {
@@ -118,11 +130,7 @@ impl<'a> Transcoder<'a> {
     }
 
     fn is_part_of_stream(self, piece: Piece) -> bool {
-        let image = self.image(piece);
-        let rows = |geometry: &Geometry| geometry.planes[0].chunk_rows;
-        !image.is_uncompressed()
-            && self.plan.geometry(piece.image()).map(rows)
-                < image.decoding().map(|old| rows(&old.geometry))
+        !self.image(piece).is_uncompressed() && self.plan.is_split(piece.image())
     }
 
     fn band_size(self, pieces: &[Piece]) -> usize {

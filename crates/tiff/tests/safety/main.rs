@@ -7,6 +7,7 @@ mod bounds;
 mod cog;
 mod comparing;
 mod hazards;
+mod levels;
 mod ordinary;
 mod pointers;
 mod stacks;

@@ -1,33 +1,50 @@
+#[cfg(feature = "libdeflate")]
+mod huffman;
+#[cfg(feature = "libdeflate")]
+mod runs;
+
 use std::io::{BufRead, Write};
 
 use flate2::write::ZlibEncoder;
 use flate2::{Compression, Decompress, FlushDecompress, Status};
+use lzwkit_io::pour;
 
-use crate::stream::{BLOCK, pour};
+use crate::stream::BLOCK;
 use crate::{Effort, Error, Filter, Flow, OddityLog, Stream, from_blocks};
 
 /// Deflate in a zlib wrapper, as TIFF and PDF's `FlateDecode` store it.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Deflate {
     effort: Effort,
+    rival_chunk_len: Option<usize>,
 }
 
 impl Deflate {
     /// Encodes at the level that suits this effort.
     #[must_use]
     pub fn with_effort(self, effort: Effort) -> Self {
-        Self { effort }
+        Self { effort, ..self }
     }
 
-    /// On libdeflate's scale, which goes on to 12 where zlib's ends at 9.
+    /// Aims at [`Effort::Normal`] to be no larger than libtiff is on the same bytes in chunks of
+    /// this length, and to work no harder than that takes.
+    #[must_use]
+    pub fn with_rival_chunk_len(self, length: usize) -> Self {
+        Self { rival_chunk_len: Some(length), ..self }
+    }
+
+    /// For a stream, on libdeflate's scale, which goes on to 12 where zlib's ends at 9.
     fn level(self) -> u8 {
-        match self.effort {
-            Effort::Fast => QUICKEST,
-            Effort::Max => 12,
-            _ => 5,
+        match (self.effort, self.rival_chunk_len) {
+            (Effort::Fast, _) => 1,
+            (Effort::Max, _) => 12,
+            (_, None) => 5,
+            (_, Some(_)) => LIBTIFF_LEVEL,
         }
     }
 }
+
+const LIBTIFF_LEVEL: u8 = 7;
 
 impl Filter for Deflate {
     fn name(&self) -> &'static str {
@@ -73,10 +90,26 @@ impl Filter for Deflate {
 
     #[cfg(feature = "libdeflate")]
     fn encode_chunks(&self, plain: &[&[u8]], stored: &mut [Vec<u8>]) -> Result<(), Error> {
-        plain.iter().zip(stored).try_for_each(|(plain, stored)| {
-            let is_futile = self.effort == Effort::Normal && whole::is_noise(plain, stored)?;
-            whole::deflate(if is_futile { QUICKEST } else { self.level() }, plain, stored)
-        })
+        use crate::ladder::{Ladder, Way};
+
+        let at = |level| move |plain: &[u8], stored: &mut _| whole::deflate(level, plain, stored);
+        let by_runs: Way<'_> = &|plain, stored| {
+            runs::encode(plain, stored);
+            Ok(())
+        };
+        let (own, libtiff) = (at(self.level()), at(LIBTIFF_LEVEL));
+        let ladder = match self.rival_chunk_len.filter(|_| self.effort == Effort::Normal) {
+            // A longer search makes up for splitting the rival's chunks.
+            Some(length) if plain.iter().all(|chunk| chunk.len() < length) => {
+                Ladder { rungs: &[by_runs, &at(LIBTIFF_LEVEL + 1)], rival: (&libtiff, length) }
+            }
+            Some(length) => Ladder {
+                rungs: &[by_runs, &at(1), &at(3), &at(5), &own],
+                rival: (&libtiff, length),
+            },
+            None => Ladder { rungs: &[by_runs, &own], rival: (&own, usize::MAX) },
+        };
+        Ok(ladder.encode(plain, stored)?)
     }
 
     fn max_expansion(&self) -> u64 {
@@ -85,8 +118,6 @@ impl Filter for Deflate {
     }
 }
 
-const QUICKEST: u8 = 1;
-
 #[cfg(feature = "libdeflate")]
 mod whole {
     use std::cell::RefCell;
@@ -94,8 +125,6 @@ mod whole {
     use std::io;
 
     use libdeflater::{CompressionLvl, Compressor, Decompressor};
-
-    use crate::Error;
 
     thread_local! {
         static COMPRESSORS: RefCell<BTreeMap<u8, Compressor>> = RefCell::default();
@@ -107,20 +136,7 @@ mod whole {
             == Ok(plain.len())
     }
 
-    /// Whether samples of a long chunk shrink so little that a longer search would double the time
-    /// for about one part in a hundred.
-    pub(super) fn is_noise(plain: &[u8], scratch: &mut Vec<u8>) -> Result<bool, Error> {
-        const PIECE: usize = 2 << 10;
-        if plain.len() < 32 * PIECE {
-            return Ok(false);
-        }
-        let pieces = plain.chunks_exact(plain.len() / 4).map(|quarter| &quarter[..PIECE]);
-        let sample = pieces.collect::<Vec<_>>().concat();
-        deflate(super::QUICKEST, &sample, scratch)?;
-        Ok(3 * scratch.len() > 2 * sample.len())
-    }
-
-    pub(super) fn deflate(level: u8, plain: &[u8], stored: &mut Vec<u8>) -> Result<(), Error> {
+    pub(super) fn deflate(level: u8, plain: &[u8], stored: &mut Vec<u8>) -> io::Result<()> {
         COMPRESSORS.with_borrow_mut(|compressors| {
             let new = || Compressor::new(CompressionLvl::new(level.into()).unwrap_or_default());
             let compressor = compressors.entry(level).or_insert_with(new);
