@@ -30,7 +30,9 @@ fn records_and_summaries_name_the_readers_at_risk() {
     assert!(report.stderr.contains("--readers imagej,java"), "{}", report.stderr);
 
     let again = scratch.run("recompress in --json --in-place --force", 0);
-    assert!(again.files().iter().all(|it| it["status"] == "kept" && it["readers_at_risk"] == json!([])));
+    assert!(
+        again.files().iter().all(|it| it["status"] == "kept" && it["readers_at_risk"] == json!([]))
+    );
 }
 
 #[test]
@@ -39,7 +41,10 @@ fn the_flag_that_the_summary_names_avoids_the_risk() {
     let warning = scratch.run("recompress in --dry-run", 0).stderr;
     let flag = warning.split_once("--readers ").unwrap().1.split(' ').next().unwrap();
     let run = scratch.run(&format!("recompress in -o out --json --force --readers {flag}"), 0);
-    assert_eq!(run.statuses(), ["in/bilevel.tif kept", "in/deep.tif rewritten", "in/grey.tif rewritten"]);
+    assert_eq!(
+        run.statuses(),
+        ["in/bilevel.tif kept", "in/deep.tif rewritten", "in/grey.tif rewritten"]
+    );
     assert!(run.files()[0]["reason"].as_str().unwrap().contains("imagej"));
     assert_eq!(scratch.read("out/bilevel.tif"), scratch.read("in/bilevel.tif"));
     assert!(!run.stderr.contains("at risk"), "{}", run.stderr);
@@ -52,7 +57,8 @@ fn a_survey_counts_a_file_that_a_reader_keeps_at_its_own_size() {
     let scratch = scans();
     let survey = scratch.run("recompress in --dry-run --codec all --json --readers imagej", 0);
     for codec in ["lzw", "deflate", "zstd"] {
-        let run = scratch.run(&format!("recompress in --dry-run --codec {codec} --json --readers imagej"), 0);
+        let run = scratch
+            .run(&format!("recompress in --dry-run --codec {codec} --json --readers imagej"), 0);
         assert_eq!(survey.summary()["codecs"][codec], run.summary()["bytes_out"], "{codec}");
     }
     assert_eq!(survey.summary()["codecs"]["zstd"], survey.summary()["bytes_in"]);

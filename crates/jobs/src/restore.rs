@@ -117,7 +117,7 @@ impl Restoring<'_> {
                 ));
             }
             (Ok(None), Some(manifest)) => {
-                task.note(format!("{} does not list it", text::path(manifest)))
+                task.note(format!("{} does not list it", text::path(manifest)));
             }
             (Ok(_), _) => {}
             (Err(stop @ Stop::Cancelled), _) | (Err(stop), Some(_)) => return Err(stop),

@@ -43,6 +43,10 @@ impl Options<'_> {
         self.filters.insert(0, (compression, Arc::new(filter)));
     }
 
+    pub(crate) fn has_filter(&self, number: u16) -> bool {
+        self.filter(number, Effort::default(), None).is_some()
+    }
+
     /// Deflate and ZSTD aim to beat libtiff on chunks of `rival_len`, if that is given.
     pub(crate) fn filter(
         &self,

@@ -40,7 +40,7 @@ impl<'a> Locator<'a> {
         let mut readings = vec![name.to_vec()];
         let decoded = percent_encoding::percent_decode(name).collect();
         readings.insert(usize::from(!self.is_bag), decoded);
-        let changes: [fn(&[u8]) -> Vec<u8>; 3] = [without_padding, with_slashes, from_latin_1];
+        let changes = [without_padding, with_slashes, from_latin_1];
         for change in changes {
             let changed: Vec<_> = readings.iter().map(|reading| change(reading)).collect();
             for reading in changed {

@@ -4,7 +4,7 @@ use super::fault::{ReaderFault, Release};
 use super::form::{Colour, Form, Number};
 use crate::image::NO_PREDICTOR;
 use crate::structure::{compression, tag};
-use crate::{ByteOrder, Effort, Error, Image, Tiff};
+use crate::{ByteOrder, Error, Image, Tiff};
 
 const EXTRA_SAMPLES: u16 = tiff::tags::Tag::ExtraSamples.to_u16();
 
@@ -27,7 +27,7 @@ impl Tiff<'_> {
 impl Form {
     /// `None` for a codec that is not decoded here, since the table knows nothing of those.
     pub(crate) fn of(tiff: &Tiff<'_>, image: &Image) -> Result<Option<Self>, Error> {
-        if tiff.options.filter(image.compression(), Effort::default()).is_none() {
+        if !tiff.options.has_filter(image.compression()) {
             return Ok(None);
         }
         let directory = &tiff.tree.directories[image.directory];

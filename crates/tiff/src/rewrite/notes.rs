@@ -47,10 +47,8 @@ pub(super) fn on_images(plan: &Plan<'_>) -> Vec<String> {
 }
 
 pub(super) fn left_alone_because(plan: &Plan<'_>) -> Option<String> {
-    let options = &plan.tiff.options;
-    let is_known =
-        |image: &Image| options.filter(image.compression, Default::default(), None).is_some();
-    let mut known = plan.tiff.images.iter().filter(|image| is_known(image));
+    let mut known =
+        plan.tiff.images.iter().filter(|image| plan.tiff.options.has_filter(image.compression));
     let (image, why) = known.find_map(|image| Some((image, image.unreadable_because()?)))?;
     Some(format!("{} is left as it is: {why}", image.place()))
 }
