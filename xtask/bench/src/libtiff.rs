@@ -1,13 +1,17 @@
-//! The system's libtiff, loaded at run time, on a file in memory.
+//! One build of libtiff: its `tiffcp`, and its library, loaded at run time, on a file in memory.
 
 #![allow(unsafe_code, reason = "calls into C")]
 
 use std::ffi::{CStr, c_char, c_int, c_void};
 use std::io::{Cursor, Read, Seek, SeekFrom, Write};
+use std::path::{Path, PathBuf};
+use std::process::Command;
 use std::slice;
 
 use anyhow::{Context, Result, ensure};
 use libloading::Library;
+
+use crate::program;
 
 /// The width of the grey image that holds the data.
 pub(crate) const ROW: usize = 1024;
@@ -16,19 +20,27 @@ pub(crate) struct Libtiff {
     client_open: ClientOpen,
     set_field: unsafe extern "C" fn(Handle, u32, ...) -> c_int,
     write_strip: Transfer,
+    write_raw_strip: Transfer,
     read_strip: Transfer,
     close: unsafe extern "C" fn(Handle),
     pub(crate) version: String,
+    pub(crate) tiffcp: PathBuf,
     _library: Library,
 }
 
 impl Libtiff {
-    pub(crate) fn load() -> Result<Self> {
+    /// The one installed below `prefix`, or else the system's.
+    pub(crate) fn load(prefix: Option<&Path>) -> Result<Self> {
+        let prefix = prefix.map(std::path::absolute).transpose()?;
+        let place =
+            |folder, name| prefix.iter().map(|it| it.join(folder)).collect::<PathBuf>().join(name);
         let names = ["libtiff.so.6", "libtiff.so.5", "libtiff.so", "libtiff.dylib", "tiff.dll"];
         // SAFETY: libtiff runs nothing when it is loaded, and the types are those of tiffio.h.
         unsafe {
-            let library = names.into_iter().find_map(|name| Library::new(name).ok());
-            let library = library.context("libtiff is not installed")?;
+            let library = names.into_iter().find_map(|name| Library::new(place("lib", name)).ok());
+            let library = library.with_context(|| {
+                format!("{} is not installed", place("lib", "libtiff").display())
+            })?;
             let version =
                 library.get::<unsafe extern "C" fn() -> *const c_char>(b"TIFFGetVersion")?();
             let version = CStr::from_ptr(version).to_string_lossy();
@@ -36,31 +48,60 @@ impl Libtiff {
                 client_open: *library.get(b"TIFFClientOpen")?,
                 set_field: *library.get(b"TIFFSetField")?,
                 write_strip: *library.get(b"TIFFWriteEncodedStrip")?,
+                write_raw_strip: *library.get(b"TIFFWriteRawStrip")?,
                 read_strip: *library.get(b"TIFFReadEncodedStrip")?,
                 close: *library.get(b"TIFFClose")?,
                 version: version.split_whitespace().nth(2).unwrap_or("?").into(),
+                tiffcp: place("bin", "tiffcp"),
                 _library: library,
             })
         }
     }
 
+    pub(crate) fn copy(&self, codec: &str, from: &Path, to: &Path) -> Result<()> {
+        program::run(Command::new(&self.tiffcp).args(["-c", codec]).args([from, to])).map(drop)
+    }
+
     /// Writes `plain`, which is whole rows, as an LZW TIFF in place of what `file` held.
     pub(crate) fn encode(&self, plain: &[u8], strip_len: usize, file: &mut Vec<u8>) -> Result<()> {
+        self.write(self.write_strip, plain.chunks(strip_len), (plain.len(), strip_len), file)
+    }
+
+    /// The same for strips that are encoded already.
+    pub(crate) fn wrap(
+        &self,
+        stored: &[Vec<u8>],
+        plain_len: usize,
+        strip_len: usize,
+        file: &mut Vec<u8>,
+    ) -> Result<()> {
+        self.write(
+            self.write_raw_strip,
+            stored.iter().map(Vec::as_slice),
+            (plain_len, strip_len),
+            file,
+        )
+    }
+
+    fn write<'a>(
+        &self,
+        put: Transfer,
+        strips: impl Iterator<Item = &'a [u8]>,
+        (plain_len, strip_len): (usize, usize),
+        file: &mut Vec<u8>,
+    ) -> Result<()> {
         file.clear();
-        let (height, strip_rows) = (plain.len() / ROW, strip_len / ROW);
+        let (height, strip_rows) = (plain_len / ROW, strip_len / ROW);
         let tags =
             [(256, ROW), (257, height), (258, 8), (259, 5), (262, 1), (277, 1), (278, strip_rows)];
         self.with_open(file, c"w", |tiff| {
             // SAFETY: each of these tags takes one integer.
             tags.iter()
                 .all(|&(tag, value)| unsafe { (self.set_field)(tiff, tag, value as c_int) == 1 })
-                && plain.chunks(strip_len).zip(0..).all(|(strip, number)| {
+                && strips.zip(0..).all(|(strip, number)| {
                     let length = strip.len() as isize;
                     // SAFETY: with no predictor and no byte swapping, libtiff only reads the strip.
-                    unsafe {
-                        (self.write_strip)(tiff, number, strip.as_ptr().cast_mut(), length)
-                            == length
-                    }
+                    unsafe { put(tiff, number, strip.as_ptr().cast_mut(), length) == length }
                 })
         })
     }

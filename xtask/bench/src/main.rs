@@ -5,6 +5,7 @@ mod data;
 mod libtiff;
 mod program;
 mod race;
+mod setup;
 mod suites;
 mod table;
 
@@ -14,6 +15,8 @@ use anyhow::{Context, Result};
 use clap::Parser;
 
 use crate::data::{Recipe, Workload};
+use crate::libtiff::Libtiff;
+use crate::setup::Bench;
 use crate::suites::Suite;
 
 /// Measure lzwkit beside its peers, on generated data or on the files given
@@ -28,7 +31,15 @@ struct Args {
     #[arg(long, value_name = "NAME=PREDICTOR:FILE,...")]
     workload: Vec<Recipe>,
 
-    /// The suites to run [default: all but python and scale]
+    /// The same, for files that nothing was tuned on: the codec's suite sums them up apart
+    #[arg(long, value_name = "NAME=PREDICTOR:FILE,...")]
+    held_out: Vec<Recipe>,
+
+    /// Another libtiff, with bin and lib in this folder. The fastest build counts as the peer
+    #[arg(long, value_name = "PREFIX")]
+    libtiff: Vec<PathBuf>,
+
+    /// The suites to run [default: all but python, growth, scale and undo-huge]
     #[arg(long, value_enum, value_delimiter = ',', value_name = "SUITE,...")]
     only: Vec<Suite>,
 
@@ -41,26 +52,17 @@ struct Args {
     chart: Option<PathBuf>,
 }
 
-/// What every suite works with.
-struct Bench {
-    /// The release build of the command.
-    lzwkit: PathBuf,
-    /// An empty folder, removed after the suite.
-    scratch: PathBuf,
-    rounds: usize,
-    workloads: Vec<Workload>,
-    /// The folders that were named.
-    folders: Vec<PathBuf>,
-    chart: Option<PathBuf>,
-}
-
 fn main() -> Result<()> {
     let args = Args::parse();
-    let workloads = match (&args.workload[..], &args.paths[..]) {
+    let mut workloads = match (&args.workload[..], &args.paths[..]) {
         ([], []) => data::generated(),
         ([], paths) => data::of_paths(paths)?,
         (recipes, _) => recipes.iter().map(Recipe::load).collect::<Result<_>>()?,
     };
+    for recipe in &args.held_out {
+        workloads.push(Workload { is_held_out: true, ..recipe.load()? });
+    }
+    let prefixes = [None].into_iter().chain(args.libtiff.iter().map(|it| Some(it.as_path())));
     let lzwkit = format!("lzwkit{}", std::env::consts::EXE_SUFFIX);
     let mut bench = Bench {
         lzwkit: std::env::current_exe()?.with_file_name(lzwkit),
@@ -68,6 +70,7 @@ fn main() -> Result<()> {
         rounds: args.rounds.into(),
         workloads,
         folders: args.paths.iter().filter(|path| path.is_dir()).cloned().collect(),
+        libtiffs: prefixes.map(Libtiff::load).collect::<Result<_>>()?,
         chart: args.chart,
     };
     for &suite in if args.only.is_empty() { Suite::USUAL } else { &args.only } {

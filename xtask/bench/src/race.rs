@@ -11,25 +11,34 @@ pub(crate) fn race<const N: usize>(
     rounds: usize,
     contenders: [Contender<'_>; N],
 ) -> Result<[f64; N]> {
-    race_after(|| Ok(()), rounds, contenders)
+    Ok(race_peer(|| Ok(()), rounds, (&[], |(): &()| Ok(())), contenders)?.1)
 }
 
-/// [`race`], with `prepare` run off the clock before each round.
-pub(crate) fn race_after<const N: usize>(
+/// [`race`] beside a peer that comes in several builds, of which the fastest counts.
+///
+/// `prepare` runs off the clock before each run of the peer, and so before each round.
+pub(crate) fn race_peer<B, const N: usize>(
     prepare: impl Fn() -> Result<()>,
     rounds: usize,
+    (builds, mut peer): (&[B], impl FnMut(&B) -> Result<()>),
     mut contenders: [Contender<'_>; N],
-) -> Result<[f64; N]> {
-    let mut best = [f64::INFINITY; N];
+) -> Result<(f64, [f64; N])> {
+    let (mut peers_best, mut best) = (f64::INFINITY, [f64::INFINITY; N]);
     for _ in 0..rounds {
-        prepare()?;
-        for (contender, best) in contenders.iter_mut().zip(&mut best) {
-            let start = Instant::now();
-            contender()?;
-            *best = best.min(start.elapsed().as_secs_f64());
+        for build in builds {
+            prepare()?;
+            time(&mut || peer(build), &mut peers_best)?;
         }
+        contenders.iter_mut().zip(&mut best).try_for_each(|(it, best)| time(it, best))?;
     }
-    Ok(best)
+    Ok((peers_best, best))
+}
+
+fn time(contender: Contender<'_>, best: &mut f64) -> Result<()> {
+    let start = Instant::now();
+    contender()?;
+    *best = best.min(start.elapsed().as_secs_f64());
+    Ok(())
 }
 
 pub(crate) fn geometric_mean(ratios: &[f64]) -> f64 {

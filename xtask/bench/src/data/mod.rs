@@ -21,6 +21,7 @@ pub(crate) struct Workload {
     pub(crate) pictures: Vec<Picture>,
     /// Data that is not a picture.
     pub(crate) streams: Vec<u8>,
+    pub(crate) is_held_out: bool,
 }
 
 /// A workload as the command line gives it.
@@ -64,7 +65,8 @@ impl Workload {
     }
 
     fn new(name: &str, predictor: u16) -> Self {
-        Self { name: name.into(), predictor, pictures: Vec::new(), streams: Vec::new() }
+        let (pictures, streams) = Default::default();
+        Self { name: name.into(), predictor, pictures, streams, is_held_out: false }
     }
 
     fn len(&self) -> usize {

@@ -7,8 +7,8 @@ use lzwkit_tiff::{DecoderExt, PredictorChoice, Settings, Strips, Tiff};
 use tiff::TiffResult;
 use tiff::decoder::{Decoder, DecodingResult};
 
-use crate::Bench;
 use crate::race::{geometric_mean, race};
+use crate::setup::Bench;
 use crate::table::{self, speed, times};
 
 pub(super) fn run(bench: &Bench) -> Result<()> {

@@ -7,49 +7,33 @@ use lzwkit_codec::{Decoder, Dialect, Encoder};
 use lzwkit_tiff::Tiff;
 use weezl::{BitOrder, LzwStatus};
 
+use crate::chart;
+use crate::data::Workload;
 use crate::libtiff::{Libtiff, ROW};
-use crate::race::{geometric_mean, race};
+use crate::race::{geometric_mean, race, race_peer};
+use crate::setup::Bench;
 use crate::table::{self, speed, times};
-use crate::{Bench, chart};
 
 pub(super) fn run(bench: &Bench) -> Result<()> {
-    let libtiff = Libtiff::load()?;
     let (mut rows, mut bars) = (Vec::new(), Vec::new());
-    for workload in &bench.workloads {
-        let mut plain = workload.bytes();
-        ensure!(plain.len() >= ROW, "{}: too small to measure", workload.name);
-        plain.truncate(plain.len().min(MOST) / ROW * ROW);
-        for kib in [8, 64] {
-            let strips =
-                Strips { plain: &plain, len: kib << 10, libtiff: &libtiff, rounds: bench.rounds };
-            let timings = [strips.decode()?, strips.encode()?];
-            let ratios = timings.map(|[libtiff, weezl, ours]| libtiff.min(weezl) / ours);
-            let name = format!("{}, {kib} KiB", workload.name);
-            let cells = timings.iter().zip(ratios).flat_map(|(seconds, ratio)| {
-                seconds
-                    .map(|seconds| speed(plain.len() as u64, seconds))
-                    .into_iter()
-                    .chain([times(ratio)])
-            });
-            rows.push([name.clone()].into_iter().chain(cells).collect());
-            bars.push((name, ratios));
+    for set in bench.workloads.chunk_by(|one, other| one.is_held_out == other.is_held_out) {
+        let first = bars.len();
+        for workload in set {
+            let mut plain = workload.bytes();
+            ensure!(plain.len() >= ROW, "{}: too small to measure", workload.name);
+            plain.truncate(plain.len().min(MOST) / ROW * ROW);
+            for kib in [8, 64] {
+                let name = format!("{}, {kib} KiB", workload.name);
+                let (cells, ratios) = Strips { plain: &plain, len: kib << 10, bench }.measure()?;
+                rows.push([vec![name.clone()], cells].concat());
+                bars.push((name, ratios));
+            }
         }
-    }
-
-    let lowest = |ratios: &[f64]| ratios.iter().copied().fold(f64::INFINITY, f64::min);
-    for (name, combine) in
-        [("Geometric mean", &geometric_mean as &dyn Fn(&[f64]) -> f64), ("Worst", &lowest)]
-    {
-        let mut row = vec![format!("**{name}**")];
-        for side in 0..2 {
-            let ratios: Vec<f64> = bars.iter().map(|(_, ratios)| ratios[side]).collect();
-            row.extend([String::new(), String::new(), String::new(), times(combine(&ratios))]);
-        }
-        rows.push(row);
+        rows.extend(summary(&bars[first..], if set[0].is_held_out { ", held out" } else { "" }));
     }
     let title = format!(
-        "Codec: MB/s of decoded data, and the ratio to the faster peer (libtiff {})",
-        libtiff.version
+        "Codec: MB/s of decoded data, and the ratio to the faster peer ({})",
+        bench.libtiff_versions()
     );
     let header = [
         "Workload",
@@ -69,28 +53,52 @@ pub(super) fn run(bench: &Bench) -> Result<()> {
     tiny_streams(bench)
 }
 
+fn summary(bars: &[(String, [f64; 2])], suffix: &str) -> [Vec<String>; 2] {
+    let row = |name: &str, combine: fn(&[f64]) -> f64| {
+        let mut row = vec![format!("**{name}{suffix}**")];
+        for side in 0..2 {
+            let ratios: Vec<f64> = bars.iter().map(|(_, ratios)| ratios[side]).collect();
+            row.extend([String::new(), String::new(), String::new(), times(combine(&ratios))]);
+        }
+        row
+    };
+    let lowest = |ratios: &[f64]| ratios.iter().copied().fold(f64::INFINITY, f64::min);
+    [row("Geometric mean", geometric_mean), row("Worst", lowest)]
+}
+
 const MOST: usize = 16 << 20;
 
 struct Strips<'a> {
     plain: &'a [u8],
     len: usize,
-    libtiff: &'a Libtiff,
-    rounds: usize,
+    bench: &'a Bench,
 }
 
 impl Strips<'_> {
+    /// The cells of a row, and the ratios in decoding and in encoding.
+    fn measure(&self) -> Result<(Vec<String>, [f64; 2])> {
+        let timings = [self.decode()?, self.encode()?];
+        let ratios = timings.map(|[libtiff, weezl, ours]| libtiff.min(weezl) / ours);
+        let cells = timings.iter().zip(ratios).flat_map(|(seconds, ratio)| {
+            let speeds = seconds.map(|seconds| speed(self.plain.len() as u64, seconds));
+            speeds.into_iter().chain([times(ratio)])
+        });
+        Ok((cells.collect(), ratios))
+    }
+
     /// The seconds of libtiff, weezl and lzwkit, on the strips that libtiff wrote.
     fn decode(&self) -> Result<[f64; 3]> {
         let mut file = Vec::new();
-        self.libtiff.encode(self.plain, self.len, &mut file)?;
+        self.bench.libtiffs[0].encode(self.plain, self.len, &mut file)?;
         let strips = stored_strips(&file)?;
         let mut outputs = [(); 3].map(|()| vec![0; self.plain.len()]);
         let [by_libtiff, by_weezl, by_us] = &mut outputs;
         let (mut weezl, mut ours) = (weezl_decoder(), Decoder::new(Dialect::TIFF));
-        let seconds = race(
-            self.rounds,
+        let (by_libtiff, [by_weezl, by_us]) = race_peer(
+            || Ok(()),
+            self.bench.rounds,
+            (&self.bench.libtiffs, |it: &Libtiff| it.decode(&mut file, self.len, by_libtiff)),
             [
-                &mut || self.libtiff.decode(&mut file, self.len, by_libtiff),
                 &mut || {
                     strips
                         .iter()
@@ -106,7 +114,7 @@ impl Strips<'_> {
             ],
         )?;
         ensure!(outputs.iter().all(|output| output == self.plain), "the decoders disagree");
-        Ok(seconds)
+        Ok([by_libtiff, by_weezl, by_us])
     }
 
     fn encode(&self) -> Result<[f64; 3]> {
@@ -114,10 +122,11 @@ impl Strips<'_> {
         let (mut file, mut by_us) = (Vec::new(), vec![Vec::new(); strips.len()]);
         let mut by_weezl = vec![vec![0; Encoder::max_encoded_len(self.len)]; strips.len()];
         let (mut weezl, mut ours) = (weezl_encoder(), Encoder::new(Dialect::TIFF));
-        let seconds = race(
-            self.rounds,
+        let (peer, [second, own]) = race_peer(
+            || Ok(()),
+            self.bench.rounds,
+            (&self.bench.libtiffs, |it: &Libtiff| it.encode(self.plain, self.len, &mut file)),
             [
-                &mut || self.libtiff.encode(self.plain, self.len, &mut file),
                 &mut || {
                     strips
                         .iter()
@@ -127,17 +136,33 @@ impl Strips<'_> {
                 &mut || Ok(ours.encode_many(&strips, &mut by_us)?),
             ],
         )?;
+        self.require_libtiff_reads(&by_us)?;
         for output in [stored_strips(&file)?, by_weezl, by_us] {
             require_decodes_to(&output, &strips)?;
         }
-        Ok(seconds)
+        Ok([peer, second, own])
+    }
+
+    fn require_libtiff_reads(&self, stored: &[Vec<u8>]) -> Result<()> {
+        for libtiff in &self.bench.libtiffs {
+            let (mut file, mut plain) = (Vec::new(), vec![0; self.plain.len()]);
+            libtiff.wrap(stored, plain.len(), self.len, &mut file)?;
+            libtiff.decode(&mut file, self.len, &mut plain)?;
+            ensure!(plain == self.plain, "libtiff {} misreads our strips", libtiff.version);
+        }
+        Ok(())
     }
 }
 
 /// What a short PDF stream costs, where a coder is made for it and where one is reused.
 fn tiny_streams(bench: &Bench) -> Result<()> {
     const LEN: usize = 200;
-    let bytes = bench.workloads[bench.workloads.len() - 1].bytes();
+    let bytes = bench
+        .workloads
+        .iter()
+        .max_by_key(|it| it.streams.len())
+        .map(Workload::bytes)
+        .unwrap_or_default();
     let streams: Vec<&[u8]> = bytes.chunks_exact(LEN).take(2000).collect();
     let mut rows = Vec::new();
     for (name, uses) in [("a new coder each", 1), ("one coder for all", streams.len())] {

@@ -7,9 +7,10 @@ use std::process::Command;
 use anyhow::{Result, ensure};
 
 use crate::data::Workload;
+use crate::program;
 use crate::race::{geometric_mean, race};
+use crate::setup::Bench;
 use crate::table::{self, speed, times};
-use crate::{Bench, program};
 
 /// Long enough that starting a program takes no part. A table is too small to notice the repeats.
 const LENGTH: usize = 16_000_000;

@@ -8,9 +8,11 @@ use anyhow::{Result, ensure};
 use lzwkit_tiff::Tiff;
 
 use crate::data::{Workload, documents};
-use crate::race::{geometric_mean, race_after};
+use crate::libtiff::Libtiff;
+use crate::program;
+use crate::race::{geometric_mean, race_peer};
+use crate::setup::Bench;
 use crate::table::{self, speed, times};
-use crate::{Bench, program};
 
 pub(super) fn run(bench: &Bench) -> Result<()> {
     let mut rows = Vec::new();
@@ -36,7 +38,10 @@ pub(super) fn run(bench: &Bench) -> Result<()> {
         "ZSTD",
     ];
     table::print(
-        "Files: speed and size on one thread against tiffcp, and two threads against one",
+        &format!(
+            "Files: one thread against tiffcp ({}), and two against one",
+            bench.libtiff_versions()
+        ),
         &header,
         &rows,
     );
@@ -70,13 +75,16 @@ pub(super) fn archive(bench: &Bench) -> Result<Vec<PathBuf>> {
     Ok(files)
 }
 
-pub(super) fn tiffcp(codec: &str, from: &Path, to: &Path) -> Result<()> {
-    program::run(Command::new("tiffcp").args(["-c", codec]).args([from, to])).map(drop)
-}
-
+/// `tiffcp` heeds no reader but itself, and so neither do we.
 pub(super) fn recompress(bench: &Bench, from: &Path, to: &Path, flags: &[&str]) -> Result<()> {
     program::run(
-        Command::new(&bench.lzwkit).arg("recompress").arg(from).arg("-o").arg(to).args(flags),
+        Command::new(&bench.lzwkit)
+            .arg("recompress")
+            .arg(from)
+            .arg("-o")
+            .arg(to)
+            .args(["--readers", "libtiff"])
+            .args(flags),
     )
     .map(drop)
 }
@@ -87,51 +95,93 @@ fn large_file(bench: &Bench, workload: &Workload) -> Result<(Vec<String>, [f64; 
     let path = |name: &str| bench.scratch.join(name);
     fs::write(path("plain.tif"), workload.pictures[0].repeated_to(LARGE).to_tiff())?;
     let theirs = |codec: &str| format!("{codec}:{}", workload.predictor);
-    tiffcp(&theirs("lzw"), &path("plain.tif"), &path("lzw.tif"))?;
+    bench.libtiffs[0].copy(&theirs("lzw"), &path("plain.tif"), &path("lzw.tif"))?;
     let pixels = pixel_hash(&path("plain.tif"))?;
 
-    // The seconds of tiffcp, of ours on one thread and on two; and our size against theirs.
-    let compare = |rounds: usize, input: &str, their_codec: &str, codec: &str| {
-        let (from, outputs) =
-            (path(input), [path("theirs.tif"), path("one").join(input), path("two").join(input)]);
-        let ours = |folder, jobs| {
-            recompress(bench, &from, &path(folder), &["--force", "--codec", codec, "-j", jobs])
-        };
-        // Freeing an earlier result's blocks is no part of the work.
-        let remove_outputs = || {
-            outputs.iter().for_each(|output| drop(fs::remove_file(output)));
-            Ok(())
-        };
-        let best = race_after(
-            remove_outputs,
-            rounds,
-            [
-                &mut || tiffcp(their_codec, &from, &outputs[0]),
-                &mut || ours("one", "1"),
-                &mut || ours("two", "2"),
-            ],
-        )?;
-        for output in &outputs {
-            ensure!(pixel_hash(output)? == pixels, "{} has other pixels", output.display());
-        }
-        Ok((
-            best,
-            fs::metadata(&outputs[1])?.len() as f64 / fs::metadata(&outputs[0])?.len() as f64,
-        ))
-    };
+    let conversion =
+        |input, their_codec, codec| Conversion { bench, input, their_codec, codec, pixels };
+    let to_lzw = conversion("plain.tif", theirs("lzw"), "lzw");
     let runs = [
-        compare(bench.rounds, "plain.tif", &theirs("lzw"), "lzw")?,
-        compare(bench.rounds, "lzw.tif", "none", "none")?,
-        compare(bench.rounds.div_ceil(4), "lzw.tif", &theirs("zip"), "deflate")?,
-        compare(bench.rounds.div_ceil(4), "lzw.tif", &theirs("zstd"), "zstd")?,
+        to_lzw.race(bench.rounds)?,
+        conversion("lzw.tif", "none".into(), "none").race(bench.rounds)?,
+        conversion("lzw.tif", theirs("zip"), "deflate").race(bench.rounds.div_ceil(4))?,
+        conversion("lzw.tif", theirs("zstd"), "zstd").race(bench.rounds.div_ceil(4))?,
     ];
-    let [to, from, deflate, zstd] = runs.map(|([theirs, ours, _], _)| theirs / ours);
-    let ratios = [to, from, deflate, zstd, runs[0].0[1] / runs[0].0[2]];
+    let [to, from, deflate, zstd] = runs.map(|run| run.theirs / run.ours);
+    let ratios = [to, from, deflate, zstd, to_lzw.gain_of_two_threads()?];
     let mut row = vec![workload.name.clone()];
     row.extend(ratios.map(times));
-    row.extend([0, 1].map(|run| speed(LARGE as u64, runs[run].0[1])));
-    row.extend([0, 2, 3].map(|run| format!("{:.3}", runs[run].1)));
+    row.extend([0, 1].map(|run| speed(LARGE as u64, runs[run].ours)));
+    row.extend([0, 2, 3].map(|run| format!("{:.3}", runs[run].size)));
     Ok((row, ratios))
+}
+
+struct Conversion<'a> {
+    bench: &'a Bench,
+    input: &'a str,
+    their_codec: String,
+    codec: &'a str,
+    pixels: Option<[u8; 32]>,
+}
+
+/// Seconds, and our size over the smallest of theirs.
+#[derive(Clone, Copy)]
+struct Run {
+    theirs: f64,
+    ours: f64,
+    size: f64,
+}
+
+impl Conversion<'_> {
+    fn race(&self, rounds: usize) -> Result<Run> {
+        let [from, by_them] = [self.input, "theirs.tif"].map(|name| self.bench.scratch.join(name));
+        let mut smallest = u64::MAX;
+        let tiffcp = |libtiff: &Libtiff| {
+            libtiff.copy(&self.their_codec, &from, &by_them)?;
+            smallest = smallest.min(fs::metadata(&by_them)?.len());
+            Ok(())
+        };
+        let by_us = self.output("1");
+        let (theirs, [ours]) = race_peer(
+            || remove(&[&by_them, &by_us]),
+            rounds,
+            (&self.bench.libtiffs, tiffcp),
+            [&mut || self.convert("1")],
+        )?;
+        self.require_pixels(&by_them)?;
+        self.require_pixels(&by_us)?;
+        Ok(Run { theirs, ours, size: fs::metadata(by_us)?.len() as f64 / smallest as f64 })
+    }
+
+    fn gain_of_two_threads(&self) -> Result<f64> {
+        let (one, [two]) = race_peer(
+            || remove(&[&self.output("1"), &self.output("2")]),
+            self.bench.rounds,
+            (&["1"], |jobs: &&str| self.convert(jobs)),
+            [&mut || self.convert("2")],
+        )?;
+        self.require_pixels(&self.output("2"))?;
+        Ok(one / two)
+    }
+
+    fn convert(&self, jobs: &str) -> Result<()> {
+        let [from, folder] = [self.input, jobs].map(|name| self.bench.scratch.join(name));
+        recompress(self.bench, &from, &folder, &["--force", "--codec", self.codec, "-j", jobs])
+    }
+
+    fn output(&self, jobs: &str) -> PathBuf {
+        self.bench.scratch.join(jobs).join(self.input)
+    }
+
+    fn require_pixels(&self, output: &Path) -> Result<()> {
+        ensure!(pixel_hash(output)? == self.pixels, "{} has other pixels", output.display());
+        Ok(())
+    }
+}
+
+/// Freeing an earlier result's blocks is no part of the work.
+pub(super) fn remove(outputs: &[&Path]) -> Result<()> {
+    Ok(outputs.iter().filter(|path| path.exists()).try_for_each(fs::remove_file)?)
 }
 
 fn many_files(bench: &Bench) -> Result<()> {
@@ -141,9 +191,12 @@ fn many_files(bench: &Bench) -> Result<()> {
     for (number, file) in archive(bench)?.iter().enumerate() {
         let name = format!("{number}.tif");
         let copy = plain.join(&name);
-        let is_usable = tiffcp("none", file, &copy)
-            .and_then(|()| tiffcp("lzw", &copy, &theirs.with_extension("tif")));
-        if is_usable.is_ok() && pixel_hash(&copy).is_ok() {
+        let converts =
+            |libtiff: &Libtiff| libtiff.copy("lzw", &copy, &theirs.with_extension("tif")).is_ok();
+        if bench.libtiffs[0].copy("none", file, &copy).is_ok()
+            && bench.libtiffs.iter().all(converts)
+            && pixel_hash(&copy).is_ok()
+        {
             names.push(name);
         } else if copy.exists() {
             fs::remove_file(copy)?;
@@ -156,20 +209,22 @@ fn many_files(bench: &Bench) -> Result<()> {
         [&theirs, &ours].into_iter().for_each(|folder| drop(fs::remove_dir_all(folder)));
         Ok(fs::create_dir(&theirs)?)
     };
-    let mut xargs = Command::new("xargs");
-    xargs
-        .args(["-P2", "-I{}", "tiffcp", "-c", "lzw", "plain/{}", "theirs/{}"])
-        .current_dir(&bench.scratch);
-    let mut by_tiffcp = || program::run(xargs.stdin(File::open(&list)?)).map(drop);
+    let by_tiffcp = |libtiff: &Libtiff| {
+        let mut xargs = Command::new("xargs");
+        xargs.args(["-P2", "-I{}"]).arg(&libtiff.tiffcp).args([
+            "-c",
+            "lzw",
+            "plain/{}",
+            "theirs/{}",
+        ]);
+        program::run(xargs.current_dir(&bench.scratch).stdin(File::open(&list)?)).map(drop)
+    };
     let mut by_us = || recompress(bench, &plain, &ours, &["-j", "2"]);
-    let best = race_after(empty_outputs, bench.rounds, [&mut by_tiffcp, &mut by_us])?;
+    let (peer, [own]) =
+        race_peer(empty_outputs, bench.rounds, (&bench.libtiffs, by_tiffcp), [&mut by_us])?;
     program::run(Command::new(&bench.lzwkit).arg("compare").args([&plain, &ours]))?;
-    let row = vec![
-        names.len().to_string(),
-        format!("{:.2}", best[0]),
-        format!("{:.2}", best[1]),
-        times(best[0] / best[1]),
-    ];
+    let row =
+        vec![names.len().to_string(), format!("{peer:.2}"), format!("{own:.2}"), times(peer / own)];
     let header = ["Uncompressed files", "xargs -P2 tiffcp -c lzw", "lzwkit -j 2", "Ratio"];
     table::print("An archive on two threads: seconds", &header, &[row]);
     Ok(())

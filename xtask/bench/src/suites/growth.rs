@@ -7,7 +7,8 @@ use anyhow::{Result, ensure};
 use serde_json::Value;
 
 use crate::race::race;
-use crate::{Bench, program, table};
+use crate::setup::Bench;
+use crate::{program, table};
 
 pub(super) fn run(bench: &Bench) -> Result<()> {
     let mut rows = Vec::new();

@@ -11,7 +11,7 @@ mod scale;
 mod size;
 mod undo;
 
-use crate::Bench;
+use crate::setup::Bench;
 
 #[derive(Clone, Copy, Debug, clap::ValueEnum)]
 pub(crate) enum Suite {

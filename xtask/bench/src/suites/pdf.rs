@@ -9,9 +9,10 @@ use lopdf::{Dictionary, Document, Object, Stream, dictionary};
 use lzwkit_codec::{Dialect, Encoder};
 
 use crate::data::{Picture, documents};
+use crate::program;
 use crate::race::race;
+use crate::setup::Bench;
 use crate::table::{self, speed, times};
-use crate::{Bench, program};
 
 /// The LZW bytes in the large document.
 const LARGE: usize = 100_000_000;

@@ -7,9 +7,10 @@ use std::process::Command;
 
 use anyhow::{Context, Result};
 
+use crate::program;
 use crate::race::geometric_mean;
+use crate::setup::Bench;
 use crate::table::{self, times};
-use crate::{Bench, program};
 
 /// The name of each ratio in the script's output, and its column.
 const RATIOS: [(&str, &str); 8] = [

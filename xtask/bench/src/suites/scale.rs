@@ -10,7 +10,8 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result, ensure};
 use serde_json::Value;
 
-use crate::{Bench, table};
+use crate::setup::Bench;
+use crate::table;
 
 pub(super) fn run(bench: &Bench) -> Result<()> {
     many_files(bench)?;

@@ -7,9 +7,10 @@ use std::process::Command;
 use anyhow::Result;
 use lzwkit_tiff::{Image, Tiff};
 
-use super::files::{archive, recompress, tiffcp};
+use super::files::{archive, recompress};
 use crate::race::race;
-use crate::{Bench, program, table};
+use crate::setup::Bench;
+use crate::{program, table};
 
 pub(super) fn run(bench: &Bench) -> Result<()> {
     let [input, theirs] = ["input", "theirs"].map(|name| bench.scratch.join(name));
@@ -19,7 +20,8 @@ pub(super) fn run(bench: &Bench) -> Result<()> {
         let name = format!("{number}.tif");
         let copy = theirs.join(&name);
         let Some(length) = decoded_len(file) else { continue };
-        if tiffcp("lzw:2", file, &copy).or_else(|_| tiffcp("lzw:1", file, &copy)).is_ok() {
+        let tiffcp = |codec| bench.libtiffs[0].copy(codec, file, &copy);
+        if tiffcp("lzw:2").or_else(|_| tiffcp("lzw:1")).is_ok() {
             fs::copy(file, input.join(name))?;
             decoded += length;
         } else if copy.exists() {

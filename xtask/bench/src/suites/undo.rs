@@ -8,12 +8,14 @@ use std::process::Command;
 use anyhow::{Result, ensure};
 use lzwkit_tiff::{Settings, Tiff};
 
-use super::files::{LARGE, archive, pictured, recompress, tiffcp};
+use super::files::{LARGE, archive, pictured, recompress, remove};
 use super::scale::{Cost, Grey};
 use crate::data::Workload;
-use crate::race::{geometric_mean, race_after};
+use crate::libtiff::Libtiff;
+use crate::program;
+use crate::race::{geometric_mean, race_peer};
+use crate::setup::Bench;
 use crate::table::{self, speed, times};
-use crate::{Bench, program};
 
 pub(super) fn run(bench: &Bench) -> Result<()> {
     let (mut rows, mut ratios) = (Vec::new(), [const { Vec::new() }; 2]);
@@ -64,28 +66,23 @@ fn race_both_ways(bench: &Bench, workload: &Workload) -> Result<[f64; 4]> {
     fs::write(&plain, picture.to_tiff())?;
     // libtiff has no predictor for samples of less than a byte.
     let their_codec = if picture.bits < 8 { "lzw" } else { "lzw:2" };
-    let remove_outputs = || {
-        [&their_lzw, &smaller, &their_plain, &restored]
-            .map(fs::remove_file)
-            .into_iter()
-            .for_each(drop);
-        Ok(())
-    };
     let mut restore = Command::new(&bench.lzwkit);
     restore.args(["restore", "out/plain.tif", "-o", "back", "-j", "1"]).current_dir(&bench.scratch);
     let flags = ["--reversible", "--force", "-j", "1"];
-    let best = race_after(
-        remove_outputs,
+    let (to_lzw, [reversible]) = race_peer(
+        || remove(&[&their_lzw, &smaller]),
         bench.rounds,
-        [
-            &mut || tiffcp(their_codec, &plain, &their_lzw),
-            &mut || recompress(bench, &plain, &bench.scratch.join("out"), &flags),
-            &mut || tiffcp("none", &smaller, &their_plain),
-            &mut || program::run(&mut restore).map(drop),
-        ],
+        (&bench.libtiffs, |it: &Libtiff| it.copy(their_codec, &plain, &their_lzw)),
+        [&mut || recompress(bench, &plain, &bench.scratch.join("out"), &flags)],
+    )?;
+    let (to_plain, [back]) = race_peer(
+        || remove(&[&their_plain, &restored]),
+        bench.rounds,
+        (&bench.libtiffs, |it: &Libtiff| it.copy("none", &smaller, &their_plain)),
+        [&mut || program::run(&mut restore).map(drop)],
     )?;
     require_same(&plain, &restored)?;
-    Ok(best)
+    Ok([to_lzw, reversible, to_plain, back])
 }
 
 fn record_sizes(bench: &Bench) -> Result<()> {
