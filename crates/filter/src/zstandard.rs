@@ -4,7 +4,8 @@ use std::io::{self, BufRead, Cursor, Write};
 use lzwkit_io::pour;
 use zstd::bulk::{Compressor, Decompressor};
 use zstd::zstd_safe::{
-    CParameter, DCtx, InBuffer, OutBuffer, ResetDirective, Strategy, compress_bound, get_error_name,
+    CParameter, DCtx, InBuffer, OutBuffer, ResetDirective, Strategy, compress_bound,
+    find_frame_compressed_size, get_error_name,
 };
 
 use crate::filter::decode_chunk_as_stream;
@@ -104,11 +105,16 @@ impl Filter for Zstd {
     }
 
     fn decode_chunk(&self, stored: &[u8], plain: &mut [u8]) -> Result<Oddities, Error> {
-        match DECOMPRESSOR.with_borrow_mut(|context| context.decompress_to_buffer(stored, plain)) {
-            Ok(length) if length == plain.len() => Ok(Oddities::default()),
-            // The stream decoder tolerates more, and says what is wrong.
-            _ => decode_chunk_as_stream(self, stored, plain),
+        // The library would pass over a skippable frame of private data without a word.
+        let is_whole = find_frame_compressed_size(stored) == Ok(stored.len())
+            && DECOMPRESSOR
+                .with_borrow_mut(|context| context.decompress_to_buffer(stored, plain))
+                .is_ok_and(|length| length == plain.len());
+        if is_whole {
+            return Ok(Oddities::default());
         }
+        // The stream decoder tolerates more, and says what is wrong.
+        decode_chunk_as_stream(self, stored, plain)
     }
 
     fn encode_chunks(&self, plain: &[&[u8]], stored: &mut [Vec<u8>]) -> Result<(), Error> {

@@ -55,6 +55,18 @@ fn surplus_is_an_oddity_and_shortfall_an_error() {
 }
 
 #[test]
+fn bytes_after_the_end_are_an_oddity() {
+    const SKIPPABLE_ZSTD_FRAME: &[u8] = b"\x50\x2A\x4D\x18\x06\0\0\0serial";
+    for filter in filters() {
+        for junk in [b"serial", SKIPPABLE_ZSTD_FRAME] {
+            let stored = [&encoded(&*filter, b"0123456789"), junk].concat();
+            let oddities = filter.decode_chunk(&stored, &mut [0; 10]).unwrap();
+            assert!(oddities.contains(Oddity::JunkAfterEnd), "{}", filter.name());
+        }
+    }
+}
+
+#[test]
 fn the_limit_is_exact() {
     for filter in filters() {
         let stored = encoded(&*filter, &[7; 1000]);

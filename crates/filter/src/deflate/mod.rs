@@ -124,16 +124,18 @@ mod whole {
     use std::collections::BTreeMap;
     use std::io;
 
-    use libdeflater::{CompressionLvl, Compressor, Decompressor};
+    use libdeflater::{CompressionLvl, Compressor, Decompressor, adler32};
 
     thread_local! {
         static COMPRESSORS: RefCell<BTreeMap<u8, Compressor>> = RefCell::default();
         static DECOMPRESSOR: RefCell<Decompressor> = RefCell::default();
     }
 
+    /// Whether `stored` was one stream that fills `plain`.
     pub(super) fn inflate(stored: &[u8], plain: &mut [u8]) -> bool {
-        DECOMPRESSOR.with_borrow_mut(|inflater| inflater.zlib_decompress(stored, plain))
-            == Ok(plain.len())
+        let length = DECOMPRESSOR.with_borrow_mut(|it| it.zlib_decompress(stored, plain));
+        // libdeflate says nothing of bytes after the stream, which ends with its checksum.
+        length == Ok(plain.len()) && stored.ends_with(&adler32(plain).to_be_bytes())
     }
 
     pub(super) fn deflate(level: u8, plain: &[u8], stored: &mut Vec<u8>) -> io::Result<()> {

@@ -21,7 +21,7 @@ pub(super) fn on_chunks(
     if oddities.contains(Oddity::SurplusData) {
         notes.push("dropped surplus pixels, which lie outside the image".into());
     }
-    if oddities.contains(Oddity::JunkAfterEnd) {
+    if oddities.contains(Oddity::JunkAfterEnd) || oddities.contains(Oddity::SurplusData) {
         let images = plan.tiff.images.iter().enumerate();
         let recoded = images.filter(|(index, _)| plan.geometry(*index).is_some()).map(|it| it.1);
         if let length @ 1.. = tails::dropped_len(plan.tiff, account, recoded)? {
