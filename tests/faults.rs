@@ -61,20 +61,25 @@ fn with_faults() -> Scratch {
 fn each_file_has_the_right_result() {
     let scratch = with_faults();
     for codec in ["lzw", "deflate", "none"] {
-        let command = format!("recompress in -o {codec} --codec {codec} --force --cross-check --json");
+        let command =
+            format!("recompress in -o {codec} --codec {codec} --force --cross-check --json");
         let files = scratch.run(&command, 0).files();
         for (name, right) in FAULTS {
             let file = record(&files, name);
-            let [old, new] = ["in", codec].map(|folder| scratch.read(&format!("{folder}/{name}.tif")));
+            let [old, new] =
+                ["in", codec].map(|folder| scratch.read(&format!("{folder}/{name}.tif")));
             let is_right = match right {
                 LeftAlone(status, reason) => {
                     let is_told = file["reason"].as_str().unwrap().contains(reason);
                     file["status"] == status && is_told && old == new
                 }
-                Holds(start, end) => file["status"] == "rewritten" && old[start..end] == new[start..end],
+                Holds(start, end) => {
+                    file["status"] == "rewritten" && old[start..end] == new[start..end]
+                }
                 Rewritten(expected) => {
                     let notes = file["notes"].as_array().unwrap().iter().flat_map(Value::as_str);
-                    let notes: Vec<_> = notes.filter(|note| !note.starts_with("cross-check")).collect();
+                    let notes: Vec<_> =
+                        notes.filter(|note| !note.starts_with("cross-check")).collect();
                     file["status"] == "rewritten"
                         && notes.len() == expected.len()
                         && notes.iter().zip(expected).all(|(note, start)| note.starts_with(start))
@@ -82,7 +87,10 @@ fn each_file_has_the_right_result() {
             };
             assert!(is_right, "in {codec}: {file}");
         }
-        assert!(scratch.run(&format!("compare in {codec} --json"), 0).summary()["dropped_bytes"].is_null());
+        assert!(
+            scratch.run(&format!("compare in {codec} --json"), 0).summary()["dropped_bytes"]
+                .is_null()
+        );
     }
 }
 
@@ -91,7 +99,8 @@ fn the_ordinary_files_shrink_by_a_third_unforced() {
     let files = with_faults().run("recompress in --dry-run --json", 0).files();
     for (name, right) in FAULTS {
         if matches!(right, Rewritten(_)) || name == "dead-first-directory" {
-            let [old, new] = ["bytes_in", "bytes_out"].map(|key| record(&files, name)[key].as_u64().unwrap());
+            let [old, new] =
+                ["bytes_in", "bytes_out"].map(|key| record(&files, name)[key].as_u64().unwrap());
             assert!(3 * new < 2 * old, "{name}: {old} -> {new}");
         }
     }
@@ -103,7 +112,8 @@ fn unused_data_is_forecast_dropped_and_counted_but_what_is_pointed_to_stays() {
     let (scratch, name) = (with_faults(), "trailer-after-thumbnail-directory");
     let forecast = scratch.run("recompress in --dry-run --json", 0);
     let dropping = scratch.run("recompress in -o out --drop-unused --json", 0);
-    let (kept, dropped) = (record(&forecast.files(), name).clone(), record(&dropping.files(), name).clone());
+    let (kept, dropped) =
+        (record(&forecast.files(), name).clone(), record(&dropping.files(), name).clone());
     let saving = kept["bytes_out"].as_u64().unwrap() - dropped["bytes_out"].as_u64().unwrap();
     assert_eq!([&kept["drop_unused_saves"], &forecast.summary()["drop_unused_saves"]], [saving; 2]);
     assert_eq!([&dropped["dropped_bytes"], &dropping.summary()["dropped_bytes"]], [TRAILER; 2]);

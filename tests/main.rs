@@ -3,6 +3,7 @@
 mod cases;
 mod compare;
 mod family;
+mod faults;
 #[cfg(unix)]
 mod folder;
 mod help;

@@ -27,21 +27,31 @@ pub(crate) fn corpus(name: &str) -> PathBuf {
 
 /// An uncompressed grey TIFF in one strip, 256 pixels wide. `seed` varies its pixels.
 pub(crate) fn grey_tiff(rows: u32, seed: u32) -> Vec<u8> {
+    let pixels = (0..256 * rows).map(|at| (at % 256 / 4 + at / 1024 + seed) as u8);
+    one_strip_tiff(rows, &[(258, 8), (262, 1)], pixels.collect())
+}
+
+/// The same in 16-bit RGB, with ramps that only a predictor can compress.
+pub(crate) fn deep_colour_tiff(rows: u32) -> Vec<u8> {
+    let pixels = (0..3 * 256 * rows).flat_map(|at| (at as u16).to_le_bytes());
+    one_strip_tiff(rows, &[(258, 16), (262, 2), (277, 3)], pixels.collect())
+}
+
+fn one_strip_tiff(rows: u32, short_tags: &[(u16, u32)], pixels: Vec<u8>) -> Vec<u8> {
     const SHORT: u16 = 3;
     const LONG: u16 = 4;
-    let size = 256 * rows;
-    let entries = [
+    let size = pixels.len() as u32;
+    let mut entries = vec![
         (256_u16, LONG, 256),
         (257, LONG, rows),
-        (258, SHORT, 8),
         (259, SHORT, 1),
-        (262, SHORT, 1),
         (273, LONG, 8),
         (278, LONG, rows),
         (279, LONG, size),
     ];
-    let mut file = [b"II*\0".as_slice(), &(8 + size).to_le_bytes()].concat();
-    file.extend((0..size).map(|at| (at % 256 / 4 + at / 1024 + seed) as u8));
+    entries.extend(short_tags.iter().map(|&(tag, value)| (tag, SHORT, value)));
+    entries.sort_unstable();
+    let mut file = [b"II*\0".as_slice(), &(8 + size).to_le_bytes(), &pixels].concat();
     file.extend((entries.len() as u16).to_le_bytes());
     for (tag, kind, value) in entries {
         file.extend([tag, kind].map(u16::to_le_bytes).as_flattened());

@@ -4,13 +4,13 @@ use lzwkit_jobs::Choice;
 use lzwkit_jobs::recompress::{Reader, ReaderGroup};
 use serde_json::json;
 
-use crate::scratch::{Scratch, grey_tiff};
+use crate::scratch::{Scratch, deep_colour_tiff, grey_tiff};
 
 /// Any compression spoils the first for ImageJ, and predictor 2 the second for it and the JDK.
 fn scans() -> Scratch {
     let scratch = Scratch::new();
     scratch.add("in/bilevel.tif", "tiff/scan-bilevel.tif");
-    scratch.add("in/deep.tif", "tiff/photo-16-bit-big-endian.tif");
+    scratch.write("in/deep.tif", deep_colour_tiff(32));
     scratch.write("in/grey.tif", grey_tiff(64, 0));
     scratch
 }
