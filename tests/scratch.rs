@@ -28,16 +28,16 @@ pub(crate) fn corpus(name: &str) -> PathBuf {
 /// An uncompressed grey TIFF in one strip, 256 pixels wide. `seed` varies its pixels.
 pub(crate) fn grey_tiff(rows: u32, seed: u32) -> Vec<u8> {
     let pixels = (0..256 * rows).map(|at| (at % 256 / 4 + at / 1024 + seed) as u8);
-    one_strip_tiff(rows, &[(258, 8), (262, 1)], pixels.collect())
+    one_strip_tiff(rows, &[(258, 8), (262, 1)], &pixels.collect::<Vec<_>>())
 }
 
 /// The same in 16-bit RGB, with ramps that only a predictor can compress.
 pub(crate) fn deep_colour_tiff(rows: u32) -> Vec<u8> {
     let pixels = (0..3 * 256 * rows).flat_map(|at| (at as u16).to_le_bytes());
-    one_strip_tiff(rows, &[(258, 16), (262, 2), (277, 3)], pixels.collect())
+    one_strip_tiff(rows, &[(258, 16), (262, 2), (277, 3)], &pixels.collect::<Vec<_>>())
 }
 
-fn one_strip_tiff(rows: u32, short_tags: &[(u16, u32)], pixels: Vec<u8>) -> Vec<u8> {
+fn one_strip_tiff(rows: u32, short_tags: &[(u16, u32)], pixels: &[u8]) -> Vec<u8> {
     const SHORT: u16 = 3;
     const LONG: u16 = 4;
     let size = pixels.len() as u32;
@@ -51,7 +51,7 @@ fn one_strip_tiff(rows: u32, short_tags: &[(u16, u32)], pixels: Vec<u8>) -> Vec<
     ];
     entries.extend(short_tags.iter().map(|&(tag, value)| (tag, SHORT, value)));
     entries.sort_unstable();
-    let mut file = [b"II*\0".as_slice(), &(8 + size).to_le_bytes(), &pixels].concat();
+    let mut file = [b"II*\0".as_slice(), &(8 + size).to_le_bytes(), pixels].concat();
     file.extend((entries.len() as u16).to_le_bytes());
     for (tag, kind, value) in entries {
         file.extend([tag, kind].map(u16::to_le_bytes).as_flattened());

@@ -6,9 +6,9 @@ use lzwkit_filter::OddityLog;
 use tiff::decoder::{Decoder, Limits};
 use weezl::{BitOrder, LzwStatus};
 
+use crate::compression;
 use crate::image::{Decoding, Rows};
 use crate::rows::RowReader;
-use crate::structure::compression;
 use crate::{ByteOrder, Error, Image, Tiff};
 
 /// How far [`Tiff::cross_check`] could go.

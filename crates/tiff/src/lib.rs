@@ -33,8 +33,10 @@
 #![forbid(unsafe_code)]
 
 mod account;
+mod audience;
 mod check;
 mod compare;
+mod compression;
 mod cross_check;
 mod decoder_ext;
 mod digest;

@@ -3,7 +3,7 @@ use std::sync::Arc;
 
 use lzwkit_filter::{Deflate, Filter, Lzw, RunLength, Uncompressed};
 
-use crate::structure::compression;
+use crate::compression;
 use crate::{Effort, Error};
 
 /// How a [`Tiff`](crate::Tiff) is read.

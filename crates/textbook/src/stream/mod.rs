@@ -23,13 +23,15 @@ mod compress;
 mod error;
 mod format;
 mod framed;
+mod output;
 mod reader;
 mod writer;
 
 pub use error::Error;
 pub use format::{Format, Kind};
 pub use lzwkit_codec::trace::Meaning;
-pub use reader::{Code, Reader};
+pub use output::Code;
+pub use reader::Reader;
 pub use writer::Writer;
 
 /// The code that empties the table, in every kind of stream.

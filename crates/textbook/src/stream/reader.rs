@@ -1,9 +1,9 @@
 use std::fmt;
 use std::io::{self, BufRead, Read};
-use std::ops::Range;
 
 use super::bits::BitReader;
-use super::{BLOCK, Error, Format, Kind, Meaning, compress, framed};
+use super::output::{Code, Output};
+use super::{BLOCK, Error, Format, Kind, compress, framed};
 
 /// Decodes a stream as it is read. The stream must be all that its source holds.
 ///
@@ -17,33 +17,9 @@ pub struct Reader<R> {
     failure: Option<io::Error>,
 }
 
-/// One code of a stream.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Code {
-    /// Its number.
-    pub value: u32,
-    /// Where it starts, in bits from the start of the header.
-    pub bit_position: u64,
-    /// Its width in bits.
-    pub width: u8,
-    /// What kind of code it is.
-    pub meaning: Meaning,
-    /// The table entries that it completes.
-    pub completes: Range<u32>,
-}
-
 enum Decoder {
     Compress(compress::Decoder),
     Framed(framed::Decoder),
-}
-
-/// Decoded bytes that wait to be consumed.
-#[derive(Default)]
-pub(super) struct Output {
-    buffer: Vec<u8>,
-    ready: Range<usize>,
-    before_buffer: u64,
 }
 
 impl<R: Read> Reader<R> {
@@ -126,40 +102,5 @@ impl<R: Read> Read for Reader<R> {
 impl<R> fmt::Debug for Reader<R> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Reader").field("format", &self.format).finish_non_exhaustive()
-    }
-}
-
-impl Output {
-    /// The length of everything decoded so far.
-    pub(super) fn written(&self) -> u64 {
-        self.before_buffer + self.ready.end as u64
-    }
-
-    /// Space for the next `length` bytes, which count only after [`Self::advance`].
-    #[inline]
-    pub(super) fn room(&mut self, length: usize) -> &mut [u8] {
-        let room = self.ready.end..self.ready.end + length;
-        if self.buffer.len() < room.end {
-            self.buffer.resize(room.end, 0);
-        }
-        &mut self.buffer[room]
-    }
-
-    #[inline]
-    pub(super) fn advance(&mut self, length: usize) {
-        self.ready.end += length;
-    }
-
-    /// Adds `string`, and returns the copy.
-    pub(super) fn append(&mut self, string: &[u8]) -> &[u8] {
-        self.room(string.len()).copy_from_slice(string);
-        self.advance(string.len());
-        &self.buffer[self.ready.end - string.len()..self.ready.end]
-    }
-
-    fn recycle(&mut self) {
-        if self.ready.is_empty() {
-            (self.before_buffer, self.ready) = (self.written(), 0..0);
-        }
     }
 }

@@ -8,8 +8,8 @@ use tiff::TiffResult;
 use tiff::decoder::{BufferLayoutPreference, Decoder, Limits};
 use tiff::tags::{self, SampleFormat, Tag, Type};
 
+use crate::compression;
 use crate::image::{FLOATING_POINT, HORIZONTAL, NO_PREDICTOR};
-use crate::structure::compression;
 
 /// How the chunks of one LZW image are stored.
 pub(super) struct Coding {

@@ -10,7 +10,8 @@ use lzwkit_io::same_bytes;
 use super::chunks::Decoding;
 use super::geometry::{Geometry, Layout, Shape};
 use super::model::{Coding, FLOATING_POINT, Image, NO_PREDICTOR, predictor_for};
-use crate::structure::{Directory, Entry, Tree, compression, kind, tag};
+use crate::compression;
+use crate::structure::{Directory, Entry, Tree, kind, tag};
 use crate::{ByteOrder, Error};
 
 /// Why it is not certain where the chunks are, whatever their codec.

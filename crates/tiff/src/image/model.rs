@@ -6,7 +6,7 @@ use lzwkit_filter::TiffPredictor;
 use super::chunks::{Chunk, Decoding};
 use super::geometry::{Layout, Plane, Shape};
 use crate::Error;
-use crate::structure::compression;
+use crate::compression;
 
 /// A directory that has pixels: a page, a thumbnail, a mask or an overview.
 pub struct Image {

@@ -5,7 +5,8 @@ use super::chunks::{Chunk, Decoding, find_repeats};
 use super::geometry::{Geometry, Layout, Shape};
 use super::lengths::Ruler;
 use super::model::{Coding, Image, NO_PREDICTOR};
-use crate::structure::{Directory, Entry, Tree, compression, tag};
+use crate::compression;
+use crate::structure::{Directory, Entry, Tree, tag};
 use crate::{Effort, Error, Options};
 
 pub(crate) fn read_images(tree: &Tree<'_>, options: &Options<'_>) -> Result<Vec<Image>, Error> {

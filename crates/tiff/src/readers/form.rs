@@ -2,29 +2,29 @@
 
 use tiff::tags::Predictor;
 
-use crate::structure::compression;
+use crate::compression;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Form {
-    pub(super) colour: Colour,
-    pub(super) channels: usize,
-    pub(super) has_alpha: bool,
-    pub(super) number: Number,
-    pub(super) bits: u16,
-    pub(super) is_big_endian: bool,
-    pub(super) is_planar: bool,
-    pub(super) is_subsampled: bool,
-    pub(super) is_tiled: bool,
-    pub(super) is_bigtiff: bool,
+    pub(crate) colour: Colour,
+    pub(crate) channels: usize,
+    pub(crate) has_alpha: bool,
+    pub(crate) number: Number,
+    pub(crate) bits: u16,
+    pub(crate) is_big_endian: bool,
+    pub(crate) is_planar: bool,
+    pub(crate) is_subsampled: bool,
+    pub(crate) is_tiled: bool,
+    pub(crate) is_bigtiff: bool,
     /// FillOrder 2.
-    pub(super) is_mirrored: bool,
-    pub(super) is_old_style: bool,
-    pub(super) compression: u16,
-    pub(super) predictor: u16,
+    pub(crate) is_mirrored: bool,
+    pub(crate) is_old_style: bool,
+    pub(crate) compression: u16,
+    pub(crate) predictor: u16,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Colour {
+pub(crate) enum Colour {
     WhiteIsZero,
     Grey,
     Rgb,
@@ -36,7 +36,7 @@ pub(super) enum Colour {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Number {
+pub(crate) enum Number {
     Unsigned,
     Signed,
     Float,
@@ -64,7 +64,7 @@ impl Form {
             && matches!(self.number, Number::Unsigned | Number::Signed)
     }
 
-    pub(super) fn has_predictor_2(&self) -> bool {
+    pub(crate) fn has_predictor_2(&self) -> bool {
         self.predictor == Predictor::Horizontal.to_u16()
     }
 
@@ -72,24 +72,24 @@ impl Form {
         self.predictor == Predictor::FloatingPoint.to_u16()
     }
 
-    pub(super) fn is_lzw(&self) -> bool {
+    pub(crate) fn is_lzw(&self) -> bool {
         self.compression == compression::LZW
     }
 
-    pub(super) fn is_deflate(&self) -> bool {
+    pub(crate) fn is_deflate(&self) -> bool {
         matches!(self.compression, compression::DEFLATE | compression::OLD_DEFLATE)
     }
 
-    pub(super) fn is_float(&self, bits: u16) -> bool {
+    pub(crate) fn is_float(&self, bits: u16) -> bool {
         self.number == Number::Float && self.bits == bits
     }
 
-    pub(super) fn is_grey(&self) -> bool {
+    pub(crate) fn is_grey(&self) -> bool {
         matches!(self.colour, Colour::Grey | Colour::WhiteIsZero)
     }
 
     /// Whether there are samples beyond the colours, and the first of them is no alpha.
-    pub(super) fn has_extra_bands(&self) -> bool {
+    pub(crate) fn has_extra_bands(&self) -> bool {
         let colours = match self.colour {
             Colour::WhiteIsZero | Colour::Grey | Colour::Palette => 1,
             Colour::Rgb | Colour::YCbCr | Colour::Lab => 3,

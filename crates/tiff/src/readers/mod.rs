@@ -4,15 +4,13 @@
 //! shows other numbers, or none. One measured `table` says where that happens, and a rewrite's
 //! `audience` chooses by it.
 
-mod as_stored;
-mod audience;
 mod fault;
 mod form;
 mod reader;
 mod table;
 
-pub(crate) use audience::{Audience, Change};
 pub use fault::ReaderFault;
-pub(crate) use form::Form;
+pub(crate) use fault::Release;
+pub(crate) use form::{Colour, Form, Number};
 pub use reader::Reader;
 pub use table::Effect;

@@ -6,7 +6,7 @@
 
 use super::Reader;
 use super::form::{Colour, Form, Number};
-use crate::structure::compression::{PACK_BITS, ZSTD};
+use crate::compression::{PACK_BITS, ZSTD};
 
 /// What a program does with an image that it cannot be trusted with.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -3,9 +3,10 @@
 use std::ops::Range;
 
 use super::plan::{Plan, Target, Treatment};
+use crate::compression;
 use crate::image::NO_PREDICTOR;
 use crate::ranges::Ranges;
-use crate::structure::{Directory, Entry, Format, compression, kind, tag};
+use crate::structure::{Directory, Entry, Format, kind, tag};
 use crate::{Error, Hazard, Layout};
 
 pub(super) struct NewEntry {

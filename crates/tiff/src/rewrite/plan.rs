@@ -8,9 +8,9 @@ use lzwkit_filter::Filter;
 
 use super::settings::{Codec, Settings, Strips};
 use crate::account::imagej_planes;
+use crate::compression;
 use crate::image::{Coding, Decoding, Geometry, NO_PREDICTOR, Shape};
 use crate::rows::RowReader;
-use crate::structure::compression;
 use crate::{Effort, Error, Image, Layout, Tiff};
 
 pub(super) struct Plan<'a> {

@@ -11,9 +11,9 @@ use super::plan::{Plan, Target};
 use super::readability::{Candidates, Readability};
 use super::settings::{Codec, Settings};
 use super::transcode::transcode;
+use crate::compression;
 use crate::image::{Geometry, NO_PREDICTOR, Rows, predictor_for};
 use crate::rows::RowReader;
-use crate::structure::compression;
 use crate::{Effort, Error};
 
 /// Sets the target's predictors, and what a bolder choice would save.

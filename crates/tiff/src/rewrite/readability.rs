@@ -5,8 +5,9 @@ use std::collections::BTreeSet;
 
 use super::plan::{Plan, Target};
 use super::settings::{PredictorChoice, Settings};
+use crate::audience::{Audience, Change};
 use crate::image::{FLOATING_POINT, HORIZONTAL, NO_PREDICTOR, predictor_for};
-use crate::readers::{Audience, Change, Form};
+use crate::readers::Form;
 use crate::structure::Format;
 use crate::{ByteOrder, Error, Image, Reader, ReaderFault};
 

@@ -4,7 +4,7 @@
 
 use super::plan::{Plan, Target, could_be_joined};
 use super::transcode::first_band_is_unchanged;
-use crate::structure::compression;
+use crate::compression;
 use crate::{Effort, Error, Layout};
 
 /// Tells the target's filter how long those chunks are. Its predictors must be chosen.

@@ -1,6 +1,6 @@
 use std::collections::BTreeSet;
 
-use crate::structure::compression;
+use crate::compression;
 use crate::{Effort, Reader};
 
 /// How to rewrite a file. Start from [`Settings::default`] and set fields.

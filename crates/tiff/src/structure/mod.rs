@@ -10,4 +10,4 @@ mod walk;
 pub(crate) use directory::{Directory, Entry, Role};
 pub(crate) use format::Format;
 pub(crate) use tree::Tree;
-pub(crate) use vocabulary::{compression, kind, tag};
+pub(crate) use vocabulary::{kind, tag};

@@ -7,8 +7,8 @@ use lzwkit_filter::{Filter, OddityLog, RunLength};
 use super::lzw;
 use super::pack_bits::Cutter;
 use super::parts::{Coding, Cutting, Dialect, Pairs, Recipe};
+use crate::compression;
 use crate::image::{Decoding, Plane};
-use crate::structure::compression;
 use crate::{Error, Image, Tiff};
 
 pub(super) struct Retracer<'a> {

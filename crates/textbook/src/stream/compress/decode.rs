@@ -4,7 +4,7 @@ use super::nine_bits::{self, FullWidth};
 use super::strings::Strings;
 use super::{BLOCK_MODE, GROUP, MAX_BITS_MASK};
 use crate::stream::bits::BitReader;
-use crate::stream::reader::Output;
+use crate::stream::output::Output;
 use crate::stream::{BLOCK, CLEAR, Code, Error, Format, Kind, MIN_WIDTH, Meaning};
 
 pub(crate) struct Decoder {

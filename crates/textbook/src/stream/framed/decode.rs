@@ -3,7 +3,7 @@ use std::ops::Range;
 
 use super::{Digest, END, FIRST_ENTRY, Growth, VERSION};
 use crate::stream::bits::BitReader;
-use crate::stream::reader::Output;
+use crate::stream::output::Output;
 use crate::stream::{CLEAR, Code, Error, Format, Kind, Meaning};
 
 pub(crate) struct Decoder {

@@ -1,9 +1,9 @@
-//! A file as it is, in the terms of the table.
+//! A file as it is, in the terms of the readers' table.
 
-use super::fault::{ReaderFault, Release};
-use super::form::{Colour, Form, Number};
+use crate::compression;
 use crate::image::NO_PREDICTOR;
-use crate::structure::{compression, tag};
+use crate::readers::{Colour, Form, Number, ReaderFault, Release};
+use crate::structure::tag;
 use crate::{ByteOrder, Error, Image, Tiff};
 
 const EXTRA_SAMPLES: u16 = tiff::tags::Tag::ExtraSamples.to_u16();

@@ -1,13 +1,14 @@
 //! Who must read a result, and what follows from that for each image.
 
+mod as_stored;
+
 use std::collections::BTreeSet;
 
 use tiff::tags::Tag;
 
-use super::fault::Release;
-use super::{Form, Reader, ReaderFault};
 use crate::account::imagej_planes;
 use crate::image::NO_PREDICTOR;
+use crate::readers::{Form, Reader, ReaderFault, Release};
 use crate::structure::tag;
 use crate::{Error, Tiff};
 
