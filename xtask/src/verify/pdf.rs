@@ -222,11 +222,16 @@ fn ask_qpdf(
     for stream in pdf.lzw_streams().iter().filter(|stream| stream.place.inline.is_none()) {
         let (place, mut ours) = (stream.place, Vec::new());
         pdf.decode(stream, &mut ours)?;
-        let before = old.decoded(place.object)?;
+        let mut before = old.decoded(place.object)?;
         match &before {
             Some(theirs) if *theirs == ours => {}
             Some(theirs) if theirs.starts_with(&ours) => {
                 findings.note_unread(Peer::Qpdf, format!("{place}: it pads the last row"));
+            }
+            // Its scan takes the objects of a stored attachment for the document's.
+            Some(_) if old.warning.is_some() => {
+                findings.note_unread(Peer::Qpdf, format!("{place}: its repair finds other bytes"));
+                before = Some(ours);
             }
             Some(_) => bail!("{place}: qpdf decodes other bytes"),
             None => findings.note_unread(Peer::Qpdf, format!("{place}: it leaves it encoded")),
