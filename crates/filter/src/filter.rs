@@ -24,6 +24,17 @@ pub trait Filter: Send + Sync {
         Err(Error::DecodeOnly { filter: self.name() })
     }
 
+    /// Like [`encode`](Self::encode), where `plain` is known to hold `length` bytes.
+    fn encode_sized(
+        &self,
+        plain: &mut dyn BufRead,
+        length: u64,
+        stored: &mut dyn Write,
+    ) -> Result<(), Error> {
+        let _ = length;
+        self.encode(plain, stored)
+    }
+
     /// Decodes a chunk of known size: it must fill `plain`, and any more is only an oddity.
     fn decode_chunk(&self, stored: &[u8], plain: &mut [u8]) -> Result<Oddities, Error> {
         decode_chunk_as_stream(self, stored, plain)

@@ -34,6 +34,20 @@ impl Zstd {
         Self { rival_chunk_len: Some(length), ..self }
     }
 
+    fn encode_frame(
+        self,
+        plain: &mut dyn BufRead,
+        length: Option<u64>,
+        stored: &mut dyn Write,
+    ) -> Result<(), Error> {
+        let mut encoder = zstd::Encoder::new(stored, 0)?;
+        self.search().configure(|parameter| encoder.set_parameter(parameter))?;
+        encoder.set_pledged_src_size(length)?;
+        pour(plain, &mut encoder)?;
+        encoder.finish()?;
+        Ok(())
+    }
+
     fn search(self) -> Search {
         match self.effort {
             Effort::Fast => Search::Level(1),
@@ -97,11 +111,17 @@ impl Filter for Zstd {
     }
 
     fn encode(&self, plain: &mut dyn BufRead, stored: &mut dyn Write) -> Result<(), Error> {
-        let mut encoder = zstd::Encoder::new(stored, 0)?;
-        self.search().configure(|parameter| encoder.set_parameter(parameter))?;
-        pour(plain, &mut encoder)?;
-        encoder.finish()?;
-        Ok(())
+        self.encode_frame(plain, None, stored)
+    }
+
+    /// Bio-Formats refuses a frame that does not say its size.
+    fn encode_sized(
+        &self,
+        plain: &mut dyn BufRead,
+        length: u64,
+        stored: &mut dyn Write,
+    ) -> Result<(), Error> {
+        self.encode_frame(plain, Some(length), stored)
     }
 
     fn decode_chunk(&self, stored: &[u8], plain: &mut [u8]) -> Result<Oddities, Error> {
@@ -152,8 +172,6 @@ fn compress(search: Search, plain: &[u8], stored: &mut Vec<u8>) -> io::Result<()
     COMPRESSOR.with_borrow_mut(|compressor| {
         let reset = compressor.context_mut().reset(ResetDirective::SessionAndParameters);
         reset.map_err(|code| io::Error::other(get_error_name(code)))?;
-        // A TIFF has the size in its tags, and libtiff leaves it out too.
-        compressor.set_parameter(CParameter::ContentSizeFlag(false))?;
         search.configure(|parameter| compressor.set_parameter(parameter))?;
         compressor.compress_to_buffer(plain, &mut Cursor::new(stored)).map(drop)
     })

@@ -98,6 +98,17 @@ fn a_wrong_deflate_checksum_is_damage() {
 }
 
 #[test]
+#[cfg(feature = "zstd")]
+fn a_zstd_frame_says_its_size() {
+    let (filter, text, mut streamed) = (lzwkit_filter::Zstd::default(), text(), Vec::new());
+    filter.encode_sized(&mut &text[..], text.len() as u64, &mut streamed).unwrap();
+    for stored in [streamed, encoded(&filter, &text)] {
+        let size = zstd::zstd_safe::get_frame_content_size(&stored).ok().flatten();
+        assert_eq!(size, Some(text.len() as u64));
+    }
+}
+
+#[test]
 fn run_lengths_differ_only_at_128() {
     let stored = [&[0xFE, 0xAA, 0x02, 1, 2, 3].repeat(20)[..], &[128, 0, 9]].concat();
     let plain = [0xAA, 0xAA, 0xAA, 1, 2, 3].repeat(20);
@@ -155,7 +166,9 @@ fn deflate_is_no_larger_than_level_7_on_the_rivals_chunks() {
 #[test]
 #[cfg(feature = "zstd")]
 fn zstd_is_no_larger_than_level_9_on_the_rivals_chunks() {
-    let theirs = |chunk: &[u8]| zstd::encode_all(chunk, 9).unwrap().len();
+    // Where the two tie, our frame is longer by the size that it states.
+    let stated_size = |chunk: &[u8]| if chunk.len() > 1 << 16 { 3 } else { 0 };
+    let theirs = |chunk: &[u8]| zstd::encode_all(chunk, 9).unwrap().len() + stated_size(chunk);
     let ours = |length| lzwkit_filter::Zstd::default().with_rival_chunk_len(length);
     assert_beats_rival(ours, theirs);
 }

@@ -309,7 +309,7 @@ impl<'a> Transcoder<'a> {
             predictor.inspect(|predictor| predictor.apply(pixels));
             Ok(Flow::More)
         });
-        let encoded = target.filter.encode(&mut plain, sink);
+        let encoded = target.filter.encode_sized(&mut plain, self.plan.plain_len(piece), sink);
         encoded.map_err(|cause| Error::in_chunk(image.chunk_place(piece.chunk()), cause))?;
         drop(plain);
         Ok(digest)
