@@ -354,8 +354,12 @@ impl<'a> Search<'a> {
                 _ => {}
             }
         }
-        let lists_pages = images.len() > 1 && 2 * images.len() >= self.tiff.page_count();
-        lists_pages || (standing == Standing::Reached && 2 * chunks > self.chunk_count)
+        let all = &self.tiff.images;
+        let is_page = |&&image: &&usize| image == 0 || all[image - 1].page != all[image].page;
+        let are_most = |listed: usize, of: usize| listed > 1 && 2 * listed >= of;
+        are_most(images.iter().filter(is_page).count(), self.tiff.page_count())
+            || are_most(images.len(), all.len())
+            || (standing == Standing::Reached && 2 * chunks > self.chunk_count)
     }
 }
 

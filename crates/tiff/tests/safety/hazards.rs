@@ -90,6 +90,19 @@ fn data_that_lists_the_pages_is_refused() {
 }
 
 #[test]
+fn a_dead_list_of_some_overviews_is_no_index() {
+    let (mut file, entries) = File::with_pixels();
+    let overviews = [(); 5].map(|()| {
+        let overview = file.strip(1, &pixels());
+        file.directory(&overview, 0)
+    });
+    let list = file.longs(330, &overviews);
+    file.first_page(&with(&entries, &[list]), 0);
+    file.longs(0, &[0x1d_e7, overviews[0], overviews[1]]);
+    assert_eq!(Tiff::open(&file.0).unwrap().hazard().unwrap(), None);
+}
+
+#[test]
 fn a_signature_and_metadata_that_has_lost_a_value_are_refused() {
     let (mut file, entries) = File::with_pixels();
     let mut signed = file.clone();
