@@ -40,6 +40,8 @@ fn is_extension(tag: u16) -> bool {
         33550 | 33920 | 33922 | 34264 | 34735..=34737 | 42112 | 42113 | 50674 | 50844 => true,
         // SGI's volumes, ImageJ's overlays and tables, and the properties that Windows writes.
         32995..=32998 | 50838 | 50839 | 18246 | 18249 | 40091..=40095 | 59932 => true,
+        // The property sets of Office's scans: a compound file, which counts from its own start.
+        37680 => true,
         _ => false,
     }
 }

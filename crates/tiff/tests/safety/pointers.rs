@@ -46,7 +46,8 @@ fn noise_does_not_hold_itself_in_place() {
 
 #[test]
 fn the_numbers_of_standard_tags_hold_nothing() {
-    for (tag, is_standard) in [(34675, true), (297, true), (298, false), (65_000, false)] {
+    let tags = [(34675, true), (37680, true), (297, true), (298, false), (65_000, false)];
+    for (tag, is_standard) in tags {
         let (mut file, entries) = File::with_pixels();
         let text = file.value(270, ASCII, RECORD);
         file.first_page(&with(&entries, &[text, (tag, LONG, 1, text.3)]), 0);
