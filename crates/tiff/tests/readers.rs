@@ -20,6 +20,7 @@ const SIDE: u32 = 128;
 enum Maker {
     Anybody,
     Gdal,
+    LosingExif,
     Describing(&'static str),
 }
 
@@ -39,6 +40,7 @@ where
     match maker {
         Maker::Anybody => Ok(()),
         Maker::Gdal => image.encoder().write_tag(Tag::ModelPixelScaleTag, &[1.0, 1.0, 0.0][..]),
+        Maker::LosingExif => image.encoder().write_tag(Tag::ExifDirectory, 900_000u32),
         Maker::Describing(text) => image.encoder().write_tag(Tag::ImageDescription, text),
     }
     .unwrap();
@@ -112,6 +114,14 @@ fn named_readers_get_the_smallest_setting_that_they_read_and_others_do_not_count
         rewrite(&grey, &settings(Codec::Zstd, &[OpenCv])).unwrap_err(),
         "OpenCV refuses ZSTD"
     );
+}
+
+#[test]
+fn setting_a_stale_pointer_to_zero_is_a_risk_like_any_other() {
+    let file = ramp::<Gray8>(Maker::LosingExif, |at| at as u8);
+    assert_eq!(in_lzw(&file, &[]), (2, vec![BioFormats, Java, Jhove]));
+    let objection = rewrite(&file, &settings(Codec::Lzw, &[Java])).unwrap_err();
+    assert!(objection.contains("an EXIF pointer of 0"), "{objection}");
 }
 
 #[test]

@@ -46,6 +46,8 @@ pub(super) enum Flavour {
     OldLzw,
     /// Two by two pixels share their chroma.
     Subsampled,
+    /// What a rewrite makes of a stale pointer to EXIF.
+    ZeroExif,
     Geo,
     Stack,
     ImageJ,
@@ -84,6 +86,7 @@ const COLOURS: &[Colour] = &[
     ),
     colour("inverted", 0, 1, &[], "u1 u8 u16"),
     colour("palette", 3, 1, &[], "u1 u4 u8"),
+    colour("palettex", 3, 2, &[0], "u8"),
     colour("greyalpha", 1, 2, &[2], "u8 u16"),
     colour("rgb", 2, 3, &[], "u8 u16 u32 i16 f16 f24 f32 f64"),
     colour("rgba", 2, 4, &[2], "u8 u16 f32"),
@@ -98,11 +101,12 @@ const COLOURS: &[Colour] = &[
     colour("five", 1, 5, &[0; 4], "u8 u16 i16 f32"),
 ];
 
-const FLAVOURS: [(Flavour, &str); 8] = [
+const FLAVOURS: [(Flavour, &str); 9] = [
     (Flavour::BigTiff, "grey-u8 rgb-u16"),
     (Flavour::FillOrder2, "inverted-u1 grey-u8 grey-u16 rgb-u8"),
     (Flavour::OldLzw, "grey-u8 rgb-u8"),
     (Flavour::Subsampled, "ycbcr-u8"),
+    (Flavour::ZeroExif, "grey-u8"),
     (Flavour::Geo, "grey-i16 grey-f32 rgb-u8 four-u16"),
     (Flavour::Stack, "grey-u8 grey-u16 grey-i16 grey-f32 rgb-u8 rgb-u16"),
     (Flavour::ImageJ, "grey-u8 grey-u16 grey-i16 grey-f32 rgb-u8"),

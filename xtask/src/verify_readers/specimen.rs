@@ -195,6 +195,7 @@ fn flavour_entries(kind: &Kind) -> Vec<Entry> {
     let (pages, channels) = (kind.pages(), kind.colour.channels);
     match kind.flavour {
         Flavour::FillOrder2 => vec![shorts(Tag::FillOrder, &[2])],
+        Flavour::ZeroExif => vec![Entry(Tag::ExifDirectory, Type::LONG, vec![0])],
         Flavour::Geo => vec![
             doubles(Tag::ModelPixelScaleTag, &[30.0, 30.0, 0.0]),
             doubles(Tag::ModelTiepointTag, &[0.0, 0.0, 0.0, 5e5, 4e6, 0.0]),

@@ -2,7 +2,7 @@
 
 use crate::compression;
 use crate::image::NO_PREDICTOR;
-use crate::readers::{Colour, Form, Number, ReaderFault, Release};
+use crate::readers::{Colour, Exif, Form, Number, ReaderFault, Release};
 use crate::structure::tag;
 use crate::{ByteOrder, Error, Image, Tiff};
 
@@ -59,6 +59,11 @@ impl Form {
             is_bigtiff: tiff.is_bigtiff(),
             is_mirrored: tiff.tree.number_of(directory, tag::FILL_ORDER)? == Some(2),
             is_old_style: is_old_style(tiff, image)?,
+            exif: match tiff.tree.number_of(directory, tag::EXIF)? {
+                Some(0) => Exif::Zero,
+                Some(offset) if tiff.tree.index_at(offset).is_none() => Exif::Stale,
+                _ => Exif::Sound,
+            },
             compression: image.compression(),
             predictor: match image.compression() {
                 compression::PACK_BITS => NO_PREDICTOR,

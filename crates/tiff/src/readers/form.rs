@@ -19,6 +19,7 @@ pub(crate) struct Form {
     /// FillOrder 2.
     pub(crate) is_mirrored: bool,
     pub(crate) is_old_style: bool,
+    pub(crate) exif: Exif,
     pub(crate) compression: u16,
     pub(crate) predictor: u16,
 }
@@ -43,10 +44,21 @@ pub(crate) enum Number {
     Complex,
 }
 
+/// Where the pointer to EXIF leads.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Exif {
+    /// To a directory, or there is no such pointer.
+    Sound,
+    Stale,
+    Zero,
+}
+
 impl Form {
     /// The same image after a rewrite.
     pub(crate) fn stored(self, compression: u16, predictor: u16, is_bigtiff: bool) -> Self {
-        Self { compression, predictor, is_bigtiff, is_mirrored: false, is_old_style: false, ..self }
+        let exif = if self.exif == Exif::Stale { Exif::Zero } else { self.exif };
+        let (is_mirrored, is_old_style) = (false, false);
+        Self { compression, predictor, is_bigtiff, is_mirrored, is_old_style, exif, ..self }
     }
 
     pub(crate) fn is_compressed(&self) -> bool {
@@ -86,6 +98,10 @@ impl Form {
 
     pub(crate) fn is_grey(&self) -> bool {
         matches!(self.colour, Colour::Grey | Colour::WhiteIsZero)
+    }
+
+    pub(crate) fn is_wide_palette(&self) -> bool {
+        self.colour == Colour::Palette && self.channels > 1
     }
 
     /// Whether there are samples beyond the colours, and the first of them is no alpha.

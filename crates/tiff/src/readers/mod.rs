@@ -11,6 +11,6 @@ mod table;
 
 pub use fault::ReaderFault;
 pub(crate) use fault::Release;
-pub(crate) use form::{Colour, Form, Number};
+pub(crate) use form::{Colour, Exif, Form, Number};
 pub use reader::Reader;
 pub use table::Effect;

@@ -5,7 +5,7 @@
 //! that program, so a refusal must never claim too much.
 
 use super::Reader;
-use super::form::{Colour, Form, Number};
+use super::form::{Colour, Exif, Form, Number};
 use crate::compression::{PACK_BITS, ZSTD};
 
 /// What a program does with an image that it cannot be trusted with.
@@ -55,6 +55,9 @@ const NO_WIDE_SAMPLES: Row =
 const NO_PLANAR_LAB: Row = refuses("planar Lab", |it| it.is_planar && it.colour == Colour::Lab);
 const NO_PLANAR_YCBCR: Row =
     refuses("planar YCbCr", |it| it.is_planar && it.colour == Colour::YCbCr);
+const NO_PLANAR_PALETTE: Row =
+    refuses("planar palette images", |it| it.is_planar && it.is_wide_palette());
+const ZERO_EXIF: Row = may_misread("an EXIF pointer of 0", |it| it.exif == Exif::Zero);
 
 const GDAL: &[Row] = &[
     NO_PLANAR_LAB,
@@ -115,6 +118,8 @@ const BIO_FORMATS: &[Row] = &[
         !it.is_compressed() && is_interleaved && (it.is_float(16) || it.is_float(24))
     }),
     may_misread("FillOrder 2", |it| it.is_mirrored && it.is_compressed() && !it.is_deflate()),
+    may_misread("palette images with further samples", Form::is_wide_palette),
+    ZERO_EXIF,
 ];
 
 const JDK: &[Row] = &[
@@ -133,6 +138,7 @@ const JDK: &[Row] = &[
     may_misread("FillOrder 2 in Deflate or PackBits", |it| {
         it.is_mirrored && (it.is_deflate() || it.compression == PACK_BITS)
     }),
+    ZERO_EXIF,
 ];
 
 const MONKEYS: &[Row] = &[
@@ -140,6 +146,7 @@ const MONKEYS: &[Row] = &[
     NO_24_BITS,
     NO_WIDE_SAMPLES,
     NO_PLANAR_LAB,
+    NO_PLANAR_PALETTE,
     refuses("64-bit floats, and predictor 3", |it| it.is_float(64) || it.has_predictor_3())
         .before("3.11"),
     refuses("predictor 3 on RGB, unless planar", |it| {
@@ -157,7 +164,12 @@ const MONKEYS: &[Row] = &[
 ];
 
 /// JHOVE decodes nothing. It refuses a file by calling it not valid.
-const JHOVE: &[Row] = &[NO_BIGTIFF, NO_PREDICTOR_3];
+const JHOVE: &[Row] = &[
+    NO_BIGTIFF,
+    NO_PREDICTOR_3,
+    refuses("palette images with further samples", Form::is_wide_palette),
+    Row { effect: Effect::Refuses, ..ZERO_EXIF },
+];
 
 const PILLOW: &[Row] = &[
     refuses("10-bit samples", |it| it.bits == 10),
@@ -202,11 +214,13 @@ const OPENCV: &[Row] = &[
     }),
     refuses("16-bit CMYK", |it| it.colour == Colour::Cmyk && it.bits == 16),
     NO_PLANAR_LAB,
+    NO_PLANAR_PALETTE,
     misreads("three or four planes of over 8 bits", |it| {
         it.is_planar && it.channels > 2 && it.bits > 8
     }),
-    misreads("tiles of 8-bit grey with further samples, unless planar", |it| {
-        it.is_tiled && it.is_grey() && it.channels > 1 && it.bits == 8 && !it.is_planar
+    misreads("tiles of 8-bit grey or palette with further samples, unless planar", |it| {
+        let is_wide = it.is_wide_palette() || (it.is_grey() && it.channels > 1);
+        it.is_tiled && is_wide && it.bits == 8 && !it.is_planar
     }),
 ];
 
