@@ -46,8 +46,8 @@ proptest! {
 
     #[test]
     fn horizontal_follows_the_definition(
-        (pixels, channels, order) in (1..90usize, 1..7usize, order()),
-        bits in select(&[1, 2, 4, 8, 16, 32, 64][..]),
+        (pixels, channels, order) in (prop_oneof![1..90usize, 250..330usize], 1..7usize, order()),
+        bits in prop_oneof![Just(8), select(&[1, 2, 4, 16, 32, 64][..])],
         bytes in prop::collection::vec(any::<u8>(), 97),
     ) {
         let format = RowFormat::new(pixels, channels, bits, order).unwrap();

@@ -39,48 +39,67 @@ fn change_words<const N: usize, W: Word<N>>(
         }
     };
     swap(samples);
-    match (direction, format.channels) {
-        (Direction::Apply, channels) => subtract_left::<N, W>(samples, channels),
-        (Direction::Undo, 1) => add_up::<N, W, 1>(samples),
-        (Direction::Undo, 2) => add_up::<N, W, 2>(samples),
-        (Direction::Undo, 3) => add_up::<N, W, 3>(samples),
-        (Direction::Undo, 4) => add_up::<N, W, 4>(samples),
-        (Direction::Undo, channels) => {
-            for at in channels..samples.len() {
-                samples[at] = W::add(samples[at], samples[at - channels]);
-            }
-        }
+    match direction {
+        Direction::Apply => combine_left(samples, format.channels, W::subtract),
+        Direction::Undo => add_left::<N, W>(samples, format.channels),
     }
     swap(samples);
 }
 
-/// Goes from right to left in blocks, which the compiler turns into vector instructions.
-fn subtract_left<const N: usize, W: Word<N>>(samples: &mut [[u8; N]], channels: usize) {
-    const BLOCK: usize = 32;
-    let mut end = samples.len();
-    while end >= channels + BLOCK {
-        end -= BLOCK;
-        let mut left = [[0; N]; BLOCK];
-        left.copy_from_slice(&samples[end - channels..][..BLOCK]);
-        for (sample, left) in samples[end..][..BLOCK].iter_mut().zip(left) {
-            *sample = W::subtract(*sample, left);
+fn add_left<const N: usize, W: Word<N>>(samples: &mut [[u8; N]], mut distance: usize) {
+    // Small pixels would be added a byte at a time. Once each holds the sum of the last four, the
+    // running sums can go four pixels at a step.
+    if N == 1 && distance < 4 && samples.len() >= 256 {
+        combine_left(samples, distance, W::add);
+        combine_left(samples, 2 * distance, W::add);
+        distance *= 4;
+    }
+    match distance {
+        1 => add_up::<N, W, 1>(samples),
+        2 => add_up::<N, W, 2>(samples),
+        3 => add_up::<N, W, 3>(samples),
+        4 => add_up::<N, W, 4>(samples),
+        8 => add_up::<N, W, 8>(samples),
+        12 => add_up::<N, W, 12>(samples),
+        _ => {
+            for at in distance..samples.len() {
+                samples[at] = W::add(samples[at], samples[at - distance]);
+            }
         }
     }
-    for at in (channels..end).rev() {
-        samples[at] = W::subtract(samples[at], samples[at - channels]);
+}
+
+/// Goes from right to left in blocks, which the compiler turns into vector instructions.
+fn combine_left<const N: usize>(
+    samples: &mut [[u8; N]],
+    distance: usize,
+    combine: impl Fn([u8; N], [u8; N]) -> [u8; N],
+) {
+    const BLOCK: usize = 32;
+    let mut end = samples.len();
+    while end >= distance + BLOCK {
+        end -= BLOCK;
+        let mut left = [[0; N]; BLOCK];
+        left.copy_from_slice(&samples[end - distance..][..BLOCK]);
+        for (sample, left) in samples[end..][..BLOCK].iter_mut().zip(left) {
+            *sample = combine(*sample, left);
+        }
+    }
+    for at in (distance..end).rev() {
+        samples[at] = combine(samples[at], samples[at - distance]);
     }
 }
 
 /// Keeps the running sums in registers.
-fn add_up<const N: usize, W: Word<N>, const CHANNELS: usize>(samples: &mut [[u8; N]]) {
-    let mut sums = [[0; N]; CHANNELS];
+fn add_up<const N: usize, W: Word<N>, const DISTANCE: usize>(samples: &mut [[u8; N]]) {
+    let mut sums = [[0; N]; DISTANCE];
     let mut add = |pixel: &mut [[u8; N]]| {
         for (sum, sample) in sums.iter_mut().zip(pixel) {
             *sum = W::add(*sum, *sample);
             *sample = *sum;
         }
     };
-    let (pixels, rest) = samples.as_chunks_mut::<CHANNELS>();
+    let (pixels, rest) = samples.as_chunks_mut::<DISTANCE>();
     pixels.iter_mut().for_each(|pixel| add(pixel));
     add(rest);
 }
