@@ -22,6 +22,8 @@ from pdfminer.psparser import LIT
 from pypdf.filters import LZWDecode
 
 STRIP = 64 << 10
+# A flat strip of the usual size is decoded in less time than it takes to hand the GIL over.
+LONG_STRIP = 1 << 20
 LENGTH = 64 * STRIP
 # The filters in pure Python take too long for more.
 PDF_LENGTH = STRIP
@@ -65,10 +67,15 @@ def check(is_same: bool) -> None:
 def codec(plain: bytes, rounds: int) -> dict[str, float]:
     strips = [plain[start : start + STRIP] for start in range(0, len(plain), STRIP)]
     packed = [bytes(imagecodecs.lzw_encode(strip)) for strip in strips]
+    long = bytes(imagecodecs.lzw_encode(plain[:LONG_STRIP]))
 
     def decode(stream: bytes) -> bytes:
         return lzwkit.decode(stream, size=STRIP)
 
+    def decode_long(stream: bytes) -> bytes:
+        return lzwkit.decode(stream, size=LONG_STRIP)
+
+    check(decode_long(long) == plain[:LONG_STRIP])
     check([decode(stream) for stream in packed] == strips)
     check([lzwkit.decode(stream) for stream in packed] == strips)
     check([imagecodecs.lzw_decode(lzwkit.encode(strip)) for strip in strips] == strips)
@@ -82,8 +89,9 @@ def codec(plain: bytes, rounds: int) -> dict[str, float]:
         "decode": against(lambda stream: imagecodecs.lzw_decode(stream, out=STRIP), decode, packed),
         "decode_unsized": against(imagecodecs.lzw_decode, lzwkit.decode, packed),
         "encode": against(imagecodecs.lzw_encode, lzwkit.encode, strips),
-        "decode_threads": threads(rounds, each(decode, packed * 2)),
-        "encode_threads": threads(rounds, each(lzwkit.encode, strips)),
+        "encode_threads": threads(rounds, each(lzwkit.encode, strips * 4)),
+        "decode_threads": threads(rounds, each(decode, packed * 16)),
+        "decode_threads_long": threads(rounds, each(decode_long, [long] * 64)),
     }
 
 

@@ -13,15 +13,16 @@ use crate::setup::Bench;
 use crate::table::{self, times};
 
 /// The name of each ratio in the script's output, and its column.
-const RATIOS: [(&str, &str); 8] = [
+const RATIOS: [(&str, &str); 9] = [
     ("decode", "Decode"),
     ("decode_unsized", "Size unknown"),
     ("encode", "Encode"),
     ("tifffile", "imread"),
     ("pypdf", "pypdf"),
     ("pdfminer", "pdfminer"),
-    ("decode_threads", "Two threads: decode"),
-    ("encode_threads", "encode"),
+    ("encode_threads", "Two threads: encode"),
+    ("decode_threads", "decode"),
+    ("decode_threads_long", "decode 1 MiB"),
 ];
 
 pub(super) fn run(bench: &Bench) -> Result<()> {
