@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::io::Cursor;
 use std::sync::Mutex;
 
-use lzwkit_tiff::Reader::{self, BioFormats, ImageJ, Java, Jhove, Libtiff, OpenCv};
+use lzwkit_tiff::Reader::{self, BioFormats, ImageJ, Java, Jhove, Libtiff, OpenCv, Tifffile};
 use lzwkit_tiff::{
     Codec, Effort, Error, Hazard, Measurement, Observer, Options, PredictorChoice, Settings, Tiff,
 };
@@ -21,6 +21,7 @@ enum Maker {
     Anybody,
     Gdal,
     LosingExif,
+    LeavingPredictor,
     Describing(&'static str),
 }
 
@@ -41,6 +42,7 @@ where
         Maker::Anybody => Ok(()),
         Maker::Gdal => image.encoder().write_tag(Tag::ModelPixelScaleTag, &[1.0, 1.0, 0.0][..]),
         Maker::LosingExif => image.encoder().write_tag(Tag::ExifDirectory, 900_000u32),
+        Maker::LeavingPredictor => image.encoder().write_tag(Tag::Predictor, 2u16),
         Maker::Describing(text) => image.encoder().write_tag(Tag::ImageDescription, text),
     }
     .unwrap();
@@ -114,6 +116,14 @@ fn named_readers_get_the_smallest_setting_that_they_read_and_others_do_not_count
         rewrite(&grey, &settings(Codec::Zstd, &[OpenCv])).unwrap_err(),
         "OpenCV refuses ZSTD"
     );
+}
+
+#[test]
+fn those_who_obey_a_predictor_on_uncompressed_pixels_are_at_risk() {
+    let file = ramp::<Gray8>(Maker::LeavingPredictor, |at| at as u8);
+    assert_eq!(in_lzw(&file, &[]), (2, vec![BioFormats, Tifffile]));
+    let objection = rewrite(&file, &settings(Codec::Lzw, &[Tifffile])).unwrap_err();
+    assert!(objection.contains("uncompressed pixels with a Predictor tag"), "{objection}");
 }
 
 #[test]

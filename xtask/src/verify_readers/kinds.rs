@@ -48,6 +48,8 @@ pub(super) enum Flavour {
     Subsampled,
     /// What a rewrite makes of a stale pointer to EXIF.
     ZeroExif,
+    /// A Predictor tag on pixels that are neither compressed nor predicted.
+    StalePredictor,
     Geo,
     Stack,
     ImageJ,
@@ -82,7 +84,7 @@ const COLOURS: &[Colour] = &[
         1,
         1,
         &[],
-        "u1 u2 u4 u8 u10 u12 u16 u32 u64 i8 i16 i32 f16 f24 f32 f64 c64 c128",
+        "u1 u2 u4 u8 u10 u12 u16 u24 u32 u64 i8 i16 i32 f16 f24 f32 f64 c64 c128",
     ),
     colour("inverted", 0, 1, &[], "u1 u8 u16"),
     colour("palette", 3, 1, &[], "u1 u4 u8"),
@@ -101,12 +103,13 @@ const COLOURS: &[Colour] = &[
     colour("five", 1, 5, &[0; 4], "u8 u16 i16 f32"),
 ];
 
-const FLAVOURS: [(Flavour, &str); 9] = [
+const FLAVOURS: [(Flavour, &str); 10] = [
     (Flavour::BigTiff, "grey-u8 rgb-u16"),
     (Flavour::FillOrder2, "inverted-u1 grey-u8 grey-u16 rgb-u8"),
     (Flavour::OldLzw, "grey-u8 rgb-u8"),
     (Flavour::Subsampled, "ycbcr-u8"),
     (Flavour::ZeroExif, "grey-u8"),
+    (Flavour::StalePredictor, "grey-u8 grey-u12 grey-u16 rgb-u8"),
     (Flavour::Geo, "grey-i16 grey-f32 rgb-u8 four-u16"),
     (Flavour::Stack, "grey-u8 grey-u16 grey-i16 grey-f32 rgb-u8 rgb-u16"),
     (Flavour::ImageJ, "grey-u8 grey-u16 grey-i16 grey-f32 rgb-u8"),
@@ -172,6 +175,7 @@ impl Kind {
         }
         match self.flavour {
             Flavour::OldLzw => storages = vec![(UNCOMPRESSED, 1), (LZW, 1)],
+            Flavour::StalePredictor => storages.truncate(1),
             Flavour::Subsampled => storages.retain(|&(_, predictor)| predictor == 1),
             _ => {}
         }

@@ -196,6 +196,7 @@ fn flavour_entries(kind: &Kind) -> Vec<Entry> {
     match kind.flavour {
         Flavour::FillOrder2 => vec![shorts(Tag::FillOrder, &[2])],
         Flavour::ZeroExif => vec![Entry(Tag::ExifDirectory, Type::LONG, vec![0])],
+        Flavour::StalePredictor => vec![shorts(Tag::Predictor, &[2])],
         Flavour::Geo => vec![
             doubles(Tag::ModelPixelScaleTag, &[30.0, 30.0, 0.0]),
             doubles(Tag::ModelTiepointTag, &[0.0, 0.0, 0.0, 5e5, 4e6, 0.0]),

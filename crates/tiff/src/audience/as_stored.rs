@@ -59,6 +59,8 @@ impl Form {
             is_bigtiff: tiff.is_bigtiff(),
             is_mirrored: tiff.tree.number_of(directory, tag::FILL_ORDER)? == Some(2),
             is_old_style: is_old_style(tiff, image)?,
+            has_stale_predictor: image.is_uncompressed()
+                && matches!(tiff.tree.number_of(directory, tag::PREDICTOR)?, Some(2 | 3)),
             exif: match tiff.tree.number_of(directory, tag::EXIF)? {
                 Some(0) => Exif::Zero,
                 Some(offset) if tiff.tree.index_at(offset).is_none() => Exif::Stale,

@@ -19,6 +19,8 @@ pub(crate) struct Form {
     /// FillOrder 2.
     pub(crate) is_mirrored: bool,
     pub(crate) is_old_style: bool,
+    /// A Predictor tag on uncompressed pixels, which is not in effect.
+    pub(crate) has_stale_predictor: bool,
     pub(crate) exif: Exif,
     pub(crate) compression: u16,
     pub(crate) predictor: u16,
@@ -57,8 +59,9 @@ impl Form {
     /// The same image after a rewrite.
     pub(crate) fn stored(self, compression: u16, predictor: u16, is_bigtiff: bool) -> Self {
         let exif = if self.exif == Exif::Stale { Exif::Zero } else { self.exif };
-        let (is_mirrored, is_old_style) = (false, false);
-        Self { compression, predictor, is_bigtiff, is_mirrored, is_old_style, exif, ..self }
+        let usual =
+            Self { is_mirrored: false, is_old_style: false, has_stale_predictor: false, ..self };
+        Self { compression, predictor, is_bigtiff, exif, ..usual }
     }
 
     pub(crate) fn is_compressed(&self) -> bool {

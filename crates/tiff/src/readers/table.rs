@@ -58,6 +58,10 @@ const NO_PLANAR_YCBCR: Row =
 const NO_PLANAR_PALETTE: Row =
     refuses("planar palette images", |it| it.is_planar && it.is_wide_palette());
 const ZERO_EXIF: Row = may_misread("an EXIF pointer of 0", |it| it.exif == Exif::Zero);
+const INTEGERS_OF_24_BITS: Row =
+    may_misread("24-bit integers", |it| it.bits == 24 && it.number != Number::Float);
+const STALE_PREDICTOR: Row =
+    misreads("uncompressed pixels with a Predictor tag", |it| it.has_stale_predictor);
 
 const GDAL: &[Row] = &[
     NO_PLANAR_LAB,
@@ -119,7 +123,12 @@ const BIO_FORMATS: &[Row] = &[
     }),
     may_misread("FillOrder 2", |it| it.is_mirrored && it.is_compressed() && !it.is_deflate()),
     may_misread("palette images with further samples", Form::is_wide_palette),
+    may_misread("24-bit integers, and interleaved colour whose samples are no whole bytes", |it| {
+        let is_packed = it.bits % 8 != 0 && it.channels > 1 && !it.is_planar;
+        is_packed || (INTEGERS_OF_24_BITS.fits)(it)
+    }),
     ZERO_EXIF,
+    Row { effect: Effect::MayMisread, ..STALE_PREDICTOR },
 ];
 
 const JDK: &[Row] = &[
@@ -139,6 +148,7 @@ const JDK: &[Row] = &[
         it.is_mirrored && (it.is_deflate() || it.compression == PACK_BITS)
     }),
     ZERO_EXIF,
+    INTEGERS_OF_24_BITS,
 ];
 
 const MONKEYS: &[Row] = &[
@@ -147,6 +157,9 @@ const MONKEYS: &[Row] = &[
     NO_WIDE_SAMPLES,
     NO_PLANAR_LAB,
     NO_PLANAR_PALETTE,
+    refuses("uncompressed 12-bit samples with a Predictor tag", |it| {
+        it.has_stale_predictor && it.bits == 12
+    }),
     refuses("64-bit floats, and predictor 3", |it| it.is_float(64) || it.has_predictor_3())
         .before("3.11"),
     refuses("predictor 3 on RGB, unless planar", |it| {
@@ -161,6 +174,7 @@ const MONKEYS: &[Row] = &[
     may_misread("planar or tiled YCbCr", |it| {
         it.colour == Colour::YCbCr && (it.is_planar || it.is_tiled)
     }),
+    INTEGERS_OF_24_BITS,
 ];
 
 /// JHOVE decodes nothing. It refuses a file by calling it not valid.
@@ -172,8 +186,8 @@ const JHOVE: &[Row] = &[
 ];
 
 const PILLOW: &[Row] = &[
-    refuses("10-bit samples", |it| it.bits == 10),
-    refuses("16, 24 and 64-bit floats", |it| it.number == Number::Float && it.bits != 32),
+    refuses("10 and 24-bit samples", |it| matches!(it.bits, 10 | 24)),
+    refuses("16 and 64-bit floats", |it| it.number == Number::Float && it.bits != 32),
     NO_WIDE_SAMPLES,
     refuses("colour that is signed or has over 16 bits", |it| {
         !it.is_grey() && (it.number != Number::Unsigned || it.bits > 16)
@@ -205,8 +219,8 @@ const PILLOW: &[Row] = &[
 
 const OPENCV: &[Row] = &[
     NO_ZSTD,
-    refuses("16 and 24-bit floats, and complex samples", |it| {
-        it.is_float(16) || it.is_float(24) || it.number == Number::Complex
+    refuses("16-bit floats, and 24-bit or complex samples", |it| {
+        it.is_float(16) || it.bits == 24 || it.number == Number::Complex
     }),
     refuses("2 and 4-bit grey", |it| it.is_grey() && matches!(it.bits, 2 | 4)),
     refuses("over four channels, or two of floats", |it| {
@@ -230,6 +244,8 @@ const TIFFFILE: &[Row] = &[
         it.has_predictor_2() && it.number == Number::Complex
     }),
     refuses("predictor 3 on 24-bit floats", |it| it.has_predictor_3() && it.bits == 24),
+    STALE_PREDICTOR,
+    INTEGERS_OF_24_BITS,
 ];
 
 const fn refuses(images: &'static str, fits: fn(&Form) -> bool) -> Row {
