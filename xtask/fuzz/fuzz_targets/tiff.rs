@@ -5,7 +5,9 @@
 use std::io::Cursor;
 
 use libfuzzer_sys::fuzz_target;
-use lzwkit_tiff::{Codec, Effort, Options, PredictorChoice, Settings, Strips, Tiff, compare};
+use lzwkit_tiff::{
+    Codec, Effort, Error, Hazard, Options, PredictorChoice, Settings, Strips, Tiff, compare,
+};
 
 fuzz_target!(|file: &[u8]| {
     let mut options = Options::default();
@@ -17,7 +19,11 @@ fuzz_target!(|file: &[u8]| {
     let mut result = Cursor::new(Vec::new());
     let Ok(rewrite) = tiff.rewrite(&settings(file), &mut result) else { return };
     assert!(is_sound, "a damaged image was rewritten");
-    rewrite.verify(result.get_ref()).unwrap();
+    match rewrite.verify(result.get_ref()) {
+        // The source has an undo record that no longer fits its pixels.
+        Err(Error::Skip(Hazard::Irreversible { .. })) => return,
+        verified => verified.unwrap(),
+    }
     let result = Tiff::open(result.get_ref()).unwrap();
     assert_eq!(compare(&tiff, &result).unwrap(), []);
     assert_eq!(tiff.pixel_sha256().unwrap(), result.pixel_sha256().unwrap());
