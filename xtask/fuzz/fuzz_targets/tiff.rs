@@ -19,9 +19,13 @@ fuzz_target!(|file: &[u8]| {
     let mut result = Cursor::new(Vec::new());
     let Ok(rewrite) = tiff.rewrite(&settings(file), &mut result) else { return };
     assert!(is_sound, "a damaged image was rewritten");
+    let has_grown = result.get_ref().len() > file.len();
+    let has_unread_image = tiff.images().iter().any(|it| it.unreadable_because().is_some());
     match rewrite.verify(result.get_ref()) {
         // The source has an undo record that no longer fits its pixels.
         Err(Error::Skip(Hazard::Irreversible { .. })) => return,
+        // A strip that is listed beyond the end may lead to something in a longer result.
+        Err(Error::Mismatch { .. }) if has_grown && has_unread_image => return,
         verified => verified.unwrap(),
     }
     let result = Tiff::open(result.get_ref()).unwrap();
