@@ -145,7 +145,8 @@ impl Batch {
                 counts.resumed += 1;
                 return None;
             }
-            Some((entry, job.memory(stamp.size, share)))
+            let memory = job.memory_of(&entry.path, stamp.size, share);
+            Some((entry, memory))
         });
 
         let processor = Processor {

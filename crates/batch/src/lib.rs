@@ -58,6 +58,7 @@ mod extras;
 mod job;
 mod outcome;
 mod process;
+mod remark;
 mod replace;
 mod roots;
 mod schedule;
@@ -78,6 +79,8 @@ pub use error::Error;
 pub use extras::Extras;
 pub use job::{Done, Job, Stranger};
 pub use outcome::{Outcome, Stamp, Status};
+#[doc(hidden)]
+pub use remark::Remark;
 pub use shard::{InvalidShard, Shard};
 pub use stop::Stop;
 pub use task::{HEAD_LEN, Task};

@@ -4,6 +4,8 @@ use std::fs::Metadata;
 use std::path::PathBuf;
 use std::time::SystemTime;
 
+use crate::Remark;
+
 /// What became of one document.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -16,8 +18,14 @@ pub struct Outcome<D> {
     pub status: Status,
     /// Why the document was kept or skipped, or failed.
     pub reason: Option<String>,
+    /// The reason's code.
+    #[doc(hidden)]
+    pub code: Option<&'static str>,
     /// Remarks that do not change the status.
     pub notes: Vec<String>,
+    /// The code of each note.
+    #[doc(hidden)]
+    pub note_codes: Vec<&'static str>,
     /// The size of the input.
     pub bytes_in: u64,
     /// The size of the result; that of the input unless it was rewritten.
@@ -54,6 +62,12 @@ pub struct Stamp {
     pub size: u64,
     /// The modification time, or the epoch on a system that keeps none.
     pub modified: SystemTime,
+}
+
+impl<D> Outcome<D> {
+    pub(crate) fn judge(&mut self, status: Status, Remark { code, text }: Remark) {
+        (self.status, self.code, self.reason) = (status, Some(code), Some(text));
+    }
 }
 
 impl Status {

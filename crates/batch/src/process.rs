@@ -5,7 +5,7 @@ use std::path::Path;
 
 use crate::walk::{Entry, Kind};
 use crate::{
-    Control, Destination, Done, Extras, Job, Outcome, Stamp, Status, Stop, Stranger, Task,
+    Control, Destination, Done, Extras, Job, Outcome, Remark, Stamp, Status, Stop, Stranger, Task,
     Verified, extras, replace,
 };
 
@@ -29,18 +29,26 @@ pub(crate) struct Processor<'a, J> {
     pub is_resuming: bool,
 }
 
-type Verdict = Result<(Status, Option<String>), Stop>;
+crate::remarks! {
+    enum Reason {
+        "unreadable" Unreadable { cause: String } => "cannot read it: {cause}",
+        "not-a-file" NotAFile => "not a regular file",
+        "wrong-kind" WrongKind { kind: String } => "not {kind}",
+        "damaged" Ruined { kind: String, cause: String } => "not {kind}: {cause}",
+        "internal-error" Panicked { text: String } => "internal error, please report it: {text}",
+    }
+}
 
 impl<J: Job> Processor<'_, J> {
     pub(crate) fn process(&self, entry: &Entry, allowance: u64) -> Processed<J::Detail> {
-        let unreadable = |error| self.refuse(entry, format!("cannot read it: {error}"));
+        let unreadable = |cause| self.refuse(entry, Stop::failed(Reason::Unreadable { cause }));
         match &entry.kind {
             _ if self.control.is_cancelled() => Processed::Nothing,
             Kind::Link => self.other(entry, |target| extras::copy_link(&entry.path, target)),
             Kind::EmptyFolder => {
                 self.other(entry, |target| extras::copy_empty_folder(&entry.path, target))
             }
-            Kind::Special if entry.named => self.refuse(entry, "not a regular file".into()),
+            Kind::Special if entry.named => self.refuse(entry, Stop::failed(Reason::NotAFile)),
             Kind::Special => Processed::Other { is_link: false, is_copied: false },
             Kind::Unreadable(error) => unreadable(error.to_string()),
             Kind::File(_) => match Task::open(entry, self.destination, self.control, allowance) {
@@ -58,18 +66,25 @@ impl<J: Job> Processor<'_, J> {
                 None => (!self.job.accepts(head)).then(|| self.job.stranger(name, head)),
             })
         });
-        let not_one = || format!("not {}", self.job.kind());
+        let kind = || self.job.kind().to_owned();
+        let wrong_kind = || Reason::WrongKind { kind: kind() };
         match stranger {
-            Err(stop) => self.refuse(entry, stop.to_string()),
+            Err(stop) => self.refuse(entry, stop),
             Ok(None) => self.document(entry, task, |task, outcome| self.run(task, outcome)),
-            Ok(Some(Stranger::Ruined(why))) => {
-                self.document(entry, task, |_, _| Err(Stop::Fail(format!("{}: {why}", not_one()))))
-            }
-            Ok(Some(Stranger::Misnamed(note))) => self.document(entry, task, |task, _| {
-                task.note(note);
-                Err(if entry.named { Stop::Fail(not_one()) } else { Stop::Skip(not_one()) })
+            Ok(Some(Stranger::Ruined(cause))) => self.document(entry, task, |_, _| {
+                Err(Stop::failed(Reason::Ruined { kind: kind(), cause }))
             }),
-            Ok(Some(Stranger::Other)) if entry.named => self.refuse(entry, not_one()),
+            Ok(Some(Stranger::Misnamed(note))) => self.document(entry, task, |task, _| {
+                task.remark(Remark::new("misnamed", note));
+                Err(if entry.named {
+                    Stop::failed(wrong_kind())
+                } else {
+                    Stop::skipped(wrong_kind())
+                })
+            }),
+            Ok(Some(Stranger::Other)) if entry.named => {
+                self.refuse(entry, Stop::failed(wrong_kind()))
+            }
             Ok(Some(Stranger::Other)) => self.other(entry, |target| {
                 let is_alike = |copy| Stamp::from(&copy) == Stamp::from(task.metadata());
                 if self.is_resuming && target.metadata().is_ok_and(is_alike) {
@@ -89,7 +104,7 @@ impl<J: Job> Processor<'_, J> {
         let target = self.extras.takes(entry).then(|| self.destination.target(entry)).flatten();
         match (target.as_deref().map_or(Ok(()), copy), &entry.kind) {
             (Err(Stop::Cancelled), _) | (Ok(()), Kind::EmptyFolder) => Processed::Nothing,
-            (Err(stop), _) => self.refuse(entry, stop.to_string()),
+            (Err(stop), _) => self.refuse(entry, stop),
             (Ok(()), kind) => Processed::Other {
                 is_link: matches!(kind, Kind::Link),
                 is_copied: target.is_some(),
@@ -101,7 +116,7 @@ impl<J: Job> Processor<'_, J> {
         &self,
         entry: &Entry,
         task: Task<'_>,
-        work: impl FnOnce(&Task<'_>, &mut Outcome<J::Detail>) -> Verdict,
+        work: impl FnOnce(&Task<'_>, &mut Outcome<J::Detail>) -> Result<Status, Stop>,
     ) -> Processed<J::Detail> {
         let mut outcome = Outcome {
             bytes_in: task.size(),
@@ -109,43 +124,41 @@ impl<J: Job> Processor<'_, J> {
             stamp: Some(Stamp::from(task.metadata())),
             ..self.blank(entry)
         };
-        (outcome.status, outcome.reason) = match contain(|| work(&task, &mut outcome)) {
-            Ok(verdict) => verdict,
-            Err(Stop::Skip(reason)) => (Status::Skipped, Some(reason)),
-            Err(Stop::Fail(reason)) => (Status::Failed, Some(reason)),
-            Err(Stop::Cancelled) => return Processed::Nothing,
-        };
+        match contain(|| work(&task, &mut outcome)).map_err(Stop::verdict) {
+            Ok(status) => outcome.status = status,
+            Err(Some((status, reason))) => outcome.judge(status, reason),
+            Err(None) => return Processed::Nothing,
+        }
         if let (Destination::Tree(_), Some(target)) = (self.destination, &outcome.target)
             && outcome.status != Status::Rewritten
             && (outcome.status != Status::Failed || self.job.copies_failures())
         {
-            match replace::copy_to_tree(&task, target) {
+            match replace::copy_to_tree(&task, target).map_err(Stop::verdict) {
                 Ok(()) => {}
-                Err(Stop::Cancelled) => return Processed::Nothing,
-                Err(stop) if outcome.status == Status::Failed => task.note(stop.to_string()),
-                Err(stop) => {
-                    (outcome.status, outcome.reason) = (Status::Failed, Some(stop.to_string()));
-                }
+                Err(None) => return Processed::Nothing,
+                Err(Some((_, reason))) if outcome.status == Status::Failed => task.remark(reason),
+                Err(Some((_, reason))) => outcome.judge(Status::Failed, reason),
             }
         }
         task.meter().set(1.0);
-        outcome.notes = task.into_notes();
+        (outcome.note_codes, outcome.notes) =
+            task.into_notes().into_iter().map(|note| (note.code, note.text)).unzip();
         Processed::Document(outcome)
     }
 
-    fn run(&self, task: &Task<'_>, outcome: &mut Outcome<J::Detail>) -> Verdict {
+    fn run(&self, task: &Task<'_>, outcome: &mut Outcome<J::Detail>) -> Result<Status, Stop> {
         if self.destination.is_in_place() {
             replace::check_replaceable(task)?;
         }
         outcome.bytes_out = match self.job.run(task, &mut outcome.detail)? {
-            Done::Ok => return Ok((Status::Ok, None)),
-            Done::Kept(reason) => return Ok((Status::Kept, Some(reason))),
+            Done::Ok => return Ok(Status::Ok),
+            Done::Kept(reason) => return Err(Stop::kept(Remark::new("nothing-to-gain", reason))),
             Done::Measured(size) if task.is_dry_run() => size,
             Done::Measured(_) => return Err(Stop::fail("the job measured, but wrote nothing")),
             Done::Rewritten(result) => contain(|| self.install(task, result, outcome))
                 .inspect_err(|_| self.job.retract(&mut outcome.detail))?,
         };
-        Ok((Status::Rewritten, None))
+        Ok(Status::Rewritten)
     }
 
     /// Gives a result its name, and returns its size.
@@ -165,8 +178,11 @@ impl<J: Job> Processor<'_, J> {
         Ok(size)
     }
 
-    fn refuse(&self, entry: &Entry, reason: String) -> Processed<J::Detail> {
-        Processed::Document(Outcome { reason: Some(reason), ..self.blank(entry) })
+    fn refuse(&self, entry: &Entry, stop: Stop) -> Processed<J::Detail> {
+        let Some((_, reason)) = stop.verdict() else { return Processed::Nothing };
+        let mut outcome = self.blank(entry);
+        outcome.judge(Status::Failed, reason);
+        Processed::Document(outcome)
     }
 
     fn blank(&self, entry: &Entry) -> Outcome<J::Detail> {
@@ -175,7 +191,9 @@ impl<J: Job> Processor<'_, J> {
             relative: entry.relative.clone(),
             status: Status::Failed,
             reason: None,
+            code: None,
             notes: Vec::new(),
+            note_codes: Vec::new(),
             bytes_in: 0,
             bytes_out: 0,
             target: self.destination.target(entry),
@@ -190,6 +208,6 @@ fn contain<T>(work: impl FnOnce() -> Result<T, Stop>) -> Result<T, Stop> {
     panic::catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|payload| {
         let text = payload.downcast_ref::<String>().map(String::as_str);
         let text = text.or(payload.downcast_ref::<&str>().copied()).unwrap_or("a panic");
-        Err(Stop::Fail(format!("internal error, please report it: {text}")))
+        Err(Stop::failed(Reason::Panicked { text: text.into() }))
     })
 }

@@ -8,7 +8,7 @@ use std::sync::{Mutex, PoisonError};
 use crate::destination::parent;
 use crate::step::Step;
 use crate::walk::Entry;
-use crate::{Control, Destination, Draft, Meter, Output, Stop, attributes, temporary};
+use crate::{Control, Destination, Draft, Meter, Output, Remark, Stop, attributes, temporary};
 
 /// How many of a file's first bytes [`Job::accepts`](crate::Job::accepts) sees: enough for a
 /// signature that follows 1 KiB of junk.
@@ -24,7 +24,7 @@ pub struct Task<'a> {
     head: Vec<u8>,
     allowance: u64,
     meter: Meter,
-    notes: Mutex<Vec<String>>,
+    notes: Mutex<Vec<Remark>>,
 }
 
 impl<'a> Task<'a> {
@@ -80,6 +80,12 @@ impl<'a> Task<'a> {
 
     /// Adds a remark to the outcome.
     pub fn note(&self, note: impl Into<String>) {
+        self.remark(Remark { code: "note", text: note.into() });
+    }
+
+    /// Adds a note that has a code.
+    #[doc(hidden)]
+    pub fn remark(&self, note: impl Into<Remark>) {
         self.notes.lock().unwrap_or_else(PoisonError::into_inner).push(note.into());
     }
 
@@ -151,7 +157,7 @@ impl<'a> Task<'a> {
         &self.metadata
     }
 
-    pub(crate) fn into_notes(self) -> Vec<String> {
+    pub(crate) fn into_notes(self) -> Vec<Remark> {
         self.notes.into_inner().unwrap_or_else(PoisonError::into_inner)
     }
 }
