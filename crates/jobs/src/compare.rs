@@ -4,15 +4,15 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use lzwkit_batch::{Batch, Done, HEAD_LEN, Stop, Stranger, Task};
+use lzwkit_batch::{Batch, HEAD_LEN, Status, Stop, Stranger, Task};
 use lzwkit_tiff::{Difference, Tiff};
 use serde::Serialize;
 
 use crate::kind::{self, Kind};
+use crate::pass::Pass;
 use crate::run::Run;
 use crate::text::{self, MOST_LISTED};
 use crate::tiff_task::{self, Passes, stop};
-use crate::work::Work;
 use crate::{Error, Files, Job, Record, Summary, Watcher};
 
 /// Compares the one file or folder that it is run on with another.
@@ -55,8 +55,8 @@ pub struct Totals {
     pub dropped_bytes: Option<u64>,
 }
 
-/// One pass: each file is compared with its partner in `other`, or with `other` itself.
-struct Pass<'a> {
+/// Each file is compared with its partner in `other`, or with `other` itself.
+struct Direction<'a> {
     job: &'a Compare,
     other: &'a Path,
     is_folder: bool,
@@ -80,7 +80,7 @@ impl Job for Compare {
         files: &Files,
         watcher: &mut dyn Watcher<Detail>,
     ) -> Result<Summary<Totals>, Error> {
-        let mut run = Run::new(files, watcher)?;
+        let mut run = Run::new(files, watcher, tally)?;
         let [first] = &run.paths[..] else {
             return Err(Error::Usage("name one file or folder to compare".into()));
         };
@@ -90,8 +90,8 @@ impl Job for Compare {
             Some(name) if first_is_folder && !is_folder => first.join(name),
             _ => first.clone(),
         };
-        let forth = Pass { job: self, other: &self.other, is_folder, advice: String::new() };
-        run.drive(Batch::new([&first]), &forth)?;
+        let forth = Direction { job: self, other: &self.other, is_folder, advice: String::new() };
+        run.drive(Batch::new([&first]), &forth.pass())?;
 
         if first_is_folder && is_folder && !self.subset {
             let (root, all_files) = (first.clone(), self.all_files);
@@ -103,30 +103,27 @@ impl Job for Compare {
                 "; pass --subset if {} holds only some of the files, as a backup does",
                 text::path(&first)
             );
-            let back = Pass { job: self, other: &first, is_folder, advice };
-            run.drive(Batch::new([&self.other]).filter(was_not_met), &back)?;
+            let back = Direction { job: self, other: &first, is_folder, advice };
+            run.drive(Batch::new([&self.other]).filter(was_not_met), &back.pass())?;
         }
         Ok(run.finish())
     }
 }
 
-impl Work for Pass<'_> {
-    type Detail = Detail;
-    type Totals = Totals;
+fn tally(totals: &mut Totals, record: &Record<Detail>) {
+    if let Some(bytes) = record.detail.dropped_bytes {
+        *totals.dropped_bytes.get_or_insert(0) += bytes;
+    }
+}
 
-    const KINDS: &'static [Kind] = &[Kind::Tiff];
-
-    fn tally(&self, totals: &mut Totals, record: &Record<Detail>) {
-        if let Some(bytes) = record.detail.dropped_bytes {
-            *totals.dropped_bytes.get_or_insert(0) += bytes;
-        }
+impl Direction<'_> {
+    fn pass(&self) -> Pass<'_, Detail> {
+        let mut pass = Pass::reading(&[Kind::Tiff], |task, detail| self.compare(task, detail));
+        pass.takes_every_file = self.job.all_files;
+        pass
     }
 
-    fn takes_every_file(&self) -> bool {
-        self.job.all_files
-    }
-
-    fn handle(&self, task: &Task<'_>, detail: &mut Detail) -> Result<Done, Stop> {
+    fn compare(&self, task: &Task<'_>, detail: &mut Detail) -> Result<(), Stop> {
         detail.other =
             if self.is_folder { self.other.join(task.relative()) } else { self.other.into() };
         if let Some(why) = ruin(task.path(), task.head()) {
@@ -139,7 +136,7 @@ impl Work for Pass<'_> {
         })?;
         // A file that was only copied needs no decoding.
         if task.has_bytes_of(&other)? {
-            return Ok(Done::Ok);
+            return Ok(());
         }
         if Kind::of(task.head()) != Some(Kind::Tiff) {
             let difference = format!("the bytes differ from those of {name}");
@@ -159,12 +156,10 @@ impl Work for Pass<'_> {
         detail.differences.iter().skip(1).for_each(|difference| task.note(difference));
         match differences.first() {
             Some(first) => Err(Stop::Fail(text::and_more(first, differences.len() as u64))),
-            None => Ok(Done::Ok),
+            None => Ok(()),
         }
     }
-}
 
-impl Pass<'_> {
     /// Also returns how many unused bytes were dropped.
     fn differences(
         &self,
@@ -172,9 +167,12 @@ impl Pass<'_> {
         other: &File,
         name: &str,
     ) -> Result<(Vec<Difference>, u64), Stop> {
-        let in_other = |error: lzwkit_tiff::Error| match stop(error) {
-            Stop::Fail(reason) => Stop::Fail(format!("cannot compare with {name}: {reason}")),
-            stop => stop,
+        let in_other = |error: lzwkit_tiff::Error| match stop(error).verdict() {
+            Some((Status::Failed, reason)) => {
+                Stop::Fail(format!("cannot compare with {name}: {reason}"))
+            }
+            Some((status, reason)) => Stop::Because(status, reason),
+            None => Stop::Cancelled,
         };
         let passes = Passes::new(task, 1);
         let options = tiff_task::options(task, &passes, self.job.max_decoded);

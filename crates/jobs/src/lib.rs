@@ -44,6 +44,7 @@ mod job;
 mod kind;
 mod list;
 mod log;
+mod pass;
 mod pdf_task;
 mod record;
 mod report;
@@ -51,7 +52,6 @@ mod resume;
 mod run;
 mod summary;
 mod tiff_task;
-mod work;
 
 pub use choice::{Choice, parse_size};
 pub use compare::Compare;

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::time::UNIX_EPOCH;
 
-use lzwkit_batch::{Outcome, Stamp, Status};
+use lzwkit_batch::{Outcome, Remark, Stamp, Status};
 use serde::{Deserialize, Serialize};
 
 /// What became of one document. `D` holds what one kind of job has to add.
@@ -19,9 +19,15 @@ pub struct Record<D = ()> {
     /// Why the document was kept or skipped, or failed. It is for people, and its wording may change.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reason: Option<String>,
+    /// A short name for the reason, which never changes, such as `not-smaller`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub code: Option<String>,
     /// Remarks that do not change the status.
     #[serde(default)]
     pub notes: Vec<String>,
+    /// The code of each note.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub note_codes: Vec<String>,
     /// The size of the input.
     #[serde(default)]
     pub bytes_in: u64,
@@ -44,18 +50,41 @@ pub struct Record<D = ()> {
 
 impl<D> Record<D> {
     pub(crate) fn without_detail(self) -> Record {
-        let Self { path, status, reason, notes, bytes_in, bytes_out, output, stamp, .. } = self;
-        Record { path, status, reason, notes, bytes_in, bytes_out, output, stamp, detail: () }
+        self.with_detail(()).0
+    }
+
+    /// Also returns the detail that the record had.
+    pub(crate) fn with_detail<E>(self, detail: E) -> (Record<E>, D) {
+        let Self { path, status, reason, code, notes, note_codes, .. } = self;
+        let Self { bytes_in, bytes_out, output, stamp, detail: old, .. } = self;
+        (
+            Record {
+                path,
+                status,
+                reason,
+                code,
+                notes,
+                note_codes,
+                bytes_in,
+                bytes_out,
+                output,
+                stamp,
+                detail,
+            },
+            old,
+        )
     }
 }
 
 impl<D: Default> Record<D> {
-    pub(crate) fn failure(path: PathBuf, reason: String) -> Self {
+    pub(crate) fn failure(path: PathBuf, reason: Remark) -> Self {
         Self {
             path,
             status: Status::Failed,
-            reason: Some(reason),
+            reason: Some(reason.text),
+            code: Some(reason.code.into()),
             notes: Vec::new(),
+            note_codes: Vec::new(),
             bytes_in: 0,
             bytes_out: None,
             output: None,
@@ -71,7 +100,9 @@ impl<D> From<Outcome<D>> for Record<D> {
             path: outcome.path,
             status: outcome.status,
             reason: outcome.reason,
+            code: outcome.code.map(Into::into),
             notes: outcome.notes,
+            note_codes: outcome.note_codes.into_iter().map(Into::into).collect(),
             bytes_in: outcome.bytes_in,
             bytes_out: Some(outcome.bytes_out),
             output: outcome.target,

@@ -3,15 +3,15 @@
 use std::io;
 use std::path::PathBuf;
 
-use lzwkit_batch::{Destination, Done, Stop, Task};
+use lzwkit_batch::{Destination, Done, Remark, Stop, Task};
 use lzwkit_tiff::{Difference, Error as TiffError, Tiff, UndoRecord};
 use serde::Serialize;
 
 use crate::fixity::{Ledger, Match};
 use crate::kind::Kind;
+use crate::pass::{NewVersion, Pass};
 use crate::run::Run;
 use crate::tiff_task::{self, Passes, stop};
-use crate::work::Work;
 use crate::{Error, Files, Job, Summary, Watcher, audit, text};
 
 /// Rebuilds the original of each TIFF that has an undo record.
@@ -53,7 +53,7 @@ impl Job for Restore {
     type Totals = ();
 
     fn run(&self, files: &Files, watcher: &mut dyn Watcher<Detail>) -> Result<Summary, Error> {
-        let mut run = Run::new(files, watcher)?;
+        let mut run = Run::new(files, watcher, |(), _| ())?;
         let ledger = match &self.against {
             Some(manifest) if self.destination == Destination::Nowhere => {
                 audit::run(&mut run, manifest, self.max_decoded)?;
@@ -65,20 +65,17 @@ impl Job for Restore {
             Some(manifest) => Ledger::of(manifest)?,
             None => run.manifests(&self.destination, self.force),
         };
-        run.rewrite(&Restoring { job: self, ledger }, &self.destination, self.copy_all)?;
+        let restoring = Restoring { job: self, ledger };
+        let mut pass = Pass::rewriting(&[Kind::Tiff], |task, _| restoring.restore(task));
+        // Among originals, such a copy would pass for one.
+        pass.copies_failures = false;
+        run.rewrite(&pass, &self.destination, self.copy_all)?;
         Ok(run.finish())
     }
 }
 
-impl Work for Restoring<'_> {
-    type Detail = Detail;
-    type Totals = ();
-
-    const KINDS: &'static [Kind] = &[Kind::Tiff];
-    /// Among originals, such a copy would pass for one.
-    const COPIES_FAILURES: bool = false;
-
-    fn handle(&self, task: &Task<'_>, detail: &mut Detail) -> Result<Done, Stop> {
+impl Restoring<'_> {
+    fn restore(&self, task: &Task<'_>) -> Result<NewVersion<Detail>, Stop> {
         self.heed_manifests(task)?;
         let passes = Passes::new(task, 1);
         let options = tiff_task::options(task, &passes, self.job.max_decoded);
@@ -87,7 +84,7 @@ impl Work for Restoring<'_> {
             if let Err(damage @ TiffError::Malformed { .. }) = tiff.hazard() {
                 task.note(format!("it is damaged, and may have lost a record: {damage}"));
             }
-            return Ok(Done::Kept("it has no undo record".into()));
+            return Err(Stop::kept(Remark::new("no-undo-record", "it has no undo record")));
         };
         let done = if task.is_dry_run() {
             tiff.restore(&record, &mut io::sink()).map_err(stop)?;
@@ -95,12 +92,10 @@ impl Work for Restoring<'_> {
         } else {
             self.write_original(task, &tiff, &record)?
         };
-        detail.sha256_original = Some(hex::encode(record.original_sha256));
-        Ok(done)
+        let detail = Detail { sha256_original: Some(hex::encode(record.original_sha256)) };
+        Ok(NewVersion { done, detail, notes: Vec::new() })
     }
-}
 
-impl Restoring<'_> {
     /// A manifest that was not asked for stands in the way only if restoring would break it.
     fn heed_manifests(&self, task: &Task<'_>) -> Result<(), Stop> {
         match (self.ledger.check(task, self.job.max_decoded), &self.job.against) {

@@ -6,12 +6,12 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError, TryRecvError};
 use std::time::{Duration, Instant};
 use std::{panic, thread};
 
-use lzwkit_batch::{Batch, Control, Destination, Extras, Outcome};
+use lzwkit_batch::{Batch, Control, Destination, Extras, Outcome, Remark};
 
 use crate::fixity::Ledger;
 use crate::list::{self, Separator};
+use crate::pass::{self, Findings, Pass};
 use crate::resume::Finished;
-use crate::work::{Driven, Work};
 use crate::{Error, Files, Progress, Record, Summary, Watcher};
 
 const TICK: Duration = Duration::from_millis(50);
@@ -24,36 +24,42 @@ pub(crate) struct Run<'a, D, T: Default> {
     pub paths: Vec<PathBuf>,
     pub watcher: &'a mut dyn Watcher<D>,
     files: &'a Files,
+    /// Adds a record to the job's own totals.
+    tally: Box<Tally<'a, D, T>>,
     control: Control,
     summary: Summary<T>,
 }
 
+type Tally<'a, D, T> = dyn FnMut(&mut T, &Record<D>) + 'a;
+
 /// Stops the workers if the watcher panics, so that unwinding need not wait for the whole run.
 struct CancelOnPanic<'a>(&'a Control);
 
-impl<'a, D: Send, T: Default> Run<'a, D, T> {
-    pub(crate) fn new(files: &'a Files, watcher: &'a mut dyn Watcher<D>) -> Result<Self, Error> {
+impl<'a, D: Default + Send, T: Default> Run<'a, D, T> {
+    pub(crate) fn new(
+        files: &'a Files,
+        watcher: &'a mut dyn Watcher<D>,
+        tally: impl FnMut(&mut T, &Record<D>) + 'a,
+    ) -> Result<Self, Error> {
         let mut paths = files.paths.clone();
         if let Some(list) = &files.files_from {
             let separator = if files.null { Separator::Nul } else { Separator::LineEnd };
             paths.extend(list::read(list, separator, &mut |text| watcher.warning(text))?);
         }
-        Ok(Self { paths, watcher, files, control: Control::default(), summary: Summary::default() })
+        let (control, summary) = (Control::default(), Summary::default());
+        Ok(Self { paths, watcher, files, tally: Box::new(tally), control, summary })
     }
 
     /// The whole run of a job that writes nothing.
-    pub(crate) fn read(
-        mut self,
-        work: &impl Work<Detail = D, Totals = T>,
-    ) -> Result<Summary<T>, Error> {
-        self.drive(Batch::new(&self.paths), work)?;
+    pub(crate) fn read(mut self, pass: &Pass<'_, D>) -> Result<Summary<T>, Error> {
+        self.drive(Batch::new(&self.paths), pass)?;
         Ok(self.finish())
     }
 
     /// Drives a job that gives documents new versions.
     pub(crate) fn rewrite(
         &mut self,
-        work: &impl Work<Detail = D, Totals = T>,
+        pass: &Pass<'_, D>,
         destination: &Destination,
         copy_all: bool,
     ) -> Result<(), Error> {
@@ -69,17 +75,13 @@ impl<'a, D: Send, T: Default> Run<'a, D, T> {
             _ => {}
         }
         let extras = if copy_all { Extras::All } else { Extras::Sidecars };
-        self.drive(Batch::new(&self.paths).destination(destination.clone()).extras(extras), work)
+        self.drive(Batch::new(&self.paths).destination(destination.clone()).extras(extras), pass)
     }
 
     /// The batch has a thread of its own, so that the watcher hears from this one whatever it does.
-    pub(crate) fn drive(
-        &mut self,
-        batch: Batch,
-        work: &impl Work<Detail = D, Totals = T>,
-    ) -> Result<(), Error> {
-        let (batch, job, control) = (self.prepare(batch)?, Driven::new(work), self.control.clone());
-        let (batch, job, total) = (&batch, &job, &OnceLock::new());
+    pub(crate) fn drive(&mut self, batch: Batch, pass: &Pass<'_, D>) -> Result<(), Error> {
+        let (batch, control) = (&self.prepare(batch)?, self.control.clone());
+        let total = &OnceLock::new();
         let counts = thread::scope(|scope| {
             let _guard = CancelOnPanic(&control);
             let (_keep_counting, counting) = mpsc::channel::<()>();
@@ -87,12 +89,12 @@ impl<'a, D: Send, T: Default> Run<'a, D, T> {
                 let before = control.bytes_done();
                 scope.spawn(move || {
                     let is_running = |_: &u64| counting.try_recv() == Err(TryRecvError::Empty);
-                    total.set(before + batch.sizes(job).take_while(is_running).sum::<u64>())
+                    total.set(before + batch.sizes(pass).take_while(is_running).sum::<u64>())
                 });
             }
             let (sender, outcomes) = mpsc::sync_channel(BACKLOG);
-            let driver = scope.spawn(move || batch.run(job, |outcome| drop(sender.send(outcome))));
-            self.follow(&outcomes, total, work);
+            let driver = scope.spawn(move || batch.run(pass, |outcome| drop(sender.send(outcome))));
+            self.follow(&outcomes, total);
             driver.join().unwrap_or_else(|payload| panic::resume_unwind(payload))
         })?;
         self.summary.add_counts(counts);
@@ -100,13 +102,10 @@ impl<'a, D: Send, T: Default> Run<'a, D, T> {
     }
 
     /// Reports a failure that needs no work, in the shard that a file named outright is in.
-    pub(crate) fn fail(&mut self, path: PathBuf, reason: String)
-    where
-        D: Default,
-    {
+    pub(crate) fn fail(&mut self, path: PathBuf, reason: impl Into<Remark>) {
         let name = Path::new(path.file_name().unwrap_or_default());
         if self.files.shard.is_none_or(|shard| shard.contains(name)) {
-            let record = Record::failure(path, reason);
+            let record = Record::failure(path, reason.into());
             self.summary.add(&record);
             self.watcher.record(record);
         }
@@ -140,21 +139,16 @@ impl<'a, D: Send, T: Default> Run<'a, D, T> {
         Ok(batch)
     }
 
-    fn follow(
-        &mut self,
-        outcomes: &Receiver<Outcome<D>>,
-        total: &OnceLock<u64>,
-        work: &impl Work<Detail = D, Totals = T>,
-    ) {
+    fn follow(&mut self, outcomes: &Receiver<Outcome<Findings<D>>>, total: &OnceLock<u64>) {
         let mut ticked = Instant::now();
         loop {
             let next = outcomes.recv_timeout(TICK.saturating_sub(ticked.elapsed()));
             let is_over = matches!(next, Err(RecvTimeoutError::Disconnected));
             if let Ok(outcome) = next {
-                let mut record = Record::from(outcome);
+                let mut record = pass::record(outcome);
                 record.bytes_out = self.summary.bytes_out.and(record.bytes_out);
                 self.summary.add(&record);
-                work.tally(&mut self.summary.totals, &record);
+                (self.tally)(&mut self.summary.totals, &record);
                 self.watcher.record(record);
             }
             if is_over || ticked.elapsed() >= TICK {

@@ -2,15 +2,15 @@
 
 use std::io::Read;
 
-use lzwkit_batch::{Destination, Done, Status, Stop, Task};
+use lzwkit_batch::{Destination, Done, Remark, Stop, Task};
 use lzwkit_pdf::{Holder, Pdf};
 use serde::Serialize;
 
 use crate::fixity::Ledger;
 use crate::kind::Kind;
+use crate::pass::{NewVersion, Pass};
 use crate::pdf_task::{self, stop};
 use crate::run::Run;
-use crate::work::Work;
 use crate::{Error, Files, Job, Record, Summary, Watcher, text};
 
 /// Rewrites PDFs with Flate in place of LZW.
@@ -41,11 +41,6 @@ pub struct Replaced {
     pub lzw_left: u64,
 }
 
-struct Converting<'a> {
-    job: &'a ToFlate,
-    ledger: Ledger,
-}
-
 impl Job for ToFlate {
     type Detail = Replaced;
     type Totals = Replaced;
@@ -55,35 +50,32 @@ impl Job for ToFlate {
         files: &Files,
         watcher: &mut dyn Watcher<Replaced>,
     ) -> Result<Summary<Replaced>, Error> {
-        let mut run = Run::new(files, watcher)?;
+        let mut run = Run::new(files, watcher, tally)?;
         let ledger = run.manifests(&self.destination, self.ignore_manifests);
-        run.rewrite(&Converting { job: self, ledger }, &self.destination, self.copy_all)?;
+        let mut pass =
+            Pass::rewriting(&[Kind::Pdf], |task, found| self.convert(task, &ledger, found));
+        // The original and the result are both held.
+        pass.memory = Box::new(|_, size, share| size.saturating_mul(3).max(share));
+        run.rewrite(&pass, &self.destination, self.copy_all)?;
         Ok(run.finish())
     }
 }
 
-impl Work for Converting<'_> {
-    type Detail = Replaced;
-    type Totals = Replaced;
+fn tally(total: &mut Replaced, record: &Record<Replaced>) {
+    total.streams += record.detail.streams;
+    total.lzw_left += record.detail.lzw_left;
+}
 
-    const KINDS: &'static [Kind] = &[Kind::Pdf];
-
-    fn tally(&self, total: &mut Replaced, record: &Record<Replaced>) {
-        if record.status == Status::Rewritten {
-            total.streams += record.detail.streams;
-        }
-        total.lzw_left += record.detail.lzw_left;
-    }
-
-    /// The source and the result are both held.
-    fn memory(&self, size: u64, share: u64) -> u64 {
-        size.saturating_mul(3).max(share)
-    }
-
-    fn handle(&self, task: &Task<'_>, replaced: &mut Replaced) -> Result<Done, Stop> {
-        let listing = self.ledger.check(task, None)?;
-        let mut options = pdf_task::options(self.job.password.as_deref(), self.job.max_decoded);
-        options.convert_signed_attachments = self.job.break_signatures;
+impl ToFlate {
+    fn convert(
+        &self,
+        task: &Task<'_>,
+        ledger: &Ledger,
+        replaced: &mut Replaced,
+    ) -> Result<NewVersion<Replaced>, Stop> {
+        let listing = ledger.check(task, None)?;
+        let mut options = pdf_task::options(self.password.as_deref(), self.max_decoded);
+        options.convert_signed_attachments = self.break_signatures;
         pdf_task::with_pdf(task, &options, |pdf| {
             pdf_task::note_each(task, pdf.unsearched());
             replaced.lzw_left = pdf.other_lzw().len() as u64;
@@ -92,14 +84,14 @@ impl Work for Converting<'_> {
                 if replaced.lzw_left > 1 || !pdf.doubts().is_empty() {
                     pdf_task::note_other_lzw(task, pdf);
                 }
-                return leave(pdf);
+                return Err(leave(pdf));
             }
             if let Some((claim, _)) = listing {
                 let advice = "write to another folder, or pass --ignore-manifests";
                 return Err(Stop::Skip(format!("{}; {advice}", claim.no_way_back())));
             }
             let is_signed = pdf.is_signed();
-            if is_signed && !self.job.break_signatures && pdf.problems().is_empty() {
+            if is_signed && !self.break_signatures && pdf.problems().is_empty() {
                 return Err(Stop::skip(
                     "it is signed, and a rewrite would break the signature; \
                      pass --break-signatures to accept that",
@@ -110,23 +102,27 @@ impl Work for Converting<'_> {
             if is_signed {
                 task.note("its signature is no longer valid");
             }
-            replaced.streams = pdf.convertible_count() as u64;
-            replaced.lzw_left = pdf.other_lzw().iter().filter(|other| other.stays).count() as u64;
-            Ok(done)
+            let streams = pdf.convertible_count() as u64;
+            let lzw_left = pdf.other_lzw().iter().filter(|other| other.stays).count() as u64;
+            Ok(NewVersion { done, detail: Replaced { streams, lzw_left }, notes: Vec::new() })
         })
     }
 }
 
 /// Says why a document with nothing to convert stays as it is.
-fn leave(pdf: &Pdf<'_>) -> Result<Done, Stop> {
+fn leave(pdf: &Pdf<'_>) -> Stop {
     let others = pdf.other_lzw();
     let staying = |first| format!("LZW stays: {}", text::and_more(first, others.len() as u64));
     match (others.iter().find(|other| other.holder != Holder::EarlierRevision), others.first()) {
-        (Some(out_of_reach), _) => Err(Stop::Skip(staying(out_of_reach))),
+        (Some(out_of_reach), _) => Stop::Skip(staying(out_of_reach)),
         // No reader decodes it, and the only way to remove it is to give up the file's history.
-        (None, Some(earlier)) => Ok(Done::Kept(staying(earlier))),
-        (None, None) if pdf.unsearched().is_empty() => Ok(Done::Kept("it has no LZW".into())),
-        (None, None) => Ok(Done::Kept("the parts that could be searched are free of LZW".into())),
+        (None, Some(earlier)) => Stop::kept(Remark::new("lzw-stays", staying(earlier))),
+        (None, None) if pdf.unsearched().is_empty() => {
+            Stop::kept(Remark::new("no-lzw", "it has no LZW"))
+        }
+        (None, None) => {
+            Stop::kept(Remark::new("no-lzw", "the parts that could be searched are free of LZW"))
+        }
     }
 }
 

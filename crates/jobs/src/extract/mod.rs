@@ -11,7 +11,7 @@ mod tiff;
 
 use std::path::{Path, PathBuf};
 
-use lzwkit_batch::{Batch, Destination, Done, Stop, Task};
+use lzwkit_batch::{Batch, Destination, Stop, Task};
 use serde::Serialize;
 
 use self::harvest::Harvest;
@@ -19,9 +19,9 @@ use self::manifest::Manifest;
 use self::output::Place;
 pub use self::settings::{Extract, Form, parse_pages};
 use crate::kind::Kind;
+use crate::pass::Pass;
 use crate::run::Run;
 use crate::text::{self, MOST_LISTED};
-use crate::work::Work;
 use crate::{Error, Files, Job, Record, Summary, Watcher};
 
 /// What was written of one document.
@@ -48,12 +48,6 @@ pub struct Totals {
     pub manifest: Option<PathBuf>,
 }
 
-struct Extracting<'a> {
-    job: &'a Extract,
-    /// `None` for standard output.
-    manifest: Option<&'a Manifest>,
-}
-
 impl Job for Extract {
     type Detail = Counts;
     type Totals = Totals;
@@ -63,18 +57,18 @@ impl Job for Extract {
         files: &Files,
         watcher: &mut dyn Watcher<Counts>,
     ) -> Result<Summary<Totals>, Error> {
-        let mut run = Run::new(files, watcher)?;
+        let mut run = Run::new(files, watcher, tally)?;
         if self.output == Path::new("-") {
             if !matches!(&run.paths[..], [path] if !path.is_dir()) {
                 let advice =
                     "-o - sends one stream of one file: name one file, or give -o a folder";
                 return Err(Error::Usage(advice.into()));
             }
-            return run.read(&Extracting { job: self, manifest: None });
+            return run.read(&self.pass(None));
         }
         let manifest = Manifest::new(&self.output, files.shard);
         let batch = Batch::new(&run.paths).destination(Destination::Folders(self.output.clone()));
-        run.drive(batch, &Extracting { job: self, manifest: Some(&manifest) })?;
+        run.drive(batch, &self.pass(Some(&manifest)))?;
         manifest.tidy().map_err(|source| Error::Write { path: manifest.path().into(), source })?;
         let mut summary = run.finish();
         summary.totals.manifest = Some(manifest.path().into());
@@ -82,26 +76,33 @@ impl Job for Extract {
     }
 }
 
-impl Work for Extracting<'_> {
-    type Detail = Counts;
-    type Totals = Totals;
+fn tally(Totals { counts, .. }: &mut Totals, record: &Record<Counts>) {
+    counts.streams += record.detail.streams;
+    counts.partial += record.detail.partial;
+    counts.bytes_written += record.detail.bytes_written;
+}
 
-    const KINDS: &'static [Kind] = &[Kind::Pdf, Kind::Tiff];
-
-    fn tally(&self, Totals { counts, .. }: &mut Totals, record: &Record<Counts>) {
-        counts.streams += record.detail.streams;
-        counts.partial += record.detail.partial;
-        counts.bytes_written += record.detail.bytes_written;
+impl Extract {
+    /// Without a manifest, the stream goes to standard output.
+    fn pass<'a>(&'a self, manifest: Option<&'a Manifest>) -> Pass<'a, Counts> {
+        Pass::reading(&[Kind::Pdf, Kind::Tiff], move |task, counts| {
+            self.extract(task, manifest, counts)
+        })
     }
 
-    fn handle(&self, task: &Task<'_>, counts: &mut Counts) -> Result<Done, Stop> {
-        if self.manifest.is_some() && manifest::is_reserved(task.relative()) {
+    fn extract(
+        &self,
+        task: &Task<'_>,
+        manifest: Option<&Manifest>,
+        counts: &mut Counts,
+    ) -> Result<(), Stop> {
+        if manifest.is_some() && manifest::is_reserved(task.relative()) {
             return Err(Stop::fail("its folder would have the name of a manifest; rename it"));
         }
-        let place = if self.manifest.is_some() { Place::Folder(task) } else { Place::Stdout(task) };
+        let place = if manifest.is_some() { Place::Folder(task) } else { Place::Stdout(task) };
         let extract =
             if Kind::of(task.head()) == Some(Kind::Tiff) { tiff::extract } else { pdf::extract };
-        let Harvest { lines, damage, stop } = extract(place, self.job)?;
+        let Harvest { lines, damage, stop } = extract(place, self)?;
 
         for file in lines.iter().filter_map(|line| line.file.as_ref()) {
             counts.streams += 1;
@@ -109,7 +110,7 @@ impl Work for Extracting<'_> {
             counts.bytes_written += file.len;
         }
         // Before the outcome is reported, so that a log never vouches for lines that a kill lost.
-        if let Some(manifest) = self.manifest {
+        if let Some(manifest) = manifest {
             let failure = |error| format!("cannot write {}: {error}", text::path(manifest.path()));
             manifest.append(task, &lines).map_err(|error| Stop::Fail(failure(error)))?;
         }
@@ -117,7 +118,7 @@ impl Work for Extracting<'_> {
         match (stop, damage.first()) {
             (Some(stop), _) => Err(stop),
             (None, Some(first)) => Err(Stop::Fail(text::and_more(first, damage.len() as u64))),
-            (None, None) => Ok(Done::Ok),
+            (None, None) => Ok(()),
         }
     }
 }

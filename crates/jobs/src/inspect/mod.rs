@@ -4,13 +4,13 @@ pub mod pdf;
 pub mod tiff;
 mod totals;
 
-use lzwkit_batch::{Done, Stop, Task};
+use lzwkit_batch::{Stop, Task};
 use serde::Serialize;
 
 pub use self::totals::{Amount, Totals};
 use crate::kind::Kind;
+use crate::pass::Pass;
 use crate::run::Run;
-use crate::work::Work;
 use crate::{Error, Files, Job, Record, Summary, Watcher, pdf_task};
 
 /// Describes TIFFs and PDFs. A document that is described may still fail, for damage.
@@ -45,35 +45,30 @@ impl Job for Inspect {
         files: &Files,
         watcher: &mut dyn Watcher<Option<Document>>,
     ) -> Result<Summary<Totals>, Error> {
-        Run::new(files, watcher)?.read(self)
+        let pass = Pass::reading(&[Kind::Tiff, Kind::Pdf], |task, found| self.inspect(task, found));
+        Run::new(files, watcher, tally)?.read(&pass)
     }
 }
 
-impl Work for Inspect {
-    type Detail = Option<Document>;
-    type Totals = Totals;
-
-    const KINDS: &'static [Kind] = &[Kind::Tiff, Kind::Pdf];
-
-    fn handle(&self, task: &Task<'_>, detail: &mut Option<Document>) -> Result<Done, Stop> {
+impl Inspect {
+    fn inspect(&self, task: &Task<'_>, detail: &mut Option<Document>) -> Result<(), Stop> {
         if Kind::of(task.head()) == Some(Kind::Tiff) {
             tiff::inspect(task, self.quick, self.max_decoded, |found| {
                 *detail = Some(Document::Tiff(found));
-            })?;
+            })
         } else {
             let options = pdf_task::options(self.password.as_deref(), self.max_decoded);
             pdf_task::with_pdf(task, &options, |pdf| {
                 pdf::inspect(task, pdf, self.quick, |found| *detail = Some(Document::Pdf(found)))
-            })?;
+            })
         }
-        Ok(Done::Ok)
     }
+}
 
-    fn tally(&self, totals: &mut Totals, record: &Record<Option<Document>>) {
-        match &record.detail {
-            Some(Document::Tiff(document)) => document.add_to(totals),
-            Some(Document::Pdf(document)) => document.add_to(totals),
-            None => {}
-        }
+fn tally(totals: &mut Totals, record: &Record<Option<Document>>) {
+    match &record.detail {
+        Some(Document::Tiff(document)) => document.add_to(totals),
+        Some(Document::Pdf(document)) => document.add_to(totals),
+        None => {}
     }
 }

@@ -8,9 +8,8 @@ use lzwkit_tiff::{Codec, Error, Hazard, Measurement, Oddity, Options, Settings, 
 use super::record::{Detail, Totals};
 use super::settings::{self, Recompress};
 use crate::fixity::{Ledger, Match};
-use crate::kind::Kind;
+use crate::pass::NewVersion;
 use crate::tiff_task::{self, Passes, stop};
-use crate::work::Work;
 use crate::{Record, checksum, text};
 
 const SURVEYED: [(&str, Codec); 4] = [
@@ -26,13 +25,12 @@ pub(super) struct Recompressing<'a> {
     pub ledger: &'a Ledger,
 }
 
-impl Work for Recompressing<'_> {
-    type Detail = Detail;
-    type Totals = Totals;
-
-    const KINDS: &'static [Kind] = &[Kind::Tiff];
-
-    fn handle(&self, task: &Task<'_>, detail: &mut Detail) -> Result<Done, Stop> {
+impl Recompressing<'_> {
+    pub(super) fn handle(
+        &self,
+        task: &Task<'_>,
+        detail: &mut Detail,
+    ) -> Result<NewVersion<Detail>, Stop> {
         let Some((claim, matched)) = self.ledger.check(task, self.job.max_decoded)? else {
             return self.recompress(task, detail);
         };
@@ -48,8 +46,10 @@ impl Work for Recompressing<'_> {
         settings.reversible = true;
         Self { settings, ..*self }.recompress(task, detail)
     }
+}
 
-    fn tally(&self, totals: &mut Totals, record: &Record<Detail>) {
+impl Recompress {
+    pub(super) fn tally(&self, totals: &mut Totals, record: &Record<Detail>) {
         if let (Some(manifest), Status::Rewritten) = (&record.detail.manifest, record.status) {
             *totals.listed.entry(manifest.clone()).or_default() += 1;
         }
@@ -62,19 +62,13 @@ impl Work for Recompressing<'_> {
         ] {
             bytes.inspect(|bytes| *total.get_or_insert(0) += bytes);
         }
-        if self.is_survey() {
+        if self.codec == settings::Codec::All {
             for (name, _) in SURVEYED {
                 let size =
                     record.detail.codecs.get(name).filter(|_| record.status != Status::Failed);
                 *totals.codecs.entry(name).or_default() += size.unwrap_or(&record.bytes_in);
             }
         }
-    }
-
-    fn retract(&self, detail: &mut Detail) {
-        detail.sha256_out = None;
-        detail.dropped_bytes = None;
-        detail.readers_at_risk.clear();
     }
 }
 
@@ -83,7 +77,7 @@ impl Recompressing<'_> {
         self.job.codec == settings::Codec::All
     }
 
-    fn recompress(&self, task: &Task<'_>, detail: &mut Detail) -> Result<Done, Stop> {
+    fn recompress(&self, task: &Task<'_>, detail: &mut Detail) -> Result<NewVersion<Detail>, Stop> {
         if self.job.checksums {
             detail.sha256_in = Some(checksum::of_file(task.file(), task.meter())?);
             detail.sha256_out = detail.sha256_in.clone();
@@ -109,12 +103,18 @@ impl Recompressing<'_> {
         } else {
             self.rewrite(task, &tiff, &options, detail)
         };
-        if !matches!(done, Ok(Done::Rewritten(_) | Done::Measured(_))) {
-            detail.readers_at_risk.clear();
-            detail.undo_bytes = None;
-            detail.dropped_bytes = None;
-        }
-        done
+        let of_result = detail.clone();
+        *detail = Detail {
+            readers_at_risk: Vec::new(),
+            undo_bytes: None,
+            dropped_bytes: None,
+            sha256_out: detail
+                .sha256_in
+                .clone()
+                .filter(|_| !matches!(done, Ok(Done::Rewritten(_)))),
+            ..of_result.clone()
+        };
+        Ok(NewVersion { done: done?, detail: of_result, notes: Vec::new() })
     }
 
     fn rewrite(

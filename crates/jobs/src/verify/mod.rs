@@ -4,12 +4,12 @@ mod findings;
 mod pdf;
 mod tiff;
 
-use lzwkit_batch::{Done, Stop, Task};
+use lzwkit_batch::{Stop, Task};
 
 pub use self::findings::{Findings, Totals};
 use crate::kind::Kind;
+use crate::pass::Pass;
 use crate::run::Run;
-use crate::work::Work;
 use crate::{Error, Files, Job, Record, Summary, Watcher, pdf_task, text};
 
 /// Decodes every strip and tile of TIFFs, and every LZW stream of PDFs.
@@ -31,17 +31,13 @@ impl Job for Verify {
         files: &Files,
         watcher: &mut dyn Watcher<Findings>,
     ) -> Result<Summary<Totals>, Error> {
-        Run::new(files, watcher)?.read(self)
+        let pass = Pass::reading(&[Kind::Tiff, Kind::Pdf], |task, found| self.verify(task, found));
+        Run::new(files, watcher, tally)?.read(&pass)
     }
 }
 
-impl Work for Verify {
-    type Detail = Findings;
-    type Totals = Totals;
-
-    const KINDS: &'static [Kind] = &[Kind::Tiff, Kind::Pdf];
-
-    fn handle(&self, task: &Task<'_>, findings: &mut Findings) -> Result<Done, Stop> {
+impl Verify {
+    fn verify(&self, task: &Task<'_>, findings: &mut Findings) -> Result<(), Stop> {
         *findings = if Kind::of(task.head()) == Some(Kind::Tiff) {
             tiff::verify(task, self.max_decoded)?
         } else {
@@ -58,13 +54,13 @@ impl Work for Verify {
         }
         match findings.damage.first() {
             Some(first) => Err(Stop::Fail(text::and_more(first, findings.damaged))),
-            None => Ok(Done::Ok),
+            None => Ok(()),
         }
     }
+}
 
-    fn tally(&self, totals: &mut Totals, record: &Record<Findings>) {
-        totals.sound += record.detail.sound;
-        totals.damaged += record.detail.damaged;
-        totals.partly_checked += u64::from(!record.detail.unchecked.is_empty());
-    }
+fn tally(totals: &mut Totals, record: &Record<Findings>) {
+    totals.sound += record.detail.sound;
+    totals.damaged += record.detail.damaged;
+    totals.partly_checked += u64::from(!record.detail.unchecked.is_empty());
 }
