@@ -167,7 +167,8 @@ pub(crate) fn one_of<T: Choice>() -> impl TypedValueParser<Value = T> {
     PossibleValuesParser::new(values).try_map(|name| T::from_name(&name))
 }
 
-pub(crate) fn parse_jobs(text: &str) -> Result<NonZeroUsize, &'static str> {
+/// Reads a number of threads.
+pub fn parse_jobs(text: &str) -> Result<NonZeroUsize, &'static str> {
     let jobs = text.parse::<NonZeroUsize>().ok().filter(|jobs| jobs.get() <= 4096);
     jobs.ok_or("expected a number from 1 to 4096; leave the flag out to use every core")
 }

@@ -1,25 +1,29 @@
 //! The `lzwkit` command: flags in, tables and JSON out. The libraries do the work.
+//!
+//! This library is there for the program and the Python package, and has no API for others. Rust
+//! programs use `lzwkit-jobs`.
 
 #![forbid(unsafe_code)]
 
-// The Python package has this file as a module, and brings these to its own root.
-pub(crate) mod args;
-pub(crate) mod commands;
-pub(crate) mod exit;
-pub(crate) mod session;
-pub(crate) mod summary;
-pub(crate) mod ui;
+mod args;
+mod commands;
+mod dialect;
+mod exit;
+mod session;
+mod summary;
+mod ui;
 
 use std::ffi::OsString;
-use std::process::ExitCode;
 
 use clap::Parser;
 
-fn main() -> ExitCode {
-    run(std::env::args_os()).into()
-}
+#[doc(hidden)]
+pub use self::args::parse_jobs;
+#[doc(hidden)]
+pub use self::dialect::{Codec, DialectName};
 
 /// Does a command line, which starts with the program's name, and returns the exit status.
-pub(crate) fn run(line: impl IntoIterator<Item = OsString>) -> u8 {
+#[doc(hidden)]
+pub fn run(line: impl IntoIterator<Item = OsString>) -> u8 {
     commands::Cli::parse_from(line).run().unwrap_or_else(|error| exit::explain(&error)).into()
 }

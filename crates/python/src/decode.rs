@@ -9,7 +9,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
 use crate::buffer::{self, Buffer};
-use crate::dialect::Scheme;
+use crate::dialect::codec;
 
 /// The names of a stream's oddities, and the damage that ended it.
 type Findings = (Vec<&'static str>, Option<Damage>);
@@ -33,17 +33,17 @@ pub(crate) fn decode<'py>(
     dialect: &str,
     min_code_size: Option<i64>,
 ) -> PyResult<(Bound<'py, PyBytes>, Findings)> {
-    let (data, scheme) = (buffer::readable(&data)?, Scheme::new(dialect, min_code_size)?);
+    let (data, codec) = (buffer::readable(&data)?, codec(dialect, min_code_size)?);
     if is_sized {
         let (mut bytes, (written, ending)) =
-            buffer::new_bytes(py, limit, |room| fill(data, scheme, room, true))?;
+            buffer::new_bytes(py, limit, |room| fill(data, codec, room, true))?;
         if written < limit {
             bytes = buffer::copy_to_bytes(py, &bytes.as_bytes()[..written])?;
         }
         return Ok((bytes, findings(ending)?));
     }
     let mut output = Growing(Vec::new());
-    let ending = py.detach(|| pour(data, scheme, limit, &mut output));
+    let ending = py.detach(|| pour(data, codec, limit, &mut output));
     if ending.as_ref().is_ok_and(|oddities| oddities.contains(Oddity::SurplusData)) {
         output.0.clear();
     }
@@ -61,19 +61,19 @@ pub(crate) fn decode_into(
     dialect: &str,
     min_code_size: Option<i64>,
 ) -> PyResult<(usize, Findings)> {
-    let (data, scheme) = (buffer::readable(&data)?, Scheme::new(dialect, min_code_size)?);
+    let (data, codec) = (buffer::readable(&data)?, codec(dialect, min_code_size)?);
     let room = buffer::writable(&mut out, data)?;
-    let (written, ending) = py.detach(|| fill(data, scheme, room, is_sized));
+    let (written, ending) = py.detach(|| fill(data, codec, room, is_sized));
     Ok((written, findings(ending)?))
 }
 
 fn fill(
     data: &[u8],
-    scheme: Scheme,
+    codec: lzwkit::Codec,
     mut room: &mut [u8],
     is_sized: bool,
 ) -> (usize, io::Result<Oddities>) {
-    if is_sized && let Ok(dialect) = scheme.of(data) {
+    if is_sized && let Ok(dialect) = codec.bare(data) {
         return DECODER.with_borrow_mut(|decoder| {
             decoder.reset(dialect);
             match decoder.decode(data, room) {
@@ -83,17 +83,22 @@ fn fill(
         });
     }
     let len = room.len();
-    let ending = pour(data, scheme, len, &mut room);
+    let ending = pour(data, codec, len, &mut room);
     (len - room.len(), ending)
 }
 
-fn pour(data: &[u8], scheme: Scheme, limit: usize, sink: &mut dyn Write) -> io::Result<Oddities> {
+fn pour(
+    data: &[u8],
+    codec: lzwkit::Codec,
+    limit: usize,
+    sink: &mut dyn Write,
+) -> io::Result<Oddities> {
     let mut pour_from = |reader: &mut dyn BufRead| {
         lzwkit_io::pour(&mut reader.take(limit as u64), sink)?;
         let is_over = reader.fill_buf()?.is_empty();
         Ok(if is_over { Oddities::default() } else { Oddity::SurplusData.into() })
     };
-    match scheme.of(data) {
+    match codec.bare(data) {
         Ok(dialect) => {
             let mut reader = lzwkit_codec::Reader::new(data, dialect);
             let mut oddities = pour_from(&mut reader)?;

@@ -10,7 +10,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
 use crate::buffer::{self, Buffer};
-use crate::dialect::Scheme;
+use crate::dialect::codec;
 use crate::keywords::choice;
 
 thread_local! {
@@ -30,7 +30,7 @@ pub(crate) fn encode<'py>(
     // Reserved here, where a lack of memory is an exception.
     let mut packed = Vec::new();
     packed.try_reserve(Encoder::max_encoded_len(data.len())).map_err(io::Error::from)?;
-    let packed = match (Scheme::new(dialect, min_code_size)?.of(&[]), max_bits) {
+    let packed = match (codec(dialect, min_code_size)?.bare(&[]), max_bits) {
         (Ok(dialect), None) => py.detach(|| bare(data, dialect, effort, packed))?,
         (Ok(_), Some(_)) => {
             return Err(PyValueError::new_err("max_bits needs dialect compress, lzmw or lzap"));

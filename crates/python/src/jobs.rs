@@ -154,5 +154,5 @@ fn files(given: &Keywords<'_>, paths: Vec<PathBuf>) -> PyResult<Files> {
 }
 
 fn parse_jobs(text: &str) -> Result<NonZeroUsize, &'static str> {
-    crate::args::parse_jobs(text).map_err(|_| "expected a number from 1 to 4096, or None")
+    lzwkit::parse_jobs(text).map_err(|_| "expected a number from 1 to 4096, or None")
 }

@@ -13,13 +13,6 @@ mod keywords;
 mod predictor;
 mod watcher;
 
-// The command is compiled from its own source, which keeps it out of every public API.
-#[path = "../../cli/src/main.rs"]
-#[expect(dead_code, reason = "its `main` is for the program")]
-mod cli;
-
-use cli::*;
-
 #[pyo3::pymodule]
 mod _native {
     use std::ffi::OsString;
@@ -42,7 +35,7 @@ mod _native {
     #[pyfunction]
     fn run_command(py: Python<'_>, line: Vec<OsString>) {
         const PANICKED: u8 = 101;
-        let status = py.detach(|| panic::catch_unwind(|| crate::cli::run(line)));
+        let status = py.detach(|| panic::catch_unwind(|| lzwkit::run(line)));
         process::exit(status.unwrap_or(PANICKED).into());
     }
 }

@@ -9,8 +9,8 @@ use lzwkit_codec::{Dialect, Oddities, Oddity};
 use lzwkit_io::pour;
 use lzwkit_textbook::stream::{self, Kind};
 
-use super::encode::dialect::{self, Codec, DialectArgs};
 use super::encode::pipe::{Payload, PipeArgs};
+use crate::dialect::{self, Codec, DialectArgs};
 use crate::exit::Exit;
 use crate::ui::{self, Tone};
 
@@ -46,10 +46,10 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<Exit> {
         let mut head = Vec::new();
         source.take(Kind::MAGIC_LEN as u64).read_to_end(&mut head)?;
         let (codec, source) = (choose(named, &head)?, head.chain(source));
-        let oddities = match codec {
-            Codec::Bare(dialect) if is_trace => trace::bare(source, dialect, sink),
-            Codec::Bare(dialect) => decode_bare(source, dialect, sink),
-            Codec::Headed(_) => decode_headed(source, is_trace, sink).map(|()| Oddities::default()),
+        let oddities = match codec.bare(&head) {
+            Ok(dialect) if is_trace => trace::bare(source, dialect, sink),
+            Ok(dialect) => decode_bare(source, dialect, sink),
+            Err(_) => decode_headed(source, is_trace, sink).map(|()| Oddities::default()),
         };
         let oddities = oddities.map_err(|error| match container(&head) {
             Some(kind) => anyhow!("{error:#}; this is a whole {kind} file, not a bare LZW stream"),
@@ -63,7 +63,7 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<Exit> {
 fn choose(named: Option<Codec>, head: &[u8]) -> anyhow::Result<Codec> {
     Ok(match (named, Kind::of(head)) {
         (None, Some(found)) => Codec::Headed(found),
-        (None | Some(Codec::Bare(Dialect::TIFF)), _) => Codec::Bare(Dialect::of_tiff_chunk(head)),
+        (None, None) => Codec::Tiff,
         (Some(Codec::Headed(kind)), Some(found)) if found != kind => {
             bail!("its header says {}, not {}", dialect::name(found), dialect::name(kind))
         }

@@ -1,6 +1,5 @@
 //! `lzwkit encode`, and what it shares with `decode`.
 
-pub(super) mod dialect;
 mod draft;
 pub(super) mod pipe;
 mod sink;
@@ -8,8 +7,8 @@ mod sink;
 use lzwkit_io::pour;
 use lzwkit_textbook::stream;
 
-use self::dialect::{Codec, DialectArgs};
 use self::pipe::{Payload, PipeArgs};
+use crate::dialect::{self, DialectArgs};
 use crate::exit::{Exit, Usage};
 
 /// Compress a file or standard input into one LZW stream
@@ -39,16 +38,16 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: &Args) -> anyhow::Result<Exit> {
-    match (args.dialect.codec()?.unwrap_or_default(), args.max_bits) {
-        (Codec::Bare(_), Some(_)) => {
+    match (args.dialect.codec()?.unwrap_or_default().bare(&[]), args.max_bits) {
+        (Ok(_), Some(_)) => {
             Err(Usage("--max-bits needs --dialect compress, lzmw or lzap".into()).into())
         }
-        (Codec::Bare(dialect), None) => args.pipe.run(Payload::Encoded, move |source, sink| {
+        (Ok(dialect), None) => args.pipe.run(Payload::Encoded, move |source, sink| {
             let mut writer = lzwkit_codec::Writer::new(sink, dialect);
             pour(source, &mut writer)?;
             Ok(writer.finish().map(drop)?)
         }),
-        (Codec::Headed(kind), max_bits) => {
+        (Err(kind), max_bits) => {
             let format = format(kind, max_bits)?;
             args.pipe.run(Payload::Encoded, move |source, sink| {
                 let mut writer = stream::Writer::new(sink, format);
