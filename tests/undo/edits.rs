@@ -32,7 +32,7 @@ fn a_later_rewrite_keeps_both_the_edit_and_the_way_back() {
     let scratch = with_reversible_scan("");
     add_artist(&scratch);
     let file = &scratch.run("recompress in -o zstd --codec zstd --json", 0).files()[0];
-    assert!(says(&file["notes"], "kept the undo record"), "{file}");
+    assert!(says(&file["notes"], "preserved the undo record"), "{file}");
     let file = &scratch.run("restore zstd -o out --json", 0).files()[0];
     assert!(says(&file["notes"], "Artist"), "{file}");
     assert!(scratch.read("out/scan.tif") == original());

@@ -9,7 +9,7 @@ use weezl::{BitOrder, LzwStatus};
 use crate::compression;
 use crate::image::{Decoding, Rows};
 use crate::rows::RowReader;
-use crate::{ByteOrder, Error, Image, Tiff};
+use crate::{ByteOrder, Error, Image, Rewrite, Source, Tiff};
 
 /// How far [`Tiff::cross_check`] could go.
 #[derive(Clone, Debug, Default)]
@@ -21,6 +21,29 @@ pub struct CrossCheck {
     pub tiff_crate_pages: usize,
     /// What one of the two could not read, a sentence each.
     pub unread: Vec<String>,
+}
+
+impl Rewrite<'_> {
+    /// [Cross-checks](Tiff::cross_check) both the original and what was `written`.
+    ///
+    /// [`verify`](Self::verify) finds the two equal by our decoders. With this, they are equal by
+    /// the others too, so a fault of ours in reading the original cannot pass.
+    pub fn cross_check(&self, written: &dyn Source) -> Result<CrossCheck, Error> {
+        let result = Tiff::open_with(written, &self.original.options)?;
+        let mut both = CrossCheck::default();
+        for (name, tiff) in [("the original", self.original), ("the result", &result)] {
+            let one = tiff.cross_check().map_err(|error| match error {
+                Error::Mismatch { place, detail } => {
+                    Error::mismatch(format!("{name}, {place}"), detail)
+                }
+                error => error,
+            })?;
+            both.weezl_chunks += one.weezl_chunks;
+            both.tiff_crate_pages += one.tiff_crate_pages;
+            both.unread.extend(one.unread.iter().map(|why| format!("in {name}, {why}")));
+        }
+        Ok(both)
+    }
 }
 
 impl Tiff<'_> {
@@ -50,7 +73,7 @@ impl Tiff<'_> {
             usize::try_from(self.options.memory / 2).unwrap_or(usize::MAX);
         let mut decoder = Decoder::new(self.tree.bytes.reader(0..u64::MAX))
             .map(|decoder| decoder.with_limits(limits));
-        let pages = self.images.iter().filter(|image| !image.place.contains(','));
+        let pages = self.images.iter().filter(|image| self.is_page(image));
         for image in pages.filter(|image| image.decoding().is_some()) {
             let opinion = match &mut decoder {
                 Ok(decoder) => self.ask_tiff_crate(decoder, image)?,
@@ -187,7 +210,11 @@ const WHITE_IS_ZERO: u16 = 0;
 /// What the crate reads without an error, but not as libtiff does.
 fn beyond_the_tiff_crate(image: &Image) -> Option<&'static str> {
     let bits = image.shape.bits[0];
-    if !image.quirks.iter().all(|quirk| ["sparse-chunks", "shared-chunks"].contains(quirk)) {
+    if !image
+        .quirks
+        .iter()
+        .all(|quirk| ["sparse-chunks", "shared-chunks", "link-to-end"].contains(quirk))
+    {
         Some("the tags are odd")
     } else if image.shape.subsampling.is_some() {
         Some("the chroma is subsampled")

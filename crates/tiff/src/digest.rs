@@ -15,8 +15,10 @@ impl Digest {
     pub(crate) fn of(rows: &Rows, pixels: &[u8]) -> Self {
         let row_len = pixels.len() / (rows.range.end - rows.range.start) as usize;
         let terms = pixels.chunks(row_len).zip(rows.range.clone()).map(|(row, number)| {
+            // Hashed together with its place: in any linear mix, rows ABBA would equal BAAB.
             let position = (rows.plane as u128) << 64 | u128::from(number);
-            XxHash3_128::oneshot(row).wrapping_mul(2 * position + 1)
+            let words = [XxHash3_128::oneshot(row), position].map(u128::to_le_bytes);
+            XxHash3_128::oneshot(words.as_flattened())
         });
         Self(terms.fold(0, u128::wrapping_add))
     }

@@ -29,7 +29,11 @@ impl<'a> Tiff<'a> {
     /// Reads the directories. Damage to an image shows only when its pixels are needed.
     pub fn open_with(source: &'a dyn Source, options: &Options<'a>) -> Result<Self, Error> {
         let tree = Tree::read(Bytes::new(source)?)?;
-        let images = read_images(&tree, options)?;
+        let mut images = read_images(&tree, options)?;
+        for image in &mut images {
+            let links_to_end = tree.links_to_end(&tree.directories[image.directory]);
+            image.quirks.extend(links_to_end.then_some("link-to-end"));
+        }
         let lengths = images.iter().map(|image| image.decoded_len().unwrap_or(image.stored_len()));
         let work = lengths.fold(0, u64::saturating_add);
         Ok(Self { tree, images, options: options.clone(), work })
@@ -55,6 +59,12 @@ impl<'a> Tiff<'a> {
         &self.images
     }
 
+    /// Whether one of the [images](Self::images) is a page, and does not hang off one.
+    pub fn is_page(&self, image: &Image) -> bool {
+        let before = image.directory.checked_sub(1).and_then(|it| self.tree.directories.get(it));
+        before.is_none_or(|before| before.page != image.page)
+    }
+
     /// The bytes of a chunk as they stand in the file. Both indexes count from 0.
     ///
     /// # Panics
@@ -76,9 +86,7 @@ impl<'a> Tiff<'a> {
     pub(crate) fn require_within_limit(&self) -> Result<(), Error> {
         let limit = self.options.decoded_limit(self.tree.bytes.size);
         if self.work > limit {
-            let detail =
-                format!("they decode to {} bytes, more than the limit of {limit}", self.work);
-            return Err(Error::limit("all images", detail));
+            return Err(Error::past_max_decoded(self.work, limit));
         }
         Ok(())
     }

@@ -39,7 +39,7 @@ pub enum Error {
     /// The file may well be sound, but must be left as it is.
     #[error(transparent)]
     Skip(#[from] Hazard),
-    /// A result does not hold what its source does.
+    /// A result does not hold what its original does.
     #[error("verification failed: {place}: {detail}")]
     Mismatch {
         /// Where.
@@ -114,6 +114,23 @@ pub enum Hazard {
         /// Where, and why not.
         cause: String,
     },
+    /// The file is DICOM too.
+    #[error("it is also a DICOM file, and DICOM readers find the pixels by their position")]
+    AlsoDicom,
+    /// The file is laid out as the frames of X-ray detectors are.
+    #[error(
+        "its pixels start at offset {offset}, behind a header or padding, so its own programs may take them raw from there"
+    )]
+    PixelsAtFixedOffset {
+        /// Where the first strip begins.
+        offset: u64,
+    },
+    /// Private data holds too much to find out all that it may point to.
+    #[error("{place} holds more private data than can be searched for offsets")]
+    TooMuchPrivateData {
+        /// Where.
+        place: String,
+    },
     /// A signature covers the file's bytes.
     #[error("the file has signed Content Credentials (C2PA), which a rewrite would invalidate")]
     Signed,
@@ -134,7 +151,60 @@ pub enum Hazard {
     },
 }
 
+impl Hazard {
+    /// A stable name for the kind of hazard, such as `private-index`.
+    pub fn code(&self) -> &'static str {
+        match self {
+            Self::PrivateFormat { .. } => "private-format",
+            Self::PrivateIndex { .. } => "private-index",
+            Self::UnlistedPlanes { .. } => "unlisted-planes",
+            Self::UndescribedPixels { .. } => "undescribed-pixels",
+            Self::UnreadableMetadata { .. } => "unreadable-metadata",
+            Self::Irreversible { .. } => "irreversible",
+            Self::AlsoDicom => "also-dicom",
+            Self::PixelsAtFixedOffset { .. } => "pixels-at-fixed-offset",
+            Self::TooMuchPrivateData { .. } => "too-much-private-data",
+            Self::Signed => "signed",
+            Self::FailsReader(_) => "fails-reader",
+            Self::NeedsBigTiff => "needs-bigtiff",
+            Self::Unmovable { .. } => "unmovable",
+        }
+    }
+}
+
+/// The place of the one limit that a caller can raise.
+const ALL_IMAGES: &str = "all images";
+
 impl Error {
+    /// A stable name for the kind of error, such as `damaged-pixels`. A skip has its hazard's.
+    pub fn code(&self) -> &'static str {
+        match self {
+            Self::NotTiff => "not-tiff",
+            Self::Malformed { .. } => "malformed",
+            Self::Chunk { .. } => "damaged-pixels",
+            Self::Limit { .. } if self.is_past_max_decoded() => "max-decoded",
+            Self::Limit { .. } => "limit",
+            Self::Skip(hazard) => hazard.code(),
+            Self::Mismatch { .. } => "verification-failed",
+            Self::Unrestorable { .. } => "unrestorable",
+            Self::UnsupportedCodec(_) => "unsupported-codec",
+            Self::Cancelled => "cancelled",
+            Self::Io(_) => "io",
+        }
+    }
+
+    /// Whether a higher [`Options::max_decoded`](crate::Options::max_decoded) would help.
+    pub fn is_past_max_decoded(&self) -> bool {
+        matches!(self, Self::Limit { place, .. } if place == ALL_IMAGES)
+    }
+
+    pub(crate) fn past_max_decoded(decoded: u64, limit: u64) -> Self {
+        Self::limit(
+            ALL_IMAGES,
+            format!("they decode to {decoded} bytes, more than the limit of {limit}"),
+        )
+    }
+
     pub(crate) fn malformed(place: impl Display, detail: impl Display) -> Self {
         Self::Malformed { place: place.to_string(), detail: detail.to_string() }
     }

@@ -43,6 +43,7 @@ mod digest;
 mod document;
 mod error;
 mod image;
+mod note;
 mod options;
 mod pipeline;
 mod pixels;
@@ -64,9 +65,12 @@ pub use error::{Error, Hazard};
 pub use image::{Image, Layout};
 pub use lzwkit_filter as filter;
 pub use lzwkit_filter::{ByteOrder, Effort, Oddities, Oddity};
+pub use note::Note;
 pub use options::{Observer, Options};
 pub use readers::{Effect, Reader, ReaderFault};
-pub use rewrite::{Codec, Measurement, PredictorChoice, Rewrite, Settings, Strips};
+pub use rewrite::{
+    Codec, Measurement, PinnedEnd, PredictorChoice, Rewrite, Settings, Strips, Undo, UndoOutcome,
+};
 pub use source::Source;
 pub use trailer::UndoRecord;
 pub use undo::Restored;

@@ -13,6 +13,10 @@ impl Ranges {
         self.iter().map(|range| range.end - range.start).sum()
     }
 
+    pub(crate) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     pub(crate) fn end(&self) -> u64 {
         self.0.last().map_or(0, |last| last.end)
     }
@@ -32,6 +36,10 @@ impl Ranges {
 
     pub(crate) fn within(&self, whole: &Range<u64>) -> Self {
         self.iter().map(|range| range.start.max(whole.start)..range.end.min(whole.end)).collect()
+    }
+
+    pub(crate) fn without(&self, other: &Self) -> Self {
+        self.iter().flat_map(|range| other.complement(range).0).collect()
     }
 
     /// What the set leaves of `whole`.

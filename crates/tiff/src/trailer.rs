@@ -25,14 +25,14 @@ pub struct UndoRecord {
     pub original_size: u64,
     /// The SHA-256 of the original file.
     pub original_sha256: [u8; 32],
-    pub(crate) frozen: Frozen,
+    pub(crate) carried: CarriedOver,
     pub(crate) body: Range<u64>,
     checksum: u32,
 }
 
 /// The images whose stored bytes a record depends on, as one bit each.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Frozen(Vec<u8>);
+pub(crate) struct CarriedOver(Vec<u8>);
 
 /// Puts the frame around the body that is written to it.
 pub(crate) struct Framer<'a> {
@@ -46,13 +46,13 @@ pub(crate) const PLACE: &str = "undo record";
 const VERSION: u16 = 1;
 const MARK: &[u8; 12] = b"\x89lzwkit undo";
 const MARK_LEN: u64 = MARK.len() as u64;
-/// The mark, the version, and the length of the list of frozen images.
+/// The mark, the version, and the length of the list of carried images.
 const HEAD_LEN: u64 = MARK_LEN + 2 + 4;
 /// The checksum and the mark.
 const SEAL_LEN: u64 = 4 + MARK_LEN;
 /// The original's size and hash, the record's size, and the seal.
 const FOOT_LEN: u64 = 8 + 32 + 8 + SEAL_LEN;
-const MAX_FROZEN_LEN: u64 = 1 << 20;
+const MAX_CARRIED_LEN: u64 = 1 << 20;
 
 impl Tiff<'_> {
     /// The record that a [reversible](crate::Settings::reversible) rewrite left, if there is one.
@@ -66,6 +66,19 @@ impl Tiff<'_> {
             }
         }
         Ok(None)
+    }
+
+    /// The bytes of every undo record, sound or not.
+    pub(crate) fn undo_record_remains(&self) -> Result<Ranges, Error> {
+        let (bytes, mut remains) = (self.tree.bytes, Vec::new());
+        for mut gap in self.gaps(0..bytes.size).iter() {
+            while let Some(mark) = last_mark(bytes, gap.clone())? {
+                let record = extent(bytes, &gap, mark)?;
+                gap.end = record.start;
+                remains.push(record);
+            }
+        }
+        Ok(remains.into_iter().collect())
     }
 
     /// What directories, values and chunks leave of `range`.
@@ -113,23 +126,23 @@ impl UndoRecord {
             return Err(unclosed());
         }
         let version = u16::from_le_bytes(field(&mut covered)?);
-        let frozen_len = u32::from_le_bytes(field(&mut covered)?).into();
+        let carried_len = u32::from_le_bytes(field(&mut covered)?).into();
         io::copy(&mut covered, &mut io::sink())?;
         if covered.crc().sum() != checksum {
             return Err(damaged(format!(
                 "its {size} bytes at offset {offset} fail their checksum"
             )));
         }
-        let body = offset + HEAD_LEN + frozen_len..foot_at;
-        if frozen_len > MAX_FROZEN_LEN || body.start > body.end {
-            return Err(damaged(format!("its list of images cannot have {frozen_len} bytes")));
+        let body = offset + HEAD_LEN + carried_len..foot_at;
+        if carried_len > MAX_CARRIED_LEN || body.start > body.end {
+            return Err(damaged(format!("its list of images cannot have {carried_len} bytes")));
         }
-        let frozen = Frozen(bytes.read(offset + HEAD_LEN, frozen_len)?);
-        Ok(Self { version, offset, size, original_size, original_sha256, frozen, body, checksum })
+        let carried = CarriedOver(bytes.read(offset + HEAD_LEN, carried_len)?);
+        Ok(Self { version, offset, size, original_size, original_sha256, carried, body, checksum })
     }
 }
 
-impl Frozen {
+impl CarriedOver {
     pub(crate) fn contains(&self, number: usize) -> bool {
         self.0.get(number / 8).is_some_and(|bits| bits >> (number % 8) & 1 == 1)
     }
@@ -141,10 +154,11 @@ impl Frozen {
 }
 
 impl<'a> Framer<'a> {
-    pub(crate) fn begin(output: &'a mut dyn Write, frozen: &Frozen) -> io::Result<Self> {
+    pub(crate) fn begin(output: &'a mut dyn Write, carried: &CarriedOver) -> io::Result<Self> {
         let mut framer = Self { output: CrcWriter::new(output), size: 0 };
-        let frozen_len = (frozen.0.len() as u32).to_le_bytes();
-        framer.write_all(&[&MARK[..], &VERSION.to_le_bytes(), &frozen_len, &frozen.0].concat())?;
+        let carried_len = (carried.0.len() as u32).to_le_bytes();
+        framer
+            .write_all(&[&MARK[..], &VERSION.to_le_bytes(), &carried_len, &carried.0].concat())?;
         Ok(framer)
     }
 
@@ -175,6 +189,19 @@ pub(crate) fn damaged(detail: impl std::fmt::Display) -> Error {
 fn field<const N: usize>(reader: &mut impl Read) -> io::Result<[u8; N]> {
     let mut bytes = [0; N];
     reader.read_exact(&mut bytes).map(|()| bytes)
+}
+
+/// Where the record lies that has the last `mark` of a gap, whatever part of it is damaged.
+fn extent(bytes: Bytes<'_>, gap: &Range<u64>, mark: u64) -> io::Result<Range<u64>> {
+    let end = mark + MARK_LEN;
+    let size = bytes.read(end.saturating_sub(SEAL_LEN + 8), 8)?;
+    let size = size.try_into().map_or(0, u64::from_le_bytes);
+    let by_size = (HEAD_LEN + FOOT_LEN..=end - gap.start).contains(&size).then(|| end - size);
+    Ok(match (last_mark(bytes, gap.start..mark)?, by_size) {
+        (Some(start), _) | (None, Some(start)) => start..end,
+        // It is the opening mark of a record that has lost its end.
+        (None, None) => mark..gap.end,
+    })
 }
 
 fn last_mark(bytes: Bytes<'_>, mut range: Range<u64>) -> io::Result<Option<u64>> {

@@ -1,5 +1,7 @@
 //! The marks of a cloud-optimised GeoTIFF: a text after the header, and a frame around each chunk.
 
+use std::ops::Range;
+
 use crate::image::{Chunk, Coding};
 use crate::structure::Tree;
 use crate::{Error, Image, Tiff};
@@ -30,6 +32,11 @@ impl Cog {
         let leader = frame_len("BLOCK_LEADER=SIZE_AS_UINT4");
         let trailer = frame_len("BLOCK_TRAILER=LAST_4_BYTES_REPEATED");
         Ok(Self { text, leader, trailer })
+    }
+
+    /// The bytes of a chunk with those of its frame.
+    pub(crate) fn framed(&self, chunk: Range<u64>) -> Range<u64> {
+        chunk.start.saturating_sub(self.leader)..chunk.end.saturating_add(self.trailer)
     }
 
     /// Checks that a result has these marks. GDAL trusts them over the tags.

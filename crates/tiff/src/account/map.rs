@@ -35,15 +35,12 @@ pub(super) enum Content {
 }
 
 impl Map {
-    pub(super) fn of(tiff: &Tiff<'_>) -> Result<Self, Error> {
+    pub(super) fn of(tiff: &Tiff<'_>, records: &Ranges) -> Result<Self, Error> {
         let tree = &tiff.tree;
         let cog = Cog::of(tree)?;
         let body = tree.format.header_len() + cog.text.len() as u64..tree.bytes.size;
-        let framed = |chunk: Range<u64>| {
-            chunk.start.saturating_sub(cog.leader)..chunk.end.saturating_add(cog.trailer)
-        };
-        let pixels: Ranges = chunks(tiff).map(framed).collect();
-        let undescribed = described(tiff, &pixels)?.complement(body.clone());
+        let pixels: Ranges = chunks(tiff).map(|chunk| cog.framed(chunk)).collect();
+        let undescribed = described(tiff, &pixels)?.complement(body.clone()).without(records);
 
         let mut gaps = Vec::new();
         for range in undescribed.iter() {
@@ -76,9 +73,7 @@ fn described(tiff: &Tiff<'_>, pixels: &Ranges) -> Result<Ranges, Error> {
     for (directory, entry) in tiff.tree.entries() {
         attachments.extend(tiff.tree.attachments(directory, entry)?.into_iter().flatten());
     }
-    // An undo record says where it ends, and moves as a whole. A damaged one is data like any other.
-    let record = tiff.undo_record().ok().flatten().map(|record| record.range());
-    Ok(tiff.tree.ranges().chain(pixels.iter()).chain(attachments).chain(record).collect())
+    Ok(tiff.tree.ranges().chain(pixels.iter()).chain(attachments).collect())
 }
 
 fn chunks<'a>(tiff: &'a Tiff<'_>) -> impl Iterator<Item = Range<u64>> + 'a {

@@ -15,16 +15,18 @@ mod holds;
 mod litter;
 mod map;
 mod numbers;
+mod old_jpeg;
 mod reach;
 mod stacks;
 mod tally;
 mod targets;
 
+use std::collections::HashMap;
 use std::ops::Range;
 
 use crate::ranges::Ranges;
 use crate::structure::{Format, Tree, tag};
-use crate::{Error, Hazard, Tiff};
+use crate::{Error, Hazard, Note, Tiff};
 pub(crate) use cog::Cog;
 pub(crate) use formats::refuse_known_formats;
 use litter::Litter;
@@ -32,6 +34,9 @@ use map::{Content, Map};
 pub(crate) use reach::Pointer;
 use reach::Reach;
 pub(crate) use stacks::{UnlistedPlanes, imagej_planes};
+
+/// By its index, each image in old JPEG that can move, with its bytes.
+type Blocks = HashMap<usize, Range<u64>>;
 
 /// What has to stay, and what may go.
 #[derive(Clone, Debug)]
@@ -42,6 +47,7 @@ pub(crate) struct Account {
     /// The data that no tag describes or may point to. It is pinned unless it is let go.
     pub(crate) unused: Ranges,
     pub(crate) unlisted_planes: Option<UnlistedPlanes>,
+    pub(crate) blocks: Blocks,
     body: Range<u64>,
     reach: Reach,
     /// The gaps that hold more than zeros, with their litter if they hold nothing else.
@@ -50,8 +56,18 @@ pub(crate) struct Account {
 
 impl Account {
     pub(crate) fn of(tiff: &Tiff<'_>) -> Result<Self, Error> {
-        let map = Map::of(tiff)?;
-        let reach = Reach::of(tiff, &map)?;
+        // A damaged undo record is data like any other.
+        let record = tiff.undo_record().ok().flatten().map(|record| record.range());
+        Self::apart_from(tiff, &record.into_iter().collect())
+    }
+
+    /// The account of all but these undo `records`, which move as a whole or are removed.
+    pub(crate) fn apart_from(tiff: &Tiff<'_>, records: &Ranges) -> Result<Self, Error> {
+        let (map, mut blocks) = (Map::of(tiff, records)?, Blocks::new());
+        for (index, image) in tiff.images.iter().enumerate() {
+            blocks.extend(old_jpeg::block(tiff, &map, image)?.map(|block| (index, block)));
+        }
+        let reach = Reach::of(tiff, &map, &blocks)?;
         let gaps = map.gaps.iter().filter_map(|gap| match gap.content {
             Content::Zeros => None,
             Content::Litter(litter) => Some((gap.range.clone(), Some(litter))),
@@ -62,6 +78,7 @@ impl Account {
             unused: map.data().filter(|gap| !reach.from_tags.covers(gap)).collect(),
             unlisted_planes: UnlistedPlanes::find(tiff, &map, &reach.pointers)?,
             gaps: gaps.collect(),
+            blocks,
             reach,
             body: map.body,
             cog: map.cog,
@@ -109,40 +126,48 @@ impl Account {
         strays.get(strays.partition_point(|&it| it < range.start)).is_some_and(|it| *it < range.end)
     }
 
-    /// How many bytes of unused data are let go.
-    pub(crate) fn dropped_len(&self) -> u64 {
-        let dropped = self.unused.iter().filter(|range| !self.pins.covers(range));
-        dropped.map(|range| range.end - range.start).sum()
+    /// The gaps that hold more than zeros, and whether that is only litter.
+    pub(crate) fn undescribed(&self) -> impl Iterator<Item = (Range<u64>, bool)> {
+        self.gaps.iter().map(|(range, litter)| (range.clone(), litter.is_some()))
     }
 
-    pub(crate) fn notes(&self, tree: &Tree<'_>) -> impl Iterator<Item = String> + use<> {
-        let (mut litter, mut kept) = (Litter::default(), 0);
+    /// Those of them that a rewrite drops.
+    pub(crate) fn dropped(&self) -> impl Iterator<Item = Range<u64>> {
+        self.undescribed().map(|gap| gap.0).filter(|gap| !self.pins.covers(gap))
+    }
+
+    /// The private tag for whose sake a range is pinned, if one is known.
+    pub(crate) fn tag_behind(&self, tree: &Tree<'_>, pin: &Range<u64>) -> Option<u16> {
+        let pointer = self.pointers().iter().find(|it| pin.contains(&it.target.start));
+        let mut private = tree.entries().filter(|(directory, entry)| !directory.is_standard(entry));
+        let within =
+            private.find(|it| it.1.outside(tree.format).is_some_and(|it| pin.contains(&it.start)));
+        within.map(|(_, entry)| entry.tag).or(pointer.map(|pointer| pointer.tag))
+    }
+
+    pub(crate) fn notes(&self, tree: &Tree<'_>) -> impl Iterator<Item = Note> + use<> {
+        let (mut litter, mut pinned, mut unused) = (Litter::default(), 0, 0);
         for (range, content) in &self.gaps {
-            if self.pins.covers(range) {
-                kept += range.end - range.start;
-            } else {
-                litter += content.unwrap_or_default();
+            match content {
+                _ if self.pins.covers(range) => pinned += range.end - range.start,
+                Some(content) => litter += *content,
+                None => unused += range.end - range.start,
             }
         }
-        let (Litter { dead, padding }, dropped) = (litter, self.dropped_len());
+        let Litter { dead, padding } = litter;
         let has_maker_note = tree
             .entries()
             .any(|(_, entry)| entry.tag == tag::MAKER_NOTE && entry.outside(tree.format).is_some());
         let pointer = self.pointers().iter().find(|pointer| pointer.tag != tag::MAKER_NOTE);
         let stale = tree.dangling.iter().find(|pointer| self.is_stale(pointer.offset));
         let notes = [
-            stale.map(|it| {
-                let (place, offset) = (&it.place, it.offset);
-                format!("{place}: set to 0 a stale pointer, since there is no directory at offset {offset}")
-            }),
-            (dead > 0)
-                .then(|| format!("dropped {dead} bytes of dead directories and unused values")),
-            (padding > 0).then(|| format!("dropped {padding} bytes of padding that were not zero")),
-            (dropped > 0).then(|| format!("dropped {dropped} bytes that no tag describes")),
-            (kept > 0)
-                .then(|| format!("kept {kept} bytes that no tag describes at their old offsets")),
-            has_maker_note.then(|| "kept the maker note at its old offset".to_owned()),
-            pointer.map(|it| format!("kept what {} may point to at its old offset", tag::name(it.tag))),
+            stale.map(|it| Note::ClearedPointer { place: it.place.clone(), offset: it.offset }),
+            (dead > 0).then_some(Note::DroppedDeadDirectories { bytes: dead }),
+            (padding > 0).then_some(Note::DroppedPadding { bytes: padding }),
+            (unused > 0).then_some(Note::DroppedUnused { bytes: unused }),
+            (pinned > 0).then_some(Note::PinnedUndescribed { bytes: pinned }),
+            has_maker_note.then_some(Note::PinnedMakerNote),
+            pointer.map(|pointer| Note::PinnedTarget { tag: pointer.tag }),
         ];
         notes.into_iter().flatten()
     }

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, HashSet};
 use std::ops::Range;
 
+use super::Blocks;
 use super::holds::Holds;
 use super::litter::{MOST_SEARCHED, is_outdated};
 use super::map::{Content, Map};
@@ -37,9 +38,9 @@ pub(crate) struct Pointer {
 }
 
 impl Reach {
-    pub(super) fn of(tiff: &Tiff<'_>, map: &Map) -> Result<Self, Error> {
-        let (entries, anchors) = (unknown_entries(&tiff.tree)?, anchors(tiff)?);
-        let is_plain = entries.is_empty() && anchors.len() == 0 && tiff.tree.dangling.is_empty();
+    pub(super) fn of(tiff: &Tiff<'_>, map: &Map, blocks: &Blocks) -> Result<Self, Error> {
+        let (entries, anchors) = (unknown_entries(&tiff.tree)?, anchors(tiff, blocks)?);
+        let is_plain = entries.is_empty() && anchors.is_empty() && tiff.tree.dangling.is_empty();
         if is_plain && map.data().next().is_none() {
             return Ok(Self::default());
         }
@@ -92,10 +93,13 @@ fn unknown_entries<'a>(tree: &'a Tree<'_>) -> Result<Vec<(usize, &'a Entry)>, Er
 
 /// What stays whether or not a number shows that it must: images whose extent is not known, and
 /// values that are known to count on their place in ways that no number shows.
-fn anchors(tiff: &Tiff<'_>) -> Result<Ranges, Error> {
+fn anchors(tiff: &Tiff<'_>, blocks: &Blocks) -> Result<Ranges, Error> {
     const METAMORPH_TAGS: Range<u16> = 33628..33632;
     let (tree, mut anchors) = (&tiff.tree, Vec::new());
-    for image in tiff.images.iter().filter(|image| matches!(image.coding, Coding::Fixed(_))) {
+    for (index, image) in tiff.images.iter().enumerate() {
+        if !matches!(image.coding, Coding::Fixed(_)) || blocks.contains_key(&index) {
+            continue;
+        }
         anchors.extend(image.chunks.iter().map(|chunk| chunk.range()));
         let directory = &tree.directories[image.directory];
         for entry in &directory.entries {

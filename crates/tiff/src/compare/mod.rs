@@ -10,10 +10,10 @@ use std::collections::HashMap;
 use crate::account::Account;
 use crate::{Error, Tiff};
 pub use difference::Difference;
-pub(crate) use pixels::same_stored_chunks;
+pub(crate) use pixels::{same_sparse_chunks, same_stored_chunks};
 pub(crate) use tags::{Rigour, compare_directories};
 pub use undescribed::dropped_bytes;
-pub(crate) use undescribed::has_in_place;
+pub(crate) use undescribed::{bytes_out_of_place, has_in_place};
 
 /// Lists what differs between two documents, other than how they are stored.
 ///

@@ -94,6 +94,13 @@ pub(crate) fn same_stored_chunks(
     Ok(true)
 }
 
+pub(crate) fn same_sparse_chunks(one: &Image, other: &Image) -> bool {
+    fn sparse(image: &Image) -> impl Iterator<Item = usize> {
+        (0..image.chunks.len()).filter(|&chunk| image.is_sparse(chunk))
+    }
+    sparse(one).eq(sparse(other))
+}
+
 const MAX_BAND: u64 = 32 << 20;
 
 /// An image as rows from edge to edge, whether it is stored in strips or in tiles.

@@ -33,6 +33,26 @@ pub(crate) fn has_in_place(
     Ok(same_bytes(one, other)?)
 }
 
+/// How many bytes of `first` in `range` are neither zero nor at the same offset in `second`.
+pub(crate) fn bytes_out_of_place(
+    first: &Tiff<'_>,
+    second: &Tiff<'_>,
+    range: Range<u64>,
+) -> Result<u64, Error> {
+    const BLOCK: u64 = 64 << 10;
+    let mut count = 0;
+    for start in range.clone().step_by(BLOCK as usize) {
+        let ones = first.tree.bytes.read(start, BLOCK.min(range.end - start))?;
+        if ones.iter().fold(0, |all, byte| all | byte) != 0 {
+            let mut others = second.tree.bytes.read(start, ones.len() as u64)?;
+            others.resize(ones.len(), 0);
+            count += ones.iter().zip(&others).filter(|(a, b)| **a != 0 && a != b).count() as u64;
+        }
+        first.advance(0)?;
+    }
+    Ok(count)
+}
+
 /// Compares planes that have no directory. Returns at most one difference.
 pub(super) fn compare_planes(
     (first, account): (&Tiff<'_>, &Account),

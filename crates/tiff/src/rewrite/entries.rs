@@ -1,4 +1,4 @@
-//! The entries of the result: those of the source, with new storage tags and new offsets.
+//! The entries of the result: those of the original, with new storage tags and new offsets.
 
 use std::ops::Range;
 
@@ -20,15 +20,20 @@ pub(super) struct NewEntry {
 pub(super) enum Value {
     /// The bytes of the entry's own field.
     Field([u8; 8]),
-    /// Bytes of the source.
+    /// Bytes of the original.
     Copied(Range<u64>),
-    /// Bytes of the source that are pinned at this offset.
+    /// Bytes of the original that are pinned at this offset.
     Pinned(u64),
     Number(u64),
     /// The new offsets of the directories that were at these.
     Directories(Vec<u64>),
-    /// The new offsets of these bytes of the source.
+    /// The new offsets of these bytes of the original.
     Attachments(Vec<Range<u64>>),
+    /// The new offsets of these places within a block of the original.
+    Within {
+        block: Range<u64>,
+        offsets: Vec<u64>,
+    },
     ChunkOffsets {
         image: usize,
     },
@@ -94,12 +99,22 @@ impl Context<'_> {
         entries: &mut Vec<NewEntry>,
     ) -> Result<(), Error> {
         let (tiff, image) = (self.plan.tiff, self.plan.owner(index));
+        let widest = if self.format.big { kind::LONG8 } else { kind::LONG };
         let count = match &self.plan.treatments[image] {
             Treatment::Recode { geometry, .. } => geometry.chunk_count(),
             Treatment::Copy => tiff.images[image].chunks.len() as u64,
-            Treatment::Stay | Treatment::SameAs(_) => return Ok(()),
+            Treatment::Block(block) => {
+                let tags = tag::CHUNK_OFFSETS.into_iter().chain([tag::JPEG_STREAM]);
+                for old in tags.filter_map(|tag| directory.get(tag)) {
+                    let offsets = tiff.tree.numbers(old, u64::MAX)?;
+                    let kind = if old.kind == kind::SHORT { widest } else { old.kind };
+                    let value = Value::Within { block: block.clone(), offsets };
+                    set(entries, &NewEntry { tag: old.tag, kind, count: old.count, value });
+                }
+                return Ok(());
+            }
+            Treatment::Pinned | Treatment::SameAs(_) => return Ok(()),
         };
-        let widest = if self.format.big { kind::LONG8 } else { kind::LONG };
         // Some files have the tags for strips and those for tiles, with the same values.
         let tags = tag::CHUNK_OFFSETS.into_iter().zip(tag::CHUNK_BYTE_COUNTS);
         let present = |tag| directory.get(tag).is_some();
@@ -148,10 +163,12 @@ impl NewEntry {
         kind::size(self.kind).unwrap_or(0) * self.count
     }
 
-    /// The bytes of the source that have to be in the result for this entry.
+    /// The bytes of the original that have to be in the result for this entry.
     pub(super) fn sources(&self) -> &[Range<u64>] {
         match &self.value {
-            Value::Copied(range) => std::slice::from_ref(range),
+            Value::Copied(range) | Value::Within { block: range, .. } => {
+                std::slice::from_ref(range)
+            }
             Value::Attachments(ranges) => ranges,
             _ => &[],
         }

@@ -1,23 +1,24 @@
 //! One rewrite of one file, from its account to its measurement.
 
-use super::measurement::Measurement;
+use super::measurement::{Measurement, PinnedEnd};
 use super::plan::{Plan, Target};
 use super::readability::Readability;
 use super::settings::{Codec, Settings, Strips};
 use super::sink::Sink;
 use super::transcode::{Reading, transcode};
-use super::way_back::WayBack;
+use super::undo_plan::UndoPlan;
 use super::writer::Writer;
 use super::{notes, predictor, rival};
 use crate::account::{Account, refuse_known_formats};
+use crate::image::Coding;
 use crate::structure::Format;
-use crate::{Error, Hazard, Image, Tiff};
+use crate::{Error, Hazard, Image, Note, Tiff};
 
 /// What is settled before any pixel is read.
 pub(super) struct Job<'a> {
     settings: Settings,
     pub(super) account: Account,
-    pub(super) way_back: WayBack,
+    pub(super) undo: UndoPlan,
     pub(super) plan: Plan<'a>,
     readability: Readability,
 }
@@ -26,7 +27,8 @@ impl<'a> Job<'a> {
     pub(super) fn new(tiff: &'a Tiff<'a>, settings: &Settings) -> Result<Self, Error> {
         refuse_known_formats(tiff)?;
         tiff.require_sound()?;
-        let account = Account::of(tiff)?;
+        let undo = UndoPlan::of(tiff, settings)?;
+        let account = Account::apart_from(tiff, &undo.old_records())?;
         account.require_movable(&tiff.tree)?;
         let account = if settings.drop_unused { account.without_unused() } else { account };
         // The text of a COG promises an order, even of strips, that alternates image and mask.
@@ -38,14 +40,13 @@ impl<'a> Job<'a> {
         let keeps_strips = is_ordered || tiff.images.iter().any(has_gaps);
         let strips = if keeps_strips { Strips::Keep } else { settings.strips };
         let settings = Settings { strips, ..settings.clone() };
-        let way_back = WayBack::of(tiff, settings.reversible)?;
-        let mut plan = Plan::new(tiff, &settings, &way_back.frozen_images(tiff)?)?;
+        let mut plan = Plan::new(tiff, &settings, &account, &undo.carried_images(tiff)?)?;
         if is_ordered {
             plan.pieces
                 .sort_by_key(|piece| tiff.images[piece.image()].chunks[piece.chunk()].offset);
         }
         let readability = Readability::new(&plan, &settings)?;
-        Ok(Self { settings, account, way_back, plan, readability })
+        Ok(Self { settings, account, undo, plan, readability })
     }
 
     pub(super) fn target(&self, codec: Codec) -> Result<Target, Error> {
@@ -111,7 +112,7 @@ impl<'a> Job<'a> {
         writer.finish()?;
         if format != self.plan.tiff.tree.format {
             measurement.readers_at_risk = self.readability.at_risk(target, format);
-            measurement.notes.push("written as BigTIFF, since it passes 4 GiB".into());
+            measurement.add_note(Note::BecameBigTiff);
         }
         Ok((measurement, reading))
     }
@@ -142,26 +143,51 @@ impl<'a> Job<'a> {
         notes.extend(
             target.note.clone().into_iter().chain(self.account.notes(&self.plan.tiff.tree)),
         );
-        notes.extend(self.way_back.note());
+        notes.extend(self.undo.note(self.plan.tiff));
         let (format, size) = (self.plan.tiff.tree.format, writer.size());
         let unused_bytes = self.account.unused.len();
-        let is_held_up = unused_bytes > 0 && !self.settings.drop_unused;
+        let has_unused = unused_bytes > 0 && !self.settings.drop_unused;
+        let pinned_end = self.pinned_end().filter(|_| size == self.account.pins.end());
         Ok(Measurement {
             size,
             unused_bytes,
-            size_without_unused: match is_held_up {
+            size_without_unused: match has_unused {
                 true => writer.size_by(&self.account.without_unused())?,
                 false => size,
             },
             left_alone_because: notes::left_alone_because(&self.plan),
-            ends_in_pinned_data: size == self.account.pins.end(),
+            ends_in_pinned_data: pinned_end.is_some(),
+            pinned_end,
             recoded_images: self.plan.are_recoded().filter(|&is_recoded| is_recoded).count(),
+            undo: self.undo.outcome(),
             undo_record_size: None,
             oddities: reading.oddities,
             readers_at_risk: self.readability.at_risk(target, format),
             objection: self.readability.objection(target, format),
             forgone_saving: target.forgone_saving,
-            notes,
+            notes: notes.iter().map(Note::to_string).collect(),
+            remarks: notes,
         })
+    }
+
+    pub(super) fn with_record(&self, mut result: Measurement, size: Option<u64>) -> Measurement {
+        result.undo_record_size = size;
+        result.size += size.unwrap_or(0);
+        // Dropping unused data goes without an undo record that is merely welcome.
+        if self.settings.reversible || !matches!(self.undo, UndoPlan::Add) {
+            result.size_without_unused += size.unwrap_or(0);
+        }
+        result
+    }
+
+    fn pinned_end(&self) -> Option<PinnedEnd> {
+        let (tiff, pin) = (self.plan.tiff, self.account.pins.iter().last()?);
+        let is_there = |image: &&Image| {
+            matches!(image.coding, Coding::Fixed(_))
+                && image.chunks.iter().any(|chunk| pin.contains(&chunk.offset))
+        };
+        let image = tiff.images.iter().rfind(is_there).map(|it| PinnedEnd::Image(it.place.clone()));
+        let tag = || self.account.tag_behind(&tiff.tree, &pin).map(PinnedEnd::Tag);
+        Some(image.or_else(tag).unwrap_or(PinnedEnd::Data(pin.start)))
     }
 }

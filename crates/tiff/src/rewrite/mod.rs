@@ -1,12 +1,13 @@
 //! The lossless rewrite, stage by stage:
 //!
-//! 1. `job` has the [account](crate::account) say what must stay in place, or refuse the file.
+//! 1. `job` has the [account](crate::account) say what is pinned, or refuse the file.
 //! 2. `plan` lays out the new chunks, and `predictor` chooses for each image among those that
 //!    `readability` allows. `rival` says how hard Deflate and ZSTD must work.
 //! 3. `transcode` turns old chunks into new ones, and `writer` puts the file together.
-//! 4. `way_back` appends the undo record, if there is to be one.
-//! 5. `verify` reads the result back, and `pinned` looks for what was to stay.
+//! 4. `undo_plan` appends the undo record, if there is to be one.
+//! 5. `verify` reads the result back, `pinned` looks for what is pinned, and `coverage` for the rest.
 
+mod coverage;
 mod entries;
 mod job;
 mod measurement;
@@ -20,16 +21,16 @@ mod settings;
 mod sink;
 mod tails;
 mod transcode;
+mod undo_plan;
 mod verify;
-mod way_back;
 mod writer;
 
 use std::io::{self, Seek, SeekFrom, Write};
 
 use crate::{Error, Hazard, Tiff};
 use job::Job;
-pub use measurement::Measurement;
-pub use settings::{Codec, PredictorChoice, Settings, Strips};
+pub use measurement::{Measurement, PinnedEnd, UndoOutcome};
+pub use settings::{Codec, PredictorChoice, Settings, Strips, Undo};
 use sink::Sink;
 pub use verify::Rewrite;
 
@@ -48,11 +49,12 @@ impl<'a> Tiff<'a> {
         let format = job.format_for(&target)?;
         let (measurement, reading) = job.write(&target, format, Sink::new(output))?;
         output.seek(SeekFrom::Start(measurement.size))?;
-        let measurement = measurement.with_record(job.way_back.write(&job.plan, output)?);
+        let measurement = job.with_record(measurement, job.undo.write(&job.plan, output)?);
         output.flush()?;
-        let Job { account, way_back, plan, .. } = job;
+        let Job { account, undo, plan, .. } = job;
+        let dropped = account.dropped().chain(undo.old_records().iter()).collect();
         let (are_recoded, digests) = (plan.are_recoded().collect(), reading.digests);
-        Ok(Rewrite { source: self, account, way_back, are_recoded, digests, measurement })
+        Ok(Rewrite { original: self, account, undo, dropped, are_recoded, digests, measurement })
     }
 
     /// Why a [rewrite](Self::rewrite) would be refused, as far as that shows without decoding.
@@ -69,7 +71,7 @@ impl<'a> Tiff<'a> {
         let job = Job::new(self, settings)?;
         let target = job.target(settings.codec)?;
         let (measurement, _) = job.write(&target, job.format_for(&target)?, Sink::counting())?;
-        Ok(measurement.with_record(job.way_back.write(&job.plan, &mut io::sink())?))
+        Ok(job.with_record(measurement, job.undo.write(&job.plan, &mut io::sink())?))
     }
 
     /// Measures a rewrite in each of `codecs`, from one read of the pixels.
@@ -95,7 +97,7 @@ impl<'a> Tiff<'a> {
             let target = own.target(codec)?;
             job.measurement(&own.uncompressed_counter(&target)?, &target, &reading)
         };
-        let record_size = job.way_back.write(&job.plan, &mut io::sink())?;
-        codecs.iter().map(measure).map(|result| Ok(result?.with_record(record_size))).collect()
+        let record_size = job.undo.write(&job.plan, &mut io::sink())?;
+        codecs.iter().map(measure).map(|result| Ok(job.with_record(result?, record_size))).collect()
     }
 }

@@ -1,4 +1,4 @@
-//! Checking on the written file that what was to stay has stayed.
+//! Checking on the written file that what is pinned is at its offset.
 
 use crate::account::Account;
 use crate::compare::has_in_place;
@@ -7,16 +7,20 @@ use crate::{Error, Tiff};
 
 /// Every pin must have its bytes, and every value within one must still be found there.
 ///
-/// The directories of `result` are known to be those of `source`.
-pub(super) fn verify(account: &Account, source: &Tiff<'_>, result: &Tiff<'_>) -> Result<(), Error> {
+/// The directories of `result` are known to be those of `original`.
+pub(super) fn verify(
+    account: &Account,
+    original: &Tiff<'_>,
+    result: &Tiff<'_>,
+) -> Result<(), Error> {
     for pin in account.pins.iter() {
-        if !has_in_place(source, result, &pin)? {
+        if !has_in_place(original, result, &pin)? {
             return Err(Error::mismatch(format!("offset {}", pin.start), "pinned bytes differ"));
         }
     }
-    for (old, new) in source.tree.directories.iter().zip(&result.tree.directories) {
+    for (old, new) in original.tree.directories.iter().zip(&result.tree.directories) {
         for (one, other) in lasting(old).zip(lasting(new)) {
-            if let Some(value) = one.outside(source.tree.format)
+            if let Some(value) = one.outside(original.tree.format)
                 && account.pins.covers(&value)
                 && other.outside(result.tree.format).is_some_and(|now| now != value)
             {

@@ -1,17 +1,17 @@
 //! Which chunks the result has, and in what order.
 
 use std::collections::HashMap;
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
 
 use lzwkit_filter::Filter;
 
 use super::settings::{Codec, Settings, Strips};
-use crate::account::imagej_planes;
+use crate::account::{Account, imagej_planes};
 use crate::compression;
 use crate::image::{Coding, Decoding, Geometry, NO_PREDICTOR, Shape};
 use crate::rows::RowReader;
-use crate::{Effort, Error, Image, Layout, Tiff};
+use crate::{Effort, Error, Image, Layout, Note, Tiff};
 
 pub(super) struct Plan<'a> {
     pub(super) tiff: &'a Tiff<'a>,
@@ -29,8 +29,9 @@ pub(super) enum Treatment {
     },
     /// The chunks move, byte for byte.
     Copy,
-    /// The chunks are pinned.
-    Stay,
+    /// The chunks move with these bytes, among which they lie.
+    Block(Range<u64>),
+    Pinned,
     /// The image has the very chunks of this earlier one.
     SameAs(usize),
 }
@@ -51,24 +52,27 @@ pub(super) struct Target {
     pub(super) predictors: Vec<u16>,
     /// About how many bytes a predictor would save that was withheld for the readers' sake.
     pub(super) forgone_saving: u64,
-    pub(super) note: Option<String>,
+    pub(super) note: Option<Note>,
 }
 
 impl<'a> Plan<'a> {
     pub(super) fn new(
         tiff: &'a Tiff<'a>,
         settings: &Settings,
-        are_frozen: &[bool],
+        account: &Account,
+        are_carried: &[bool],
     ) -> Result<Self, Error> {
         let mut firsts = HashMap::new();
         let treatments = tiff.images.iter().enumerate().map(|(index, image)| {
             let first = *firsts.entry(image.chunks.first()).or_insert(index);
             match &image.coding {
-                Coding::Fixed(_) => Treatment::Stay,
+                Coding::Fixed(_) => {
+                    account.blocks.get(&index).cloned().map_or(Treatment::Pinned, Treatment::Block)
+                }
                 _ if first < index && is_same_storage(&tiff.images[first], image) => {
                     Treatment::SameAs(first)
                 }
-                Coding::Readable(decoding) if !are_frozen[index] => {
+                Coding::Readable(decoding) if !are_carried[index] => {
                     recode(tiff, image, decoding, settings)
                 }
                 _ => Treatment::Copy,
@@ -115,7 +119,7 @@ impl<'a> Plan<'a> {
             Treatment::Recode { .. } | Treatment::Copy => {
                 self.tiff.images[index].distinct_chunks().collect()
             }
-            Treatment::Stay | Treatment::SameAs(_) => Vec::new(),
+            Treatment::Block(_) | Treatment::Pinned | Treatment::SameAs(_) => Vec::new(),
         }
     }
 
@@ -173,9 +177,7 @@ impl Piece {
 impl Target {
     pub(super) fn new(plan: &Plan<'_>, codec: Codec, effort: Effort) -> Result<Self, Error> {
         let (compression, note) = match codec {
-            Codec::Zstd if plan.is_imagej => {
-                (compression::DEFLATE, Some("used Deflate, since ImageJ cannot read ZSTD".into()))
-            }
+            Codec::Zstd if plan.is_imagej => (compression::DEFLATE, Some(Note::DeflateForImageJ)),
             _ => (codec.number(), None),
         };
         let filter = plan

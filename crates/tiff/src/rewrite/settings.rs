@@ -13,7 +13,7 @@ pub struct Settings {
     pub effort: Effort,
     /// Which predictor to write.
     pub predictor: PredictorChoice,
-    /// Who must read the result: each of these that reads the source will read the same pixels,
+    /// Who must read the result: each of these that reads the original will read the same pixels,
     /// or the rewrite is refused with [`Hazard::FailsReader`](crate::Hazard::FailsReader). Others
     /// then do not count. If there are none, no predictor is added that some reader misreads.
     ///
@@ -27,11 +27,28 @@ pub struct Settings {
     /// Whether to let go of data that no tag describes or may point to, such as the tiles that an
     /// update replaced. It never overrides a [`Hazard`](crate::Hazard).
     pub drop_unused: bool,
-    /// Whether to append a record from which the source can be [restored](crate::Tiff::restore).
+    /// Whether to append an undo record, from which the original can be [restored](crate::Tiff::restore).
     ///
-    /// Only images that are uncompressed, LZW or PackBits are then recoded. A source that has a
-    /// record keeps that one, whatever this says.
+    /// Only images that are uncompressed, LZW or PackBits are then recoded. If the original has an
+    /// undo record, the result gets that one. This overrides [`undo`](Self::undo).
     pub reversible: bool,
+    /// What becomes of undo records where the rewrite need not be [reversible](Self::reversible).
+    pub undo: Undo,
+}
+
+/// Whether a result gets an undo record. [`Measurement::undo`](crate::Measurement::undo) says what
+/// came of it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Undo {
+    /// Only if the original has one, which is then preserved.
+    #[default]
+    Preserve,
+    /// Also a new one, if every image that is recoded can be rebuilt and
+    /// [`drop_unused`](Settings::drop_unused) is off. Otherwise the rewrite is one way.
+    IfPossible,
+    /// No. One that the original has is removed, even if it is damaged.
+    Remove,
 }
 
 /// A codec that can be written.
@@ -58,7 +75,7 @@ pub enum PredictorChoice {
     /// By trial, among those that [`Settings::readers`] allows.
     #[default]
     Auto,
-    /// The one in effect in the source, unless the file's own reader would fail on it.
+    /// The one in effect in the original, unless the file's own reader would fail on it.
     Keep,
     /// No predictor.
     None,

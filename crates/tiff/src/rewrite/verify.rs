@@ -1,20 +1,26 @@
-//! Reading a result back, with nothing taken from the writer but the source's digests and pins.
+//! Reading a result back, and holding it against the original.
+//!
+//! Only the digests of the original's rows are taken on trust. What the writer says is pinned,
+//! dropped or carried over is checked.
 
 use super::measurement::Measurement;
-use super::pinned;
-use super::way_back::WayBack;
+use super::undo_plan::UndoPlan;
+use super::{coverage, pinned};
 use crate::account::Account;
-use crate::compare::{Rigour, compare_directories, same_stored_chunks};
+use crate::compare::{Rigour, compare_directories, same_sparse_chunks, same_stored_chunks};
 use crate::digest::Digest;
-use crate::{Error, Finding, Image, Source, Tiff};
+use crate::ranges::Ranges;
+use crate::{Error, Finding, Source, Tiff};
 
 /// A file that was written and is yet to be [verified](Rewrite::verify).
 #[derive(Debug)]
 #[must_use = "a rewrite should be verified before it replaces anything"]
 pub struct Rewrite<'a> {
-    pub(super) source: &'a Tiff<'a>,
+    pub(crate) original: &'a Tiff<'a>,
     pub(super) account: Account,
-    pub(super) way_back: WayBack,
+    pub(super) undo: UndoPlan,
+    /// The bytes that no tag describes and that the result may lack.
+    pub(super) dropped: Ranges,
     pub(super) are_recoded: Vec<bool>,
     pub(super) digests: Vec<Digest>,
     pub(super) measurement: Measurement,
@@ -31,13 +37,14 @@ impl Rewrite<'_> {
         &self.measurement
     }
 
-    /// Opens what was written, decodes all of it, and compares it with the source: every directory
+    /// Opens what was written, decodes all of it, and compares it with the original: every directory
     /// and entry, the pixels, the chunks that were carried over and the bytes that were pinned.
+    /// Any other byte of the original must be zero, or reported as dropped.
     ///
-    /// Pixels are compared by a 128-bit digest of the source's rows, taken as they were decoded.
+    /// Pixels are compared by a 128-bit digest of the original's rows, taken as they were decoded.
     /// Where there is an undo record, the original is rebuilt too, and its SHA-256 compared.
     pub fn verify(&self, written: &dyn Source) -> Result<(), Error> {
-        let mut options = self.source.options.clone();
+        let mut options = self.original.options.clone();
         options.max_decoded = Some(u64::MAX);
         let result = Tiff::open_with(written, &options).map_err(as_mismatch)?;
         if result.tree.bytes.size != self.size() {
@@ -45,32 +52,42 @@ impl Rewrite<'_> {
             return Err(Error::mismatch("the result", detail));
         }
         if let Some(difference) =
-            compare_directories(self.source, &result, Rigour::Bytes)?.into_iter().next()
+            compare_directories(self.original, &result, Rigour::Bytes)?.into_iter().next()
         {
             return Err(Error::mismatch(difference.place, difference.detail));
         }
-        pinned::verify(&self.account, self.source, &result)?;
+        pinned::verify(&self.account, self.original, &result)?;
         self.account.cog.verify(&result)?;
-        // Wrong pixels are a failure, which goes before the skip for want of a way back.
-        let way_back = self.way_back.verify(&result);
-        self.verify_images(&result, way_back.as_ref().ok().and_then(Option::as_ref))?;
-        way_back.map(drop)
+        let preserved = match &self.undo {
+            UndoPlan::Preserve(record) => Some(record.range()),
+            _ => None,
+        };
+        let notes = &self.measurement.remarks;
+        coverage::verify((self.original, &result), preserved, &self.dropped, notes)?;
+        // Wrong pixels are a failure, which goes before the skip for an undo record that fails.
+        let restored = self.undo.verify(&result);
+        self.verify_images(&result, restored.as_ref().ok().and_then(Option::as_ref))?;
+        restored.map(drop)
     }
 
-    /// Where the way back has `read` every row already, the images need not be decoded again.
+    /// Where restoring has `read` every row already, the images need not be decoded again.
     fn verify_images(&self, result: &Tiff<'_>, read: Option<&Vec<Digest>>) -> Result<(), Error> {
-        if result.images.len() != self.source.images.len() {
+        if result.images.len() != self.original.images.len() {
             return Err(Error::mismatch("the result", "the number of images differs"));
         }
         let is_complete = read == Some(&self.digests) && !self.are_recoded.contains(&false);
         let digests = if is_complete { self.digests.clone() } else { decode_all(result)? };
         for (index, digest) in digests.into_iter().enumerate() {
-            let (old, new) = (&self.source.images[index], &result.images[index]);
+            let (old, new) = (&self.original.images[index], &result.images[index]);
             let is_same = match old.decoding().filter(|_| self.are_recoded[index]) {
                 Some(_) => {
-                    new.decoding().is_some() && digest == self.digests[index] && same_gaps(old, new)
+                    // The digest leaves out chunks that are sparse or repeat another.
+                    new.decoding().is_some()
+                        && digest == self.digests[index]
+                        && same_sparse_chunks(old, new)
+                        && old.repeats == new.repeats
                 }
-                None => same_stored_chunks((self.source, old), (result, new))?,
+                None => same_stored_chunks((self.original, old), (result, new))?,
             };
             if !is_same {
                 return Err(Error::mismatch(&old.place, "the pixels differ"));
@@ -86,14 +103,6 @@ fn decode_all(result: &Tiff<'_>) -> Result<Vec<Digest>, Error> {
         None => Ok(finding.digest),
     };
     result.check()?.images.into_iter().map(digest).collect()
-}
-
-/// The digest leaves out chunks that are sparse or repeat another.
-fn same_gaps(old: &Image, new: &Image) -> bool {
-    let sparse = |image: &Image| {
-        (0..image.chunks.len()).filter(|&chunk| image.is_sparse(chunk)).collect::<Vec<_>>()
-    };
-    old.repeats == new.repeats && sparse(old) == sparse(new)
 }
 
 fn as_mismatch(error: Error) -> Error {

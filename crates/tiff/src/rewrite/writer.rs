@@ -14,6 +14,7 @@ use super::sink::Sink;
 use super::transcode::Payload;
 use crate::account::Account;
 use crate::image::Chunk;
+use crate::ranges::Ranges;
 use crate::structure::{Format, kind, tag};
 use crate::{Error, Hazard};
 
@@ -21,10 +22,12 @@ pub(super) struct Writer<'a> {
     context: Context<'a>,
     account: &'a Account,
     sink: Sink<'a>,
+    /// The chunks, if they keep their offsets. Then all else flows around them too.
+    unmoved: Ranges,
     /// Everything before this offset is taken.
     end: u64,
     directories: Vec<u64>,
-    /// The new offsets of bytes of the source. Values that were shared stay shared.
+    /// The new offsets of bytes of the original. Values that were shared stay shared.
     copies: HashMap<Range<u64>, u64>,
     /// The offsets of values that are made here, by directory and entry.
     tables: HashMap<(usize, usize), u64>,
@@ -57,6 +60,7 @@ impl<'a> Writer<'a> {
             context: Context { plan, pins: &account.pins, target, format },
             account,
             sink,
+            unmoved: Ranges::default(),
             end,
             directories: Vec::new(),
             copies: HashMap::new(),
@@ -67,12 +71,44 @@ impl<'a> Writer<'a> {
         if target.is_uncompressed() {
             // In one aligned run, for ImageJ and for readers that map the file.
             let length = plan.pieces.iter().map(|&piece| plan.plain_len(piece)).sum();
-            writer.end = writer.find_room(length, 8);
+            let start = writer.find_room(length, 8);
+            // Behind a pin, they would leave as many zeros where they were.
+            if start - writer.end > length / 2
+                && let Some(unmoved) = writer.unchanged_chunks()
+            {
+                (writer.unmoved, writer.end) = (unmoved, end);
+                writer.directories.clear();
+                writer.copies.clear();
+                writer.reserve_front()?;
+            } else {
+                writer.end = start;
+            }
         }
         Ok(writer)
     }
 
+    /// Where the chunks are, if they are uncompressed already and can be written there again.
+    fn unchanged_chunks(&self) -> Option<Ranges> {
+        let Context { plan, format, .. } = self.context;
+        let old = |piece: &Piece| plan.tiff.images[piece.image()].chunks[piece.chunk()];
+        let is_unchanged = |piece: &Piece| {
+            let is_copied = plan.geometry(piece.image()).is_none();
+            (is_copied || plan.tiff.images[piece.image()].is_uncompressed())
+                && old(piece).len == plan.plain_len(*piece)
+                && old(piece).offset >= format.header_len()
+                && self.account.pins.first_overlap(&old(piece).range()).is_none()
+        };
+        let chunks: Ranges = plan.pieces.iter().map(|piece| old(piece).range()).collect();
+        let are_apart = || chunks.len() == plan.pieces.iter().map(|it| old(it).len).sum::<u64>();
+        let is_cog = !self.account.cog.text.is_empty();
+        (!is_cog && plan.pieces.iter().all(is_unchanged) && are_apart()).then_some(chunks)
+    }
+
     pub(super) fn put(&mut self, piece: Piece, payload: Payload<'_>) -> Result<(), Error> {
+        if !self.unmoved.is_empty() {
+            let offset = self.chunks[piece.image()][piece.chunk()].offset;
+            return payload.write_to(self.sink.at(offset)).map(drop);
+        }
         let (leader, trailer) = (self.account.cog.leader, self.account.cog.trailer);
         let known_len = payload.len();
         let start = match known_len {
@@ -93,13 +129,16 @@ impl<'a> Writer<'a> {
 
     /// Takes the room for a piece without writing it.
     pub(super) fn reserve(&mut self, piece: Piece, len: u64) {
+        if !self.unmoved.is_empty() {
+            return;
+        }
         let (leader, trailer) = (self.account.cog.leader, self.account.cog.trailer);
         let offset = self.take_room(leader + len + trailer, 1) + leader;
         self.chunks[piece.image()][piece.chunk()] = Chunk { offset, len };
     }
 
     pub(super) fn size(&self) -> u64 {
-        self.end.max(self.account.pins.end())
+        self.end.max(self.account.pins.end()).max(self.unmoved.end())
     }
 
     /// The size that the pieces so far would come to by another account.
@@ -141,8 +180,11 @@ impl<'a> Writer<'a> {
 
     fn find_room(&self, length: u64, alignment: u64) -> u64 {
         let mut start = self.end.next_multiple_of(alignment);
-        while let Some(pin) = self.account.pins.first_overlap(&(start..start + length)) {
-            start = pin.end.next_multiple_of(alignment);
+        let taken = [&self.account.pins, &self.unmoved];
+        while let Some(obstacle) =
+            taken.iter().find_map(|ranges| ranges.first_overlap(&(start..start + length)))
+        {
+            start = obstacle.end.next_multiple_of(alignment);
         }
         if length == 0 { self.end } else { start }
     }
@@ -239,6 +281,9 @@ impl<'a> Writer<'a> {
             }
             Value::Attachments(ranges) => {
                 ranges.iter().map(|range| self.new_offset(range)).collect()
+            }
+            Value::Within { block, offsets } => {
+                offsets.iter().map(|old| self.new_offset(block) + (old - block.start)).collect()
             }
             Value::ChunkOffsets { image } => {
                 self.chunks[*image].iter().map(|chunk| chunk.offset).collect()

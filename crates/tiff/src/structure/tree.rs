@@ -36,6 +36,12 @@ impl<'a> Tree<'a> {
         self.directories.last().map_or(0, |last| last.page)
     }
 
+    /// Whether an image's link leads to where the writer would have put one more.
+    pub(crate) fn links_to_end(&self, directory: &Directory) -> bool {
+        let size = self.bytes.size;
+        directory.has_pixels() && [size, size.next_multiple_of(2)].contains(&directory.next)
+    }
+
     pub(crate) fn entries(&self) -> impl Iterator<Item = (&Directory, &Entry)> {
         let directories = self.directories.iter();
         directories

@@ -26,6 +26,7 @@ pub(crate) mod tag {
     pub(crate) const EXIF: u16 = Tag::ExifDirectory.to_u16();
     pub(crate) const GPS: u16 = Tag::GpsDirectory.to_u16();
     pub(crate) const GLOBAL_PARAMETERS: u16 = 400;
+    pub(crate) const JPEG_STREAM: u16 = 513;
     pub(crate) const SUBSAMPLING: u16 = 530;
     pub(crate) const DEPTH: u16 = 32997;
     /// MetaMorph's entry that counts the planes of a stack.
@@ -37,7 +38,7 @@ pub(crate) mod tag {
     pub(crate) const CHUNK_BYTE_COUNTS: [u16; 2] = [TILE_BYTE_COUNTS, STRIP_BYTE_COUNTS];
     pub(crate) const POINTERS: [u16; 5] = [SUB_IFDS, GLOBAL_PARAMETERS, EXIF, GPS, INTEROP];
     /// Offsets and lengths of data that is no chunk: free space, and a JPEG thumbnail.
-    pub(crate) const ATTACHMENTS: [(u16, u16); 2] = [(288, 289), (513, 514)];
+    pub(crate) const ATTACHMENTS: [(u16, u16); 2] = [(288, 289), (JPEG_STREAM, 514)];
 
     /// Whether the tag says only how or where pixels are stored.
     pub(crate) fn is_storage(tag: u16) -> bool {

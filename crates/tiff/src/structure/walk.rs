@@ -76,6 +76,9 @@ impl Walk<'_> {
             };
             let Some(mut directory) = found else { break };
             (directory.place, directory.page, offset) = (place, page, directory.next);
+            if self.tree.links_to_end(&directory) {
+                offset = 0;
+            }
             chain.push(self.add(directory, depth)?);
         }
         chain.iter().for_each(|&index| self.open[index] = false);

@@ -12,7 +12,7 @@ use super::parts::{Coding, Part, Recipe, Span, write_numbers};
 use super::retrace::Retracer;
 use crate::rows::RowReader;
 use crate::structure::{Entry, kind, tag};
-use crate::trailer::{Framer, Frozen};
+use crate::trailer::{CarriedOver, Framer};
 use crate::{Error, Tiff, pipeline};
 
 /// What a rewrite does with an image, as far as a record can build on it.
@@ -31,7 +31,7 @@ pub(crate) fn write_record(
     output: &mut dyn Write,
 ) -> Result<u64, Error> {
     let catalogue = Catalogue::of(tiff)?;
-    let mut frozen = Frozen::default();
+    let mut carried = CarriedOver::default();
     let mut items: Vec<Item<'_>> =
         catalogue.entries().filter_map(|it| Item::of(tiff, it)).collect();
     let mut images = Vec::new();
@@ -42,7 +42,7 @@ pub(crate) fn write_record(
             Fate::Carried | Fate::Other => (Joined::stored(image), None),
         });
         if fate == Fate::Carried {
-            frozen.insert(number);
+            carried.insert(number);
         }
         let chunks = image.distinct_chunks().filter(|_| fate != Fate::Other);
         items.extend(chunks.map(|chunk| Item {
@@ -53,8 +53,8 @@ pub(crate) fn write_record(
     items.sort_by_key(|item| item.range.start);
 
     let (joined, retracers): (Vec<_>, Vec<_>) = images.into_iter().unzip();
-    let deflater = DeflateEncoder::new(Framer::begin(output, &frozen)?, Compression::new(7));
-    let mut scribe = Scribe {
+    let deflater = DeflateEncoder::new(Framer::begin(output, &carried)?, Compression::new(7));
+    let mut writer = RecordWriter {
         tiff,
         body: BufWriter::new(deflater),
         retracers: &retracers,
@@ -66,8 +66,8 @@ pub(crate) fn write_record(
         hashed: 0,
         checked: None,
     };
-    scribe.describe(&items)?;
-    scribe.finish()
+    writer.describe(&items)?;
+    writer.finish()
 }
 
 /// Bytes of the source that the record may not have to hold as they are.
@@ -127,7 +127,7 @@ struct Ahead {
     used: u64,
 }
 
-struct Scribe<'a, 'o> {
+struct RecordWriter<'a, 'o> {
     tiff: &'a Tiff<'a>,
     body: BufWriter<DeflateEncoder<Framer<'o>>>,
     /// These three have one element for each image. Only those that are recoded have a retracer.
@@ -144,7 +144,7 @@ struct Scribe<'a, 'o> {
     checked: Option<u64>,
 }
 
-impl Scribe<'_, '_> {
+impl RecordWriter<'_, '_> {
     fn describe(&mut self, mut items: &[Item<'_>]) -> Result<(), Error> {
         let bands = std::iter::from_fn(|| {
             let mut weight = 0u64;

@@ -91,10 +91,10 @@ impl<'a> Tiff<'a> {
 }
 
 /// For each image, whether a rewrite has to carry it over for `record` to stay true.
-pub(crate) fn frozen_images(tiff: &Tiff<'_>, record: &UndoRecord) -> Result<Vec<bool>, Error> {
-    let mut are_frozen = vec![false; tiff.images.len()];
+pub(crate) fn carried_images(tiff: &Tiff<'_>, record: &UndoRecord) -> Result<Vec<bool>, Error> {
+    let mut are_carried = vec![false; tiff.images.len()];
     for (number, index) in Catalogue::of(tiff)?.images.into_iter().enumerate() {
-        are_frozen[index] = record.frozen.contains(number);
+        are_carried[index] = record.carried.contains(number);
     }
-    Ok(are_frozen)
+    Ok(are_carried)
 }

@@ -9,7 +9,7 @@ use twox_hash::XxHash3_128;
 
 use super::catalogue::for_each_block;
 use super::parts::Part;
-use super::restored::Restored;
+use super::restored::{Drawn, Restored};
 use crate::digest::Digest;
 use crate::trailer::damaged;
 use crate::{Error, Image, Tiff, UndoRecord};
@@ -23,8 +23,7 @@ pub(super) struct Original<'a, 'w> {
     fingerprint: XxHash3_128,
     written: u64,
     reported: u64,
-    /// For the directory of each image that was drawn on, the digest of the rows read in bands.
-    digests: HashMap<usize, Digest>,
+    drawn: HashMap<usize, Drawn>,
     /// The first image that was drawn on since the last check, and whether others were.
     suspect: Option<(&'a Image, bool)>,
 }
@@ -39,19 +38,19 @@ impl<'a, 'w> Original<'a, 'w> {
             fingerprint: XxHash3_128::new(),
             written: 0,
             reported: 0,
-            digests: HashMap::new(),
+            drawn: HashMap::new(),
             suspect: None,
         }
     }
 
-    pub(super) fn draws_on(&mut self, image: &'a Image) {
-        self.digests.entry(image.directory).or_default();
+    pub(super) fn draws_on(&mut self, image: &'a Image, bytes: u64) {
+        self.drawn.entry(image.directory).or_default().bytes += bytes;
         let (first, has_others) = self.suspect.get_or_insert((image, false));
         *has_others |= first.directory != image.directory;
     }
 
     pub(super) fn has_read(&mut self, image: &Image, digest: Digest) {
-        *self.digests.entry(image.directory).or_default() += digest;
+        self.drawn.entry(image.directory).or_default().digest += digest;
     }
 
     pub(super) fn write(&mut self, bytes: &[u8]) -> Result<(), Error> {
@@ -69,7 +68,7 @@ impl<'a, 'w> Original<'a, 'w> {
         image: Option<&'a Image>,
         range: Range<u64>,
     ) -> Result<(), Error> {
-        image.inspect(|image| self.draws_on(image));
+        image.inspect(|image| self.draws_on(image, range.end - range.start));
         for_each_block(self.tiff.tree.bytes, range, |block| {
             self.write(block)?;
             self.report_progress()
@@ -96,8 +95,8 @@ impl<'a, 'w> Original<'a, 'w> {
             return Err(self.difference("SHA-256"));
         }
         self.output.flush()?;
-        let (record_end, fingerprint) = (self.record.range().end, self.fingerprint.finish_128());
-        Ok(Restored { source: self.tiff, record_end, fingerprint, digests: self.digests })
+        let (record, fingerprint) = (self.record.clone(), self.fingerprint.finish_128());
+        Ok(Restored { rewritten: self.tiff, record, fingerprint, drawn: self.drawn })
     }
 
     /// The record has passed its checksum, and values their hashes, which leaves the pixels.

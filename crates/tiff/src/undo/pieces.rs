@@ -13,7 +13,7 @@ use crate::image::{FLOATING_POINT, Geometry, HORIZONTAL, Rows};
 use crate::rows::RowReader;
 use crate::source::RangeReader;
 use crate::structure::tag;
-use crate::trailer::{Frozen, PLACE, damaged};
+use crate::trailer::{CarriedOver, PLACE, damaged};
 use crate::{Error, Image, Tiff, UndoRecord};
 
 pub(super) enum Piece<'a> {
@@ -40,7 +40,7 @@ pub(super) struct Pieces<'a> {
     parser: Parser<BufReader<DeflateDecoder<BufReader<RangeReader<'a>>>>>,
     catalogue: Catalogue<'a>,
     joined: HashMap<usize, Joined>,
-    frozen: Frozen,
+    carried: CarriedOver,
     values: Option<Values>,
     rest: Option<Rest<'a>>,
 }
@@ -65,7 +65,7 @@ impl<'a> Pieces<'a> {
             parser,
             catalogue,
             joined: HashMap::new(),
-            frozen: record.frozen.clone(),
+            carried: record.carried.clone(),
             values: None,
             rest: None,
         })
@@ -161,7 +161,7 @@ impl<'a> Pieces<'a> {
 
     fn follow(&mut self, span: Span, is_stored: bool) -> Result<Range<u64>, Error> {
         let image = self.image(span.image)?;
-        if is_stored != self.frozen.contains(span.image) {
+        if is_stored != self.carried.contains(span.image) {
             return Err(damaged(format!("its list of images is wrong about {}", image.place)));
         }
         let join = || if is_stored { Joined::stored(image) } else { Joined::pixels(image) };

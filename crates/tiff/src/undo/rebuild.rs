@@ -142,7 +142,7 @@ impl<'a> Band<'a> {
                 Piece::Check(check) => original.check(&check)?,
                 Piece::Pixels(pixels, _) => {
                     let is_plain = pixels.recipe.coding == Coding::Uncompressed;
-                    original.draws_on(pixels.image);
+                    original.draws_on(pixels.image, pixels.len());
                     original.write(if is_plain { &self.plain.bytes()[range] } else { &stored })?;
                 }
             }
@@ -166,7 +166,7 @@ fn stream<'a>(
         pixels.predictor.inspect(|predictor| predictor.apply(block));
         Ok(if rest.rows.range.is_empty() { Flow::End } else { Flow::More })
     });
-    original.draws_on(pixels.image);
+    original.draws_on(pixels.image, pixels.len());
     pixels.encode(&mut plain, steps, |bytes| {
         original.write(bytes)?;
         original.report_progress()

@@ -99,7 +99,7 @@ fn other_data_keeps_its_offset_and_says_whether_that_holds_the_size() {
     let result = file.rewritten();
     assert!(result.holds_at(offset, PRIVATE) && result.is_small());
     assert!(!result.measurement.ends_in_pinned_data);
-    result.assert_notes("kept 42 bytes that no tag describes");
+    result.assert_notes("pinned 42 bytes that no tag describes");
 
     for trailer in [PRIVATE, b"v1.0", &[0xaa; 100], &[0xff; 5000]] {
         let mut file = file.clone();
@@ -164,7 +164,7 @@ fn a_maker_note_and_what_it_points_to_keep_their_offsets() {
 
     let result = file.rewritten();
     assert!(result.holds_at(lens.3, &kept) && result.bytes.len() < file.0.len());
-    result.assert_notes("kept the maker note");
+    result.assert_notes("pinned the maker note");
 }
 
 #[test]

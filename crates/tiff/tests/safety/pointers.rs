@@ -24,7 +24,7 @@ fn an_offset_is_found_anywhere_in_a_long_value_that_is_no_noise() {
         });
         let result = file.rewritten();
         assert!(result.holds_at(offset, &bytes));
-        result.assert_notes("kept what tag 65000 may point to");
+        result.assert_notes("pinned what tag 65000 may point to");
     }
 }
 
