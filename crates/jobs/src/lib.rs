@@ -52,6 +52,7 @@ mod resume;
 mod run;
 mod summary;
 mod tiff_task;
+mod warner;
 
 pub use choice::{Choice, parse_size};
 pub use compare::Compare;

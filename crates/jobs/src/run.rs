@@ -1,22 +1,21 @@
 //! What every job does around its work: the batch, the watcher and the summary.
 
 use std::path::{Path, PathBuf};
-use std::sync::OnceLock;
-use std::sync::mpsc::{self, Receiver, RecvTimeoutError, TryRecvError};
+use std::sync::mpsc::{self, RecvTimeoutError, TryRecvError};
+use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 use std::{panic, thread};
 
-use lzwkit_batch::{Batch, Control, Destination, Extras, Outcome, Remark};
+use lzwkit_batch::{Batch, Control, Counts, Destination, Extras, Remark, Status};
 
 use crate::fixity::Ledger;
 use crate::list::{self, Separator};
-use crate::pass::{self, Findings, Pass};
+use crate::pass::{self, Pass};
 use crate::resume::Finished;
+use crate::warner::Warner;
 use crate::{Error, Files, Progress, Record, Summary, Watcher};
 
 const TICK: Duration = Duration::from_millis(50);
-/// How many outcomes may wait for a slow watcher.
-const BACKLOG: usize = 64;
 
 /// One run of a job, which may drive several batches into one summary.
 pub(crate) struct Run<'a, D, T: Default> {
@@ -27,6 +26,7 @@ pub(crate) struct Run<'a, D, T: Default> {
     /// Adds a record to the job's own totals.
     tally: Box<Tally<'a, D, T>>,
     control: Control,
+    warner: Arc<Warner>,
     summary: Summary<T>,
 }
 
@@ -47,7 +47,8 @@ impl<'a, D: Default + Send, T: Default> Run<'a, D, T> {
             paths.extend(list::read(list, separator, &mut |text| watcher.warning(text))?);
         }
         let (control, summary) = (Control::default(), Summary::default());
-        Ok(Self { paths, watcher, files, tally: Box::new(tally), control, summary })
+        let warner = Arc::new(Warner::new(&control));
+        Ok(Self { paths, watcher, files, tally: Box::new(tally), control, warner, summary })
     }
 
     /// The whole run of a job that writes nothing.
@@ -78,37 +79,62 @@ impl<'a, D: Default + Send, T: Default> Run<'a, D, T> {
         self.drive(Batch::new(&self.paths).destination(destination.clone()).extras(extras), pass)
     }
 
-    /// The batch has a thread of its own, so that the watcher hears from this one whatever it does.
+    /// Has `pass` do the run's share of the batch's files.
     pub(crate) fn drive(&mut self, batch: Batch, pass: &Pass<'_, D>) -> Result<(), Error> {
-        let (batch, control) = (&self.prepare(batch)?, self.control.clone());
-        let total = &OnceLock::new();
-        let counts = thread::scope(|scope| {
-            let _guard = CancelOnPanic(&control);
-            let (_keep_counting, counting) = mpsc::channel::<()>();
-            if self.watcher.wants_total() {
-                let before = control.bytes_done();
-                scope.spawn(move || {
-                    let is_running = |_: &u64| counting.try_recv() == Err(TryRecvError::Empty);
-                    total.set(before + batch.sizes(pass).take_while(is_running).sum::<u64>())
-                });
-            }
-            let (sender, outcomes) = mpsc::sync_channel(BACKLOG);
-            let driver = scope.spawn(move || batch.run(pass, |outcome| drop(sender.send(outcome))));
-            self.follow(&outcomes, total);
-            driver.join().unwrap_or_else(|payload| panic::resume_unwind(payload))
-        })?;
+        let batch = self.narrow(batch)?;
+        let counts = self.follow(batch, pass, Self::add)?;
         self.summary.add_counts(counts);
         Ok(())
     }
 
-    /// Reports a failure that needs no work, in the shard that a file named outright is in.
+    /// Has `pass` do all the batch's files, whose records go to `each` alone.
+    #[allow(dead_code)]
+    pub(crate) fn gather<X: Default + Send>(
+        &mut self,
+        batch: Batch,
+        pass: &Pass<'_, X>,
+        mut each: impl FnMut(Record<X>),
+    ) -> Result<(), Error> {
+        self.follow(batch, pass, |_, record| each(record)).map(drop)
+    }
+
+    /// Every record of the run passes through here.
+    pub(crate) fn add(&mut self, mut record: Record<D>) {
+        record.bytes_out = self.summary.bytes_out.and(record.bytes_out);
+        self.summary.add(&record);
+        (self.tally)(&mut self.summary.totals, &record);
+        self.watcher.record(record);
+    }
+
+    /// Every warning of the run passes through here.
+    pub(crate) fn warn(&mut self, warning: impl Into<Remark>) {
+        self.watcher.warning(&warning.into().text);
+    }
+
+    /// For a warning that has to come before a worker's next step.
+    #[allow(dead_code)]
+    pub(crate) fn warner(&self) -> Arc<Warner> {
+        Arc::clone(&self.warner)
+    }
+
+    /// Whether a file that is named outright with this name is in the run's shard.
+    pub(crate) fn has_share(&self, name: &Path) -> bool {
+        self.files.shard.is_none_or(|shard| shard.contains(name))
+    }
+
+    /// Reports a failure that needs no work.
     pub(crate) fn fail(&mut self, path: PathBuf, reason: impl Into<Remark>) {
-        let name = Path::new(path.file_name().unwrap_or_default());
-        if self.files.shard.is_none_or(|shard| shard.contains(name)) {
-            let record = Record::failure(path, reason.into());
-            self.summary.add(&record);
-            self.watcher.record(record);
+        if self.has_share(Path::new(path.file_name().unwrap_or_default())) {
+            self.add(Record::failure(path, reason.into()));
         }
+    }
+
+    /// Asks the watcher, and stops the run if it says so.
+    pub(crate) fn is_cancelled(&self) -> bool {
+        if self.watcher.is_cancelled() {
+            self.control.cancel();
+        }
+        self.control.is_cancelled()
     }
 
     /// The manifests that writing to `destination` could break, unless they are ignored.
@@ -118,7 +144,7 @@ impl<'a, D: Default + Send, T: Default> Run<'a, D, T> {
         }
         let ledger = Ledger::around(&self.paths, self.watcher);
         // A search that was cut short protects nothing.
-        self.heed_watcher();
+        self.is_cancelled();
         ledger
     }
 
@@ -126,47 +152,71 @@ impl<'a, D: Default + Send, T: Default> Run<'a, D, T> {
         Summary { interrupted: self.control.is_cancelled(), ..self.summary }
     }
 
-    fn prepare(&mut self, batch: Batch) -> Result<Batch, Error> {
+    /// Leaves out other shards, and what earlier runs have finished.
+    fn narrow(&mut self, mut batch: Batch) -> Result<Batch, Error> {
         let files = self.files;
-        let mut batch = batch.memory(files.memory).control(self.control.clone());
-        batch = files.jobs.into_iter().fold(batch, Batch::threads);
         batch = files.shard.into_iter().fold(batch, Batch::shard);
         if !files.resume.is_empty() {
             let finished = Finished::read(&files.resume, &mut |text| self.watcher.warning(text))?;
             batch = batch.resume(move |path, stamp, target| finished.contains(path, stamp, target));
         }
-        self.heed_watcher();
         Ok(batch)
     }
 
-    fn follow(&mut self, outcomes: &Receiver<Outcome<Findings<D>>>, total: &OnceLock<u64>) {
-        let mut ticked = Instant::now();
-        loop {
-            let next = outcomes.recv_timeout(TICK.saturating_sub(ticked.elapsed()));
-            let is_over = matches!(next, Err(RecvTimeoutError::Disconnected));
-            if let Ok(outcome) = next {
-                let mut record = pass::record(outcome);
-                record.bytes_out = self.summary.bytes_out.and(record.bytes_out);
-                self.summary.add(&record);
-                (self.tally)(&mut self.summary.totals, &record);
-                self.watcher.record(record);
+    /// The batch has a thread of its own, so that the watcher hears from this one whatever it does.
+    fn follow<X: Default + Send>(
+        &mut self,
+        batch: Batch,
+        pass: &Pass<'_, X>,
+        mut each: impl FnMut(&mut Self, Record<X>),
+    ) -> Result<Counts, Error> {
+        let (control, total) = (self.control.clone(), &OnceLock::new());
+        let batch = batch.memory(self.files.memory).control(control.clone());
+        let batch = &self.files.jobs.into_iter().fold(batch, Batch::threads);
+        self.is_cancelled();
+        thread::scope(|scope| {
+            let _guard = CancelOnPanic(&control);
+            let (_keep_counting, counting) = mpsc::channel::<()>();
+            if self.watcher.wants_total() {
+                let before = control.bytes_done();
+                scope.spawn(move || {
+                    let is_running = |_: &u64| counting.try_recv() == Err(TryRecvError::Empty);
+                    total.set(before + batch.sizes(pass).take_while(is_running).sum::<u64>())
+                });
             }
-            if is_over || ticked.elapsed() >= TICK {
-                ticked = Instant::now();
-                let done = self.control.bytes_done();
-                self.watcher.progress(Progress { done, total: total.get().copied() });
+            let (sender, records) = mpsc::sync_channel(0);
+            let driver = scope.spawn(move || {
+                batch.run(pass, |outcome| {
+                    let is_rewritten = outcome.status == Status::Rewritten;
+                    drop(sender.send(Some(pass::record(outcome))));
+                    // This is taken only once the watcher has had the record. So no further file
+                    // is replaced while a kill could still cost the log this one.
+                    if is_rewritten {
+                        drop(sender.send(None));
+                    }
+                })
+            });
+            let mut ticked = Instant::now();
+            loop {
+                let next = records.recv_timeout(TICK.saturating_sub(ticked.elapsed()));
+                let is_over = matches!(next, Err(RecvTimeoutError::Disconnected));
+                Arc::clone(&self.warner).deliver(|warning| self.warn(warning));
+                if let Ok(Some(record)) = next {
+                    each(self, record);
+                }
+                if is_over || ticked.elapsed() >= TICK {
+                    ticked = Instant::now();
+                    let done = control.bytes_done();
+                    self.watcher.progress(Progress { done, total: total.get().copied() });
+                }
+                self.is_cancelled();
+                if is_over {
+                    break Ok(driver
+                        .join()
+                        .unwrap_or_else(|payload| panic::resume_unwind(payload))?);
+                }
             }
-            self.heed_watcher();
-            if is_over {
-                return;
-            }
-        }
-    }
-
-    fn heed_watcher(&self) {
-        if self.watcher.is_cancelled() {
-            self.control.cancel();
-        }
+        })
     }
 }
 
