@@ -51,7 +51,7 @@ pub enum Error {
     /// The file is damaged so that it can be read as more than one document, for this reason.
     #[error("it is damaged, and can be read in more than one way: {0}")]
     Ambiguous(String),
-    /// A rewritten document differs from its source.
+    /// A rewritten document differs from its original.
     #[error("the result differs from the original: {0}")]
     Mismatch(String),
     /// [`Options::is_cancelled`](crate::Options::is_cancelled) said so.

@@ -62,8 +62,8 @@ impl DocumentExt for Document {
         let survey = survey(&store)?;
         check_data(&store, &survey)?;
         let mut swapped = Vec::new();
-        for (id, reach) in swaps(&survey.streams) {
-            swapped.push((id, swap(&store, id, reach, &|_, file| Ok(file.into()))?));
+        for (id, scope) in swaps(&survey.streams) {
+            swapped.push((id, swap(&store, id, scope, &|_, file| Ok(file.into()))?));
         }
         if !swapped.is_empty() && self.version.as_str() < "1.2" {
             self.version = "1.2".into();

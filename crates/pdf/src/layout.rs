@@ -66,7 +66,7 @@ pub(crate) struct Leftovers {
     pub stray_len: usize,
     pub comment_len: usize,
     /// The bytes that stand where a cross-reference table has been destroyed.
-    pub wreck_len: usize,
+    pub broken_table_len: usize,
     /// The bytes after the last revision.
     pub trailing_len: usize,
 }

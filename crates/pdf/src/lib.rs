@@ -31,13 +31,14 @@
 
 #![forbid(unsafe_code)]
 
+mod attachments;
 mod chain;
 mod cipher;
 mod decode;
 mod elsewhere;
 mod error;
 mod extension;
-mod family;
+
 mod file;
 mod flate;
 mod inline;

@@ -5,15 +5,15 @@ use std::io::Write;
 
 use lopdf::{Document, Object};
 
+use crate::attachments::{self, Elsewhere, SinglePdf};
 use crate::chain::LZW;
-use crate::family::{self, Member, Relatives};
 use crate::lookup::without_keys;
 use crate::{Decoded, Error, LzwStream, Options, OtherLzw, Picture, Problem, flate, picture};
 
 /// A PDF's latest revision, with its LZW streams found. Stream data is not copied.
 pub struct Pdf<'a> {
-    own: Member<'a>,
-    relatives: Relatives,
+    own: SinglePdf<'a>,
+    elsewhere: Elsewhere,
 }
 
 /// What a rewrite wrote.
@@ -35,10 +35,10 @@ impl<'a> Pdf<'a> {
     /// Opens a file, and repairs what can be repaired. What cannot is among the
     /// [problems](Self::problems).
     pub fn open_with(file: &'a [u8], options: &Options<'a>) -> Result<Self, Error> {
-        let mut own = Member::open(file, options)?;
-        let mut relatives = family::relatives(&own)?;
-        own.survey.unsearched.append(&mut relatives.unsearched);
-        Ok(Self { own, relatives })
+        let mut own = SinglePdf::open(file, options)?;
+        let mut elsewhere = attachments::search(&own)?;
+        own.survey.unsearched.append(&mut elsewhere.unsearched);
+        Ok(Self { own, elsewhere })
     }
 
     /// The version in the header, such as `1.4`.
@@ -92,12 +92,12 @@ impl<'a> Pdf<'a> {
 
     /// The LZW in attached PDFs, in earlier revisions and in external streams.
     pub fn other_lzw(&self) -> &[OtherLzw] {
-        &self.relatives.other_lzw
+        &self.elsewhere.other_lzw
     }
 
     /// How many streams and inline images a rewrite converts, those in attached PDFs included.
     pub fn convertible_count(&self) -> usize {
-        self.lzw_streams().len() + self.relatives.converted_streams
+        self.lzw_streams().len() + self.elsewhere.converted_streams
     }
 
     /// Writes a stream with every filter undone, up to an image codec, in bounded memory.
@@ -140,16 +140,16 @@ impl<'a> Pdf<'a> {
     /// [doubts](Self::doubts) are errors.
     pub fn write_with_flate(&self, out: &mut dyn Write) -> Result<Rewrite, Error> {
         let mut notes = flate::check_rewrite(&self.own.store, &self.own.survey)?;
-        notes.extend_from_slice(&self.relatives.notes);
+        notes.extend_from_slice(&self.elsewhere.notes);
         let staying = self.other_lzw().iter().filter(|other| other.stays);
         notes.extend(staying.map(|other| format!("LZW stays: {other}")));
-        Ok(Rewrite { size: self.own.write(&self.relatives, out)?, notes })
+        Ok(Rewrite { size: self.own.write(&self.elsewhere, out)?, notes })
     }
 
     /// Loads what [`write_with_flate`](Self::write_with_flate) wrote, and checks that it has no
     /// LZW but what was said to stay, the same objects, and the same bytes inside every LZW layer.
     pub fn verify_flate(&self, result: &[u8]) -> Result<(), Error> {
-        self.own.verify(&self.relatives, result)
+        self.own.verify(&self.elsewhere, result)
     }
 
     /// The whole document for use with lopdf, decrypted, with what lopdf's own loader would drop.

@@ -38,13 +38,13 @@ pub(super) fn swallows_objects(data: &[u8]) -> bool {
 }
 
 /// Measures streams while it is not yet known which objects are the file's own.
-pub(super) struct Ruler<'a> {
+pub(super) struct StreamEnds<'a> {
     bytes: &'a [u8],
     /// Every integer that stands as an object anywhere, in earlier revisions and attachments too.
     integers: OnceCell<BTreeMap<ObjectId, BTreeSet<usize>>>,
 }
 
-impl<'a> Ruler<'a> {
+impl<'a> StreamEnds<'a> {
     pub(super) fn new(bytes: &'a [u8]) -> Self {
         Self { bytes, integers: OnceCell::new() }
     }

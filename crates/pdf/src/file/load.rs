@@ -134,6 +134,6 @@ fn account(layout: &mut Layout<'_>, rest: Scan) {
     let objects = rest.objects.into_iter().map(unused).collect();
     layout.leftovers = Leftovers { objects, has_other_pdf, ..rest.leftovers };
     if !layout.is_repaired {
-        layout.leftovers.stray_len += std::mem::take(&mut layout.leftovers.wreck_len);
+        layout.leftovers.stray_len += std::mem::take(&mut layout.leftovers.broken_table_len);
     }
 }

@@ -37,7 +37,7 @@ pub(super) fn run<'a>(
         store: Store { document, layout, cipher: None, options: options.clone() },
         index,
         packing,
-        rooms: BTreeMap::new(),
+        unmeasured: BTreeMap::new(),
         allowance: bytes.len().saturating_mul(100).saturating_add(8 << 20),
         replaced: BTreeSet::new(),
     };
@@ -48,7 +48,7 @@ pub(super) fn run<'a>(
         loader.measure(id);
         loader.unpack(id)?;
     }
-    while let Some((&id, _)) = loader.rooms.first_key_value() {
+    while let Some((&id, _)) = loader.unmeasured.first_key_value() {
         loader.measure(id);
     }
     loader.store.settle_crypt_filters();
@@ -88,7 +88,7 @@ struct Loader<'a, 'i> {
     index: &'i Index,
     packing: Packing,
     /// For each stream, where its data starts and where the next object does.
-    rooms: BTreeMap<ObjectId, (usize, usize)>,
+    unmeasured: BTreeMap<ObjectId, (usize, usize)>,
     /// How many more bytes of object streams may be parsed. Values take far more room than text.
     allowance: usize,
     replaced: BTreeSet<u32>,
@@ -115,7 +115,7 @@ impl Loader<'_, '_> {
                 continue;
             };
             if matches!(parsed.value, Object::Stream(_)) {
-                self.rooms.insert(id, (parsed.end, bound));
+                self.unmeasured.insert(id, (parsed.end, bound));
             }
             let location =
                 Location::Loose { generation: id.1, span: start..parsed.end, extent: None };
@@ -150,12 +150,12 @@ impl Loader<'_, '_> {
         let streams = self.store.streams();
         let containers = streams.filter(|(_, dict)| object::is_container(dict));
         let mut containers: Vec<_> = containers.map(|(id, _)| id).collect();
-        containers.sort_by_key(|id| self.rooms.get(id));
+        containers.sort_by_key(|id| self.unmeasured.get(id));
         containers
     }
 
     fn measure(&mut self, id: ObjectId) {
-        let Some((start, bound)) = self.rooms.remove(&id) else { return };
+        let Some((start, bound)) = self.unmeasured.remove(&id) else { return };
         let Ok(stream) = self.store.stream(id) else { return };
         let length = self.store.document.size(&stream.dict, "Length");
         let layout = &mut self.store.layout;

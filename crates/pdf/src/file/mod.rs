@@ -18,7 +18,7 @@ mod repair;
 mod scan;
 mod scanner;
 mod section;
-mod testimony;
+mod surviving_rows;
 
 pub use self::load::is_pdf;
 pub(crate) use self::load::load;

@@ -12,7 +12,7 @@ use super::loader::{self, Packing};
 use super::scan::{Found, Scan};
 use super::scanner::scan;
 use super::section::Listed;
-use super::testimony::{Row, Testimony};
+use super::surviving_rows::{Row, SurvivingRows};
 use super::{extent, object};
 use crate::layout::{Layout, Location};
 use crate::lookup::{Lookup, dict_of, entry};
@@ -38,38 +38,38 @@ pub(super) fn repair<'a>(
     replaced.extend(replaced_by_members);
     store.layout.is_repaired = true;
 
-    let testimony = Testimony::gather(bytes, &whole, options);
-    let mut trial = Trial { whole: &whole, testimony: &testimony, chain, doubts: Vec::new() };
-    trial.hear_updates(&store.layout, &replaced);
-    trial.hear_rows(&store.layout);
-    let freed = trial.free(&mut store);
-    trial.find_catalogue(&mut store);
-    trial.check_dropped(&store);
-    report_lost(&mut store, &trial, &freed);
+    let surviving = SurvivingRows::gather(bytes, &whole, options);
+    let mut review = Review { whole: &whole, surviving: &surviving, chain, doubts: Vec::new() };
+    review.check_updates(&store.layout, &replaced);
+    review.check_rows(&store.layout);
+    let freed = review.free(&mut store);
+    review.find_catalogue(&mut store);
+    review.check_dropped(&store);
+    report_lost(&mut store, &review, &freed);
 
     let rest = scan(bytes, store.layout.loose().into_iter().map(|(_, span)| span));
-    trial.check_streams(&store.layout, &rest);
-    store.layout.doubts = trial.doubts;
+    review.check_streams(&store.layout, &rest);
+    store.layout.doubts = review.doubts;
     Ok((store, rest))
 }
 
-/// Holds the objects that were found against the testimony, and collects the doubts.
-struct Trial<'t> {
+/// Holds the objects that were found against the surviving rows, and collects the doubts.
+struct Review<'t> {
     whole: &'t Scan,
-    testimony: &'t Testimony,
+    surviving: &'t SurvivingRows,
     chain: Option<&'t Index>,
     doubts: Vec<String>,
 }
 
-impl Trial<'_> {
+impl Review<'_> {
     /// Only an update's table can tell what it deleted, and whether it was ever finished.
-    fn hear_updates(&mut self, layout: &Layout<'_>, replaced: &BTreeSet<u32>) {
-        let (revisions, heard) = (&self.whole.revisions, &self.testimony.revisions);
+    fn check_updates(&mut self, layout: &Layout<'_>, replaced: &BTreeSet<u32>) {
+        let (revisions, with_table) = (&self.whole.revisions, &self.surviving.revisions);
         let stated: BTreeSet<_> = revisions.iter().filter_map(|it| it.startxref).collect();
         for (number, revision) in revisions.iter().enumerate().skip(1) {
             let section = revision.table_start.or(revision.streams.last().copied());
             let is_unread =
-                (section.is_some() || revision.implies_table) && !heard.contains(&number);
+                (section.is_some() || revision.implies_table) && !with_table.contains(&number);
             // `/Prev` leads into the update itself if the end of the one before it is gone.
             let hides_another = revision.previous.is_some_and(|at| {
                 revision.start < at
@@ -83,16 +83,18 @@ impl Trial<'_> {
                     .push(format!("the update near byte {at} has lost its cross-references"));
             }
         }
-        let is_heard = |&&number: &&u32| {
-            layout.position(number).is_none_or(|at| heard.contains(&self.whole.revision_of(at)))
+        let has_table = |&&number: &&u32| {
+            layout
+                .position(number)
+                .is_none_or(|at| with_table.contains(&self.whole.revision_of(at)))
         };
-        if let Some(number) = replaced.iter().find(|number| !is_heard(number)) {
+        if let Some(number) = replaced.iter().find(|number| !has_table(number)) {
             self.doubts.push(format!("no table says which object {number} is the current one"));
         }
     }
 
     /// Each row must lead to the object that was taken, or to none.
-    fn hear_rows(&mut self, layout: &Layout<'_>) {
+    fn check_rows(&mut self, layout: &Layout<'_>) {
         let leads_elsewhere = |number, listed| match (listed, layout.locations.get(&number)) {
             (Listed::At(at), Some(_)) => {
                 let start = token_start(layout.bytes, at);
@@ -105,7 +107,7 @@ impl Trial<'_> {
             (Listed::Packed(_), Some(Location::Loose { .. })) => true,
             _ => false,
         };
-        let by_testimony = self.testimony.rows.iter().filter(|&(&number, row)| {
+        let by_rows = self.surviving.rows.iter().filter(|&(&number, row)| {
             let Some(at) = layout.position(number) else { return false };
             let revision = self.whole.revision_of(at);
             // An update lists a version of its own, and only an older one was found.
@@ -114,7 +116,7 @@ impl Trial<'_> {
         });
         let chain = self.chain.into_iter().flat_map(|chain| &chain.entries);
         let by_chain = chain.filter(|&(&number, &listed)| leads_elsewhere(number, listed));
-        if let Some(number) = by_testimony.map(|it| it.0).chain(by_chain.map(|it| it.0)).next() {
+        if let Some(number) = by_rows.map(|it| it.0).chain(by_chain.map(|it| it.0)).next() {
             self.doubts.push(format!("object {number} is not the one that its table lists"));
         }
     }
@@ -127,7 +129,7 @@ impl Trial<'_> {
             listed => listed == Listed::Nowhere && Some(row.revision) > revision_of(number),
         };
         let mut freed: BTreeSet<_> =
-            self.testimony.rows.iter().filter(is_freed).map(|it| *it.0).collect();
+            self.surviving.rows.iter().filter(is_freed).map(|it| *it.0).collect();
         for (&number, location) in &store.layout.locations {
             if matches!(location, Location::Packed { container, .. } if freed.contains(container)) {
                 freed.insert(number);
@@ -166,7 +168,7 @@ impl Trial<'_> {
 
     /// A revision without `/Prev` stands alone, and has dropped what it does not list.
     fn check_dropped(&mut self, store: &Store<'_>) {
-        let Testimony { rows, revisions } = self.testimony;
+        let SurvivingRows { rows, revisions } = self.surviving;
         let first = revisions.iter().rfind(|&&it| self.whole.revisions[it].previous.is_none());
         let is_dropped = |number: &&u32| {
             let revision = store.layout.position(**number).map(|at| self.whole.revision_of(at));
@@ -193,16 +195,16 @@ impl Trial<'_> {
     }
 }
 
-fn report_lost(store: &mut Store<'_>, trial: &Trial<'_>, freed: &BTreeSet<u32>) {
+fn report_lost(store: &mut Store<'_>, review: &Review<'_>, freed: &BTreeSet<u32>) {
     let missing = &store.missing_numbers() - freed;
     // The offsets of a table that the chain does not lead to cannot excuse an unused number.
-    let used = trial.testimony.rows.iter().filter(|(number, _)| missing.contains(number));
+    let used = review.surviving.rows.iter().filter(|(number, _)| missing.contains(number));
     let mut listed: BTreeMap<_, _> = used.map(|(&number, row)| (number, row.listed)).collect();
-    listed.extend(trial.chain.into_iter().flat_map(|chain| &chain.entries));
+    listed.extend(review.chain.into_iter().flat_map(|chain| &chain.entries));
     listed.retain(|number, _| !freed.contains(number));
     loader::report_absent(store, &listed);
     // A reference to nothing is legal, and only other signs make it a loss.
-    if trial.whole.shows_loss {
+    if review.whole.shows_loss {
         let lost =
             |number| Problem::new((number, 0), "it is missing: the file is damaged or cut short");
         store.layout.lost.extend(missing.into_iter().map(lost));

@@ -5,7 +5,7 @@ use std::ops::Range;
 use lopdf::{Dictionary, Document, Object, ObjectId};
 use memchr::memmem;
 
-use super::extent::Ruler;
+use super::extent::StreamEnds;
 use super::gap::{Gap, Piece};
 use super::object::{self, END, Parsed};
 use super::scan::{Found, Revision, Scan};
@@ -39,7 +39,7 @@ pub(super) fn scan(bytes: &[u8], known: impl IntoIterator<Item = Range<usize>>) 
 
 struct Scanner<'a> {
     bytes: &'a [u8],
-    ruler: Ruler<'a>,
+    stream_ends: StreamEnds<'a>,
     at: usize,
     scan: Scan,
     revision: Revision,
@@ -58,7 +58,7 @@ impl<'a> Scanner<'a> {
     fn new(bytes: &'a [u8]) -> Self {
         Self {
             bytes,
-            ruler: Ruler::new(bytes),
+            stream_ends: StreamEnds::new(bytes),
             at: 0,
             scan: Scan::default(),
             revision: Revision::default(),
@@ -99,7 +99,7 @@ impl<'a> Scanner<'a> {
         self.enter_object(start);
         let mut found = Found { id, span: start..end, data: end..end, is_container: false };
         if let Object::Stream(stream) = value {
-            let extent = self.ruler.measure(end, entry(&stream.dict, "Length"));
+            let extent = self.stream_ends.measure(end, entry(&stream.dict, "Length"));
             (found.span.end, found.data) = (extent.end, extent.data);
             found.is_container = object::is_container(&stream.dict);
             if stream.dict.has_type(b"XRef") {
@@ -213,7 +213,7 @@ impl<'a> Scanner<'a> {
 
     fn settle_before_end(&mut self) {
         if self.revision.tables.is_empty() && self.revision.streams.is_empty() {
-            self.scan.leftovers.wreck_len += std::mem::take(&mut self.pending.stray_len);
+            self.scan.leftovers.broken_table_len += std::mem::take(&mut self.pending.stray_len);
         }
         self.settle();
     }

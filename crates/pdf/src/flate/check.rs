@@ -5,7 +5,7 @@ use std::io;
 use lzwkit_filter::Oddity;
 use rayon::prelude::*;
 
-use super::plan::{Reach, least_version, linearisation, swaps};
+use super::plan::{Scope, least_version, linearisation, swaps};
 use crate::layout::{Leftovers, MAX_JUNK};
 use crate::lookup::Lookup;
 use crate::store::Store;
@@ -18,7 +18,7 @@ pub(crate) fn check_rewrite(store: &Store<'_>, survey: &Survey) -> Result<Vec<St
     let (document, layout) = (&store.document, &store.layout);
     document.dict(&document.trailer, "Root").ok_or(Error::NoCatalogue)?;
     check_unambiguous(store)?;
-    let Leftovers { stray_len, comment_len, wreck_len, trailing_len, .. } = layout.leftovers;
+    let Leftovers { stray_len, comment_len, broken_table_len, trailing_len, .. } = layout.leftovers;
     for (len, place) in
         [(trailing_len, "after the document's end"), (stray_len, "between its objects")]
     {
@@ -38,7 +38,7 @@ pub(crate) fn check_rewrite(store: &Store<'_>, survey: &Survey) -> Result<Vec<St
         left_out(layout.junk_len, "the bytes of junk before its header"),
         left_out(stray_len, "the bytes of junk between its objects"),
         left_out(comment_len, "the bytes of comments between its objects"),
-        left_out(wreck_len, "the bytes that stand in place of its cross-reference table"),
+        left_out(broken_table_len, "the bytes that stand in place of its cross-reference table"),
         left_out(trailing_len, "the bytes of junk after its end"),
         left_out(with_junk.count(), "the junk after the end code of LZW streams"),
         left_out(surplus_len(store, survey)?, "the bytes of junk after the data of other filters"),
@@ -85,9 +85,9 @@ fn surplus_len(store: &Store<'_>, survey: &Survey) -> Result<usize, Error> {
     let images = survey.streams.par_iter().filter(|stream| stream.inline.is_some());
     let of_images =
         images.map(|image| store.encoded_lzw(image).map(|it| it.surplus_len(it.lzw_depth())));
-    let of_objects = swaps(&survey.streams).into_par_iter().map(|(id, reach)| {
+    let of_objects = swaps(&survey.streams).into_par_iter().map(|(id, scope)| {
         let encoded = store.encoded(id)?;
-        let depth = if reach == Reach::Filters { encoded.lzw_depth() } else { encoded.steps.len() };
+        let depth = if scope == Scope::Filters { encoded.lzw_depth() } else { encoded.steps.len() };
         Ok(encoded.surplus_len(depth))
     });
     of_images.chain(of_objects).sum()

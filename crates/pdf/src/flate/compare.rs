@@ -1,4 +1,4 @@
-//! Checks a rewritten document against its source, object by object.
+//! Checks a rewritten document against its original, object by object.
 
 use std::io::Read;
 
@@ -6,7 +6,7 @@ use lopdf::{Dictionary, Object, ObjectId};
 use lzwkit_filter::OddityLog;
 use rayon::prelude::*;
 
-use super::plan::{Change, Plan, Reach, is_table};
+use super::plan::{Change, Plan, Scope, is_table};
 use super::swap::measures;
 use super::table::is_structural;
 use crate::chain::{self, ASCII_HEX, FLATE, LZW};
@@ -15,7 +15,7 @@ use crate::inline;
 use crate::store::Store;
 use crate::{Error, Place};
 
-/// Checks an attached PDF, which this stream holds, against its source.
+/// Checks an attached PDF, which this stream holds, against its original.
 type Verify<'a> = &'a (dyn Fn(ObjectId, [&[u8]; 2]) -> Result<(), Error> + Sync);
 
 pub(crate) fn compare(
@@ -34,8 +34,8 @@ pub(crate) fn compare(
     }
     kept.into_par_iter().try_for_each(|(&id, before)| {
         let is_same = match (plan.changes.get(&id), before, new.document.objects.get(&id)) {
-            (Some(Change::Swap(reach)), ..) => {
-                return compare_swapped(old, new, id, *reach, verify);
+            (Some(Change::Swap(scope)), ..) => {
+                return compare_swapped(old, new, id, *scope, verify);
             }
             (Some(Change::Replace(value)), _, after) => after == Some(value),
             (_, Object::Stream(before), Some(Object::Stream(after))) => {
@@ -51,18 +51,18 @@ fn compare_swapped(
     old: &Store<'_>,
     new: &Store<'_>,
     id: ObjectId,
-    reach: Reach,
+    scope: Scope,
     verify: Verify<'_>,
 ) -> Result<(), Error> {
     let (before, after) = (old.encoded(id)?, new.encoded(id).map_err(in_result)?);
-    if reach == Reach::Filters {
+    if scope == Scope::Filters {
         compare_dictionaries(old, &before, new, &after, &Dictionary::new())?;
         return compare_data(&before, &after);
     }
     let plain = [old.plain(id)?, new.plain(id).map_err(in_result)?];
     compare_dictionaries(old, &before, new, &after, &measures(old, before.dict, &plain[1]))?;
-    match reach {
-        Reach::Attachment => verify(id, [&plain[0], &plain[1]]),
+    match scope {
+        Scope::Attachment => verify(id, [&plain[0], &plain[1]]),
         _ => compare_content(old, new, id, &plain),
     }
 }
@@ -150,7 +150,7 @@ fn require(is_same: bool, place: Place, otherwise: &str) -> Result<(), Error> {
     if is_same { Ok(()) } else { Err(Error::Mismatch(format!("{place} {otherwise}"))) }
 }
 
-/// Trouble with the result must not read as damage in the source.
+/// Trouble with the result must not read as damage in the original.
 pub(crate) fn in_result(error: Error) -> Error {
     match error {
         Error::Cancelled => error,

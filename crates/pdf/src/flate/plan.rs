@@ -16,7 +16,7 @@ pub(crate) struct Plan {
 }
 
 pub(super) enum Change {
-    Swap(Reach),
+    Swap(Scope),
     /// A filter name in an object of its own, which would otherwise go on naming LZW.
     Replace(Object),
     /// It describes the old file's layout.
@@ -25,7 +25,7 @@ pub(super) enum Change {
 
 /// What has to change in a stream.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Reach {
+pub(crate) enum Scope {
     Filters,
     /// Its inline images, and any LZW among its own filters.
     Content,
@@ -40,9 +40,9 @@ impl Plan {
         attachments: impl IntoIterator<Item = ObjectId>,
     ) -> Self {
         let (document, mut changes) = (&store.document, BTreeMap::new());
-        let attachments = attachments.into_iter().map(|id| (id, Reach::Attachment));
+        let attachments = attachments.into_iter().map(|id| (id, Scope::Attachment));
         let swaps = swaps(streams).into_iter().chain(attachments);
-        changes.extend(swaps.map(|(id, reach)| (id, Change::Swap(reach))));
+        changes.extend(swaps.map(|(id, scope)| (id, Change::Swap(scope))));
 
         let (mut own, mut external) = (BTreeSet::new(), BTreeSet::new());
         for (_, dict) in store.streams() {
@@ -75,11 +75,11 @@ impl Plan {
 }
 
 /// The stream objects that have LZW, or hold an image that has.
-pub(crate) fn swaps(streams: &[LzwStream]) -> BTreeMap<ObjectId, Reach> {
-    let reach =
-        |stream: &LzwStream| if stream.inline.is_some() { Reach::Content } else { Reach::Filters };
+pub(crate) fn swaps(streams: &[LzwStream]) -> BTreeMap<ObjectId, Scope> {
+    let scope =
+        |stream: &LzwStream| if stream.inline.is_some() { Scope::Content } else { Scope::Filters };
     // A holder comes before its images, and the last entry counts.
-    streams.iter().map(|stream| (stream.place.id(), reach(stream))).collect()
+    streams.iter().map(|stream| (stream.place.id(), scope(stream))).collect()
 }
 
 pub(super) fn is_table(object: &Object) -> bool {

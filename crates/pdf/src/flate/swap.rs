@@ -4,7 +4,7 @@ use lopdf::{Dictionary, Object, ObjectId, StringFormat};
 use lzwkit_filter::Effort;
 use md5::{Digest, Md5};
 
-use super::plan::Reach;
+use super::plan::Scope;
 use super::recode::{encode, new_filters, recode};
 use super::splice::splice;
 use crate::Error;
@@ -26,15 +26,15 @@ pub(crate) type Convert<'a> = &'a (dyn Fn(ObjectId, &[u8]) -> Result<Vec<u8>, Er
 pub(crate) fn swap(
     store: &Store<'_>,
     id: ObjectId,
-    reach: Reach,
+    scope: Scope,
     convert: Convert<'_>,
 ) -> Result<Swapped, Error> {
     let encoded = store.encoded(id)?;
     let mut changes = new_filters(&store.document, encoded.dict, FLATE);
-    let plain = match reach {
-        Reach::Filters => return Ok(Swapped { changes, data: recode(&encoded, Effort::Normal)? }),
-        Reach::Content => splice(store, id, &store.plain(id)?)?,
-        Reach::Attachment => convert(id, &store.plain(id)?)?,
+    let plain = match scope {
+        Scope::Filters => return Ok(Swapped { changes, data: recode(&encoded, Effort::Normal)? }),
+        Scope::Content => splice(store, id, &store.plain(id)?)?,
+        Scope::Attachment => convert(id, &store.plain(id)?)?,
     };
     changes.as_hashmap_mut().extend(measures(store, encoded.dict, &plain));
     let data = encode(&encoded.steps, &mut &plain[..], Effort::Normal);

@@ -66,8 +66,8 @@ fn text<'a>(
     let old = &store.layout.bytes[span.clone()];
     let mut new = format!("{} {} obj\n", id.0, id.1).into_bytes();
     match plan.changes.get(&id) {
-        Some(Change::Swap(reach)) => {
-            write_stream(store, id, old, swap(store, id, *reach, convert)?, &mut new)?;
+        Some(Change::Swap(scope)) => {
+            write_stream(store, id, old, swap(store, id, *scope, convert)?, &mut new)?;
         }
         Some(Change::Replace(value)) => Writer::write_object(&mut new, value)?,
         Some(Change::Drop) | None => return Ok(old.into()),

@@ -72,7 +72,7 @@ fn write_image<W: Write + Seek, K: TiffKind>(
         deflate.encode_chunks(&[strip], &mut stored).map_err(io::Error::from)?;
         offsets.push(K::convert_offset(image.write_data(&stored[0][..])?)?);
         lengths.push(K::convert_offset(stored[0].len() as u64)?);
-        // Values and directories have to start on even offsets.
+        // Values and name_maps have to start on even offsets.
         image.write_data(&[0_u8][..stored[0].len() % 2])?;
     }
     let photometric = match space.model {

@@ -21,13 +21,13 @@ pub(super) enum Mask<'a> {
 
 /// The mask that an image's dictionary states. A soft mask overrides the others.
 #[derive(Clone, Copy)]
-pub(super) enum Stated {
+pub(super) enum MaskEntry {
     ColourKey,
     Stencil(ObjectId),
     Soft(ObjectId),
 }
 
-impl Stated {
+impl MaskEntry {
     pub(super) fn of(document: &Document, image: &Dictionary) -> Option<Self> {
         let stream = |key| document.stream_id(entry(image, key));
         let is_key = matches!(document.value(image, "Mask"), Object::Array(_));
@@ -50,21 +50,21 @@ impl<'a> Mask<'a> {
     /// Or else why it cannot be applied.
     pub(super) fn read(
         store: &'a Store<'a>,
-        stated: Stated,
+        stated: MaskEntry,
         image: &Raster<'_>,
     ) -> Result<Self, String> {
         if image.space.model.needs_tiff() {
             return Err("few programs open CMYK or Lab with transparency".into());
         }
         match stated {
-            Stated::ColourKey => {
+            MaskEntry::ColourKey => {
                 let limits = store.document.numbers(image.encoded.dict, "Mask");
                 let pairs = limits.as_chunks().0.get(..image.channels);
                 let pairs = pairs.ok_or("it has too few numbers")?.iter();
                 Ok(Self::ColourKey(pairs.map(|&[low, high]| low..=high).collect()))
             }
-            Stated::Stencil(id) => raster(store, id, image).map(Self::Stencil),
-            Stated::Soft(id) => {
+            MaskEntry::Stencil(id) => raster(store, id, image).map(Self::Stencil),
+            MaskEntry::Soft(id) => {
                 let raster = raster(store, id, image)?;
                 let mut matte = store.document.numbers(raster.encoded.dict, "Matte");
                 if image.space.model == Model::Ink {

@@ -12,7 +12,7 @@ use std::io::{Seek, Write};
 
 use self::canvas::Canvas;
 use self::colour::Space;
-use self::mask::{Mask, Stated};
+use self::mask::{Mask, MaskEntry};
 use self::raster::Raster;
 pub(crate) use self::raster::{decode, expected_len};
 use crate::lookup::{Lookup, entry, name_of};
@@ -74,7 +74,7 @@ impl<'a> Picture<'a> {
         let (dict, mut notes) = (encoded.dict, Vec::new());
         let space = || Space::read(store, entry(dict, "ColorSpace"), &mut notes);
         let image = Raster::new(&store.document, encoded, space)?;
-        let mask = Stated::of(&store.document, dict).and_then(|stated| {
+        let mask = MaskEntry::of(&store.document, dict).and_then(|stated| {
             Mask::read(store, stated, &image).map_err(|why| notes.push(stated.left_out(&why))).ok()
         });
         let (width, height) = (image.width, image.height);
@@ -114,7 +114,7 @@ pub(crate) fn notes_on_wrapped(store: &Store<'_>, stream: &LzwStream) -> Vec<Str
         (!all_are([0.0, 1.0])).then(|| format!("its /Decode array is not applied: {effect}")),
         is_special.then(|| format!("its {} colour space is not applied", family.escape_ascii())),
         transform.map(|number| format!("its /ColorTransform {number} is not applied")),
-        Stated::of(document, dict).map(|mask| mask.left_out("the image is written as it is")),
+        MaskEntry::of(document, dict).map(|mask| mask.left_out("the image is written as it is")),
     ];
     notes.into_iter().flatten().collect()
 }

@@ -1,7 +1,7 @@
 //! Goes through a document once, to find its LZW streams and say what they are.
 
 mod content;
-mod directories;
+mod name_maps;
 mod names;
 mod pages;
 mod roles;
@@ -13,7 +13,7 @@ use rayon::prelude::*;
 
 pub(crate) use self::content::has_lzw_images;
 use self::content::{Searched, Trouble};
-use self::directories::Directories;
+use self::name_maps::NameMaps;
 use self::pages::Usage;
 use self::roles::Roles;
 use crate::chain::{self, LZW};
@@ -36,8 +36,8 @@ pub(crate) struct Survey {
 impl Survey {
     pub(crate) fn new(store: &Store<'_>) -> Result<Self, Error> {
         let document = &*store.document;
-        let directories = Directories::new(document);
-        let (roles, pages) = (Roles::new(document, &directories), pages::list(document));
+        let name_maps = NameMaps::new(document);
+        let (roles, pages) = (Roles::new(document, &name_maps), pages::list(document));
         let mut survey = Self {
             page_count: pages.len(),
             problems: store.layout.lost.clone(),
@@ -75,7 +75,7 @@ impl Survey {
             return Ok(survey);
         }
 
-        let usage = pages::usage(document, &pages, &directories, &names);
+        let usage = pages::usage(document, &pages, &name_maps, &names);
         for (id, dict) in objects {
             let (data, fit) = store.stored(id)?;
             let stream = describe(store, id.into(), dict, roles.of(document, id, dict), &usage);

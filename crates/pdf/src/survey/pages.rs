@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashSet};
 
 use lopdf::{Dictionary, Document, Object, ObjectId};
 
-use super::directories::Directories;
+use super::name_maps::NameMaps;
 use super::names::Names;
 use crate::lookup::{Lookup, dict_of, entry};
 
@@ -43,7 +43,7 @@ pub(super) fn list(document: &Document) -> Vec<Page<'_>> {
 pub(super) fn usage<'a>(
     document: &'a Document,
     pages: &[Page<'a>],
-    directories: &Directories,
+    name_maps: &NameMaps,
     names: &BTreeMap<ObjectId, Names<'a>>,
 ) -> BTreeMap<ObjectId, Usage<'a>> {
     let mut usage = BTreeMap::<_, Usage<'a>>::new();
@@ -58,8 +58,8 @@ pub(super) fn usage<'a>(
             if let Object::Array(items) = object {
                 pending.extend(items.iter().map(|item| (item, resources)));
             }
-            if let Some(directory) = dict_of(object).filter(|dict| directories.contains(dict)) {
-                pending.extend(directory.iter().map(|(_, value)| (value, resources)));
+            if let Some(map) = dict_of(object).filter(|dict| name_maps.contains(dict)) {
+                pending.extend(map.iter().map(|(_, value)| (value, resources)));
                 continue;
             }
             let Some(dict) = dict_of(object).filter(|dict| !is_elsewhere(dict)) else { continue };

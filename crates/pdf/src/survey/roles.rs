@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use lopdf::{Dictionary, Document, Object, ObjectId};
 
-use super::directories::{Directories, values};
+use super::name_maps::{NameMaps, values};
 use crate::Role;
 use crate::lookup::{Lookup, dict_of, embedded_files, entry, name_of, visit_all};
 
@@ -16,7 +16,7 @@ pub(super) struct Roles {
 }
 
 impl Roles {
-    pub(super) fn new(document: &Document, directories: &Directories) -> Self {
+    pub(super) fn new(document: &Document, name_maps: &NameMaps) -> Self {
         let mut roles = Self::default();
         let attachments = embedded_files(document).into_keys();
         roles.by_use.extend(attachments.map(|id| (id, (Role::EmbeddedFile, "bin"))));
@@ -24,7 +24,7 @@ impl Roles {
             Object::Reference(id) => drop(roles.referenced.insert(*id)),
             Object::Array(items) => roles.read_colour_space(document, items),
             object => {
-                let dict = dict_of(object).filter(|dict| !directories.contains(dict));
+                let dict = dict_of(object).filter(|dict| !name_maps.contains(dict));
                 dict.into_iter().for_each(|dict| roles.read(document, dict));
             }
         });

@@ -11,16 +11,16 @@ use crate::survey::Survey;
 use crate::{Error, Options, OtherLzw, Place, Problem, file};
 
 /// One document, without a look into its attachments.
-pub(crate) struct Member<'a> {
+pub(crate) struct SinglePdf<'a> {
     pub store: Store<'a>,
     pub survey: Survey,
 }
 
 /// What is known of the LZW around a document's own streams.
 #[derive(Default)]
-pub(crate) struct Relatives {
+pub(crate) struct Elsewhere {
     /// The attachments that a rewrite converts, and what is known inside each.
-    pub(super) converted: BTreeMap<ObjectId, Relatives>,
+    pub(super) converted: BTreeMap<ObjectId, Elsewhere>,
     /// The number of LZW streams in those.
     pub converted_streams: usize,
     /// What a rewrite has to say about them.
@@ -29,36 +29,36 @@ pub(crate) struct Relatives {
     pub unsearched: Vec<Problem>,
 }
 
-impl<'a> Member<'a> {
+impl<'a> SinglePdf<'a> {
     pub(crate) fn open(file: &'a [u8], options: &Options<'a>) -> Result<Self, Error> {
         let store = file::load(file, options)?;
         Ok(Self { survey: Survey::new(&store)?, store })
     }
 
     /// Returns the size of the result.
-    pub(crate) fn write(&self, relatives: &Relatives, out: &mut dyn Write) -> Result<u64, Error> {
+    pub(crate) fn write(&self, elsewhere: &Elsewhere, out: &mut dyn Write) -> Result<u64, Error> {
         let convert = |id, file: &[u8]| {
             let mut result = Vec::new();
-            let written = Member::open(file, &self.store.options)
-                .and_then(|member| member.write(&relatives.converted[&id], &mut result));
+            let written = SinglePdf::open(file, &self.store.options)
+                .and_then(|pdf| pdf.write(&elsewhere.converted[&id], &mut result));
             written.map(|_| result).map_err(|error| in_attachment(id, error))
         };
-        flate::write(&self.store, &self.plan(relatives), &convert, out)
+        flate::write(&self.store, &self.plan(elsewhere), &convert, out)
     }
 
-    pub(crate) fn verify(&self, relatives: &Relatives, result: &[u8]) -> Result<(), Error> {
-        // A match with our own reading of a source proves nothing if it has another.
+    pub(crate) fn verify(&self, elsewhere: &Elsewhere, result: &[u8]) -> Result<(), Error> {
+        // A match with our own reading of an original proves nothing if it has another.
         flate::check_unambiguous(&self.store)?;
-        let new = Member::open(result, &self.store.options).map_err(flate::in_result)?;
+        let new = SinglePdf::open(result, &self.store.options).map_err(flate::in_result)?;
         if let Some(fault) = new.fault_as_result() {
             return Err(Error::Mismatch(fault));
         }
-        let verify = |id, [source, result]: [&[u8]; 2]| {
-            Member::open(source, &self.store.options)
-                .and_then(|member| member.verify(&relatives.converted[&id], result))
+        let verify = |id, [original, result]: [&[u8]; 2]| {
+            SinglePdf::open(original, &self.store.options)
+                .and_then(|pdf| pdf.verify(&elsewhere.converted[&id], result))
                 .map_err(|error| in_attachment(id, error))
         };
-        flate::compare(&self.store, &self.plan(relatives), &new.store, &verify)
+        flate::compare(&self.store, &self.plan(elsewhere), &new.store, &verify)
     }
 
     /// Stable names for what is unusual about the file.
@@ -80,8 +80,8 @@ impl<'a> Member<'a> {
             .or(self.survey.streams.first().map(|stream| format!("{} has LZW", stream.place)))
     }
 
-    fn plan(&self, relatives: &Relatives) -> Plan {
-        Plan::new(&self.store, &self.survey.streams, relatives.converted.keys().copied())
+    fn plan(&self, elsewhere: &Elsewhere) -> Plan {
+        Plan::new(&self.store, &self.survey.streams, elsewhere.converted.keys().copied())
     }
 }
 

@@ -1,6 +1,6 @@
 //! Looks for LZW around a document's own streams, and decides which attachments can be converted.
 
-use super::member::{Member, Relatives};
+use super::single::{Elsewhere, SinglePdf};
 use crate::decode::Encoded;
 use crate::elsewhere::{self, Holder, OtherLzw};
 use crate::file::is_pdf;
@@ -13,9 +13,9 @@ use crate::{Error, Place, Problem, flate};
 /// How deep attachments within attachments are followed.
 const MAX_DEPTH: usize = 8;
 
-pub(crate) fn relatives(member: &Member<'_>) -> Result<Relatives, Error> {
-    let allowance = member.store.layout.bytes.len().saturating_mul(100).saturating_add(64 << 20);
-    Search { allowance }.relatives(member, 0)
+pub(crate) fn search(pdf: &SinglePdf<'_>) -> Result<Elsewhere, Error> {
+    let allowance = pdf.store.layout.bytes.len().saturating_mul(100).saturating_add(64 << 20);
+    Search { allowance }.search(pdf, 0)
 }
 
 struct Search {
@@ -24,10 +24,10 @@ struct Search {
 }
 
 impl Search {
-    fn relatives(&mut self, member: &Member<'_>, depth: usize) -> Result<Relatives, Error> {
-        let (store, mut relatives) = (&member.store, Relatives::default());
+    fn search(&mut self, pdf: &SinglePdf<'_>, depth: usize) -> Result<Elsewhere, Error> {
+        let (store, mut elsewhere) = (&pdf.store, Elsewhere::default());
         let specifications = embedded_files(&store.document);
-        for &id in &member.survey.attachments {
+        for &id in &pdf.survey.attachments {
             let name = specifications.get(&id).and_then(|dict| elsewhere::name_in(store, dict));
             let place = Place::from(id);
             let label = match name {
@@ -36,23 +36,23 @@ impl Search {
             };
             let outcome = store.encoded(id).and_then(|encoded| {
                 self.look_into(&encoded, depth, |inner, below| {
-                    relatives.add(store, &encoded, &label, inner, below)
+                    elsewhere.add(store, &encoded, &label, inner, below)
                 })
             });
             store.options.check_cancelled()?;
             if let Err(error) = outcome {
                 let cause =
                     format!("this attachment cannot be searched for LZW: {}", error.into_cause());
-                relatives.unsearched.push(Problem::new(id, cause));
+                elsewhere.unsearched.push(Problem::new(id, cause));
             }
         }
         let unused = store.layout.leftovers.objects.iter();
         let with_lzw = unused.filter(|unused| self.has_lzw(store, unused, depth));
         let places: Vec<_> = with_lzw.map(|unused| unused.id.into()).collect();
-        relatives.other_lzw.extend(elsewhere::earlier_revisions(&places));
-        relatives.other_lzw.extend(elsewhere::external_streams(store));
+        elsewhere.other_lzw.extend(elsewhere::earlier_revisions(&places));
+        elsewhere.other_lzw.extend(elsewhere::external_streams(store));
         store.options.check_cancelled()?;
-        Ok(relatives)
+        Ok(elsewhere)
     }
 
     /// Shows `see` the PDF that a stream holds. `None` if it holds something else.
@@ -60,7 +60,7 @@ impl Search {
         &mut self,
         encoded: &Encoded<'_>,
         depth: usize,
-        see: impl FnOnce(&Member<'_>, Relatives) -> Result<T, Error>,
+        see: impl FnOnce(&SinglePdf<'_>, Elsewhere) -> Result<T, Error>,
     ) -> Result<Option<T>, Error> {
         let refuse = |cause: String| Err(Error::unreadable(encoded.place, cause));
         if !is_pdf(&encoded.head(2 * MAX_JUNK)) {
@@ -74,8 +74,8 @@ impl Search {
         let held = encoded.hold(&mut file);
         self.allowance = self.allowance.saturating_sub(file.len());
         held?;
-        let inner = Member::open(&file, encoded.options)?;
-        let below = self.relatives(&inner, depth + 1)?;
+        let inner = SinglePdf::open(&file, encoded.options)?;
+        let below = self.search(&inner, depth + 1)?;
         see(&inner, below).map(Some)
     }
 
@@ -93,19 +93,19 @@ impl Search {
     }
 }
 
-impl Relatives {
+impl Elsewhere {
     /// Takes in an attached PDF, which `holder` holds and `label` names.
     fn add(
         &mut self,
         store: &Store<'_>,
         holder: &Encoded<'_>,
         label: &str,
-        inner: &Member<'_>,
+        inner: &SinglePdf<'_>,
         mut below: Self,
     ) -> Result<(), Error> {
         let (place, own) = (holder.place, inner.survey.streams.len());
         let count = own + below.converted_streams;
-        let verdict = (count > 0).then(|| judge(store, holder, inner));
+        let verdict = (count > 0).then(|| check_attachment(store, holder, inner));
         store.options.check_cancelled()?;
         let is_converted = matches!(verdict, Some(Ok(_)));
         let other =
@@ -146,10 +146,10 @@ impl Relatives {
 }
 
 /// What converting an attachment changes beside its filters, or why it must stay as it is.
-fn judge(
+fn check_attachment(
     store: &Store<'_>,
     holder: &Encoded<'_>,
-    inner: &Member<'_>,
+    inner: &SinglePdf<'_>,
 ) -> Result<Vec<String>, String> {
     let mut notes =
         flate::check_rewrite(&inner.store, &inner.survey).map_err(|error| error.to_string())?;

@@ -7,9 +7,9 @@ use lopdf::{Dictionary, Document, Object};
 use crate::lookup::{Lookup, dict_of, entry, visit_all};
 
 /// They are known by their addresses, since most have no number.
-pub(super) struct Directories(HashSet<usize>);
+pub(super) struct NameMaps(HashSet<usize>);
 
-impl Directories {
+impl NameMaps {
     pub(super) fn new(document: &Document) -> Self {
         let mut pairs = Vec::new();
         visit_all(document, |object| {
@@ -17,15 +17,15 @@ impl Directories {
             let named = ["CharProcs", "Colorants", "Dests"].map(|key| entry(owner, key));
             let nested = ["Resources", "DR", "AP"].map(|key| values(document, entry(owner, key)));
             for value in nested.into_iter().flatten().chain(named) {
-                if let Object::Dictionary(directory) = document.resolve(value) {
-                    pairs.push((address(owner), address(directory)));
+                if let Object::Dictionary(map) = document.resolve(value) {
+                    pairs.push((address(owner), address(map)));
                 }
             }
         });
-        // A font may be called `AP`, which makes no directories of its parts.
-        let likely: HashSet<_> = pairs.iter().map(|&(_, directory)| directory).collect();
+        // A font may be called `AP`, which makes no name maps of its parts.
+        let likely: HashSet<_> = pairs.iter().map(|&(_, map)| map).collect();
         pairs.retain(|(owner, _)| !likely.contains(owner));
-        Self(pairs.into_iter().map(|(_, directory)| directory).collect())
+        Self(pairs.into_iter().map(|(_, map)| map).collect())
     }
 
     pub(super) fn contains(&self, dict: &Dictionary) -> bool {

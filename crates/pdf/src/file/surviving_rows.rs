@@ -7,7 +7,7 @@ use super::section::{Listed, Rows, Streams};
 use crate::Options;
 
 /// What the sections that can be read say, whether or not the chain leads to them.
-pub(super) struct Testimony {
+pub(super) struct SurvivingRows {
     /// The last row for each number.
     pub rows: BTreeMap<u32, Row>,
     /// The revisions that have such a section.
@@ -23,9 +23,9 @@ pub(super) struct Row {
     pub revision: usize,
 }
 
-impl Testimony {
+impl SurvivingRows {
     pub(super) fn gather(bytes: &[u8], whole: &Scan, options: &Options<'_>) -> Self {
-        let mut testimony = Self { rows: BTreeMap::new(), revisions: BTreeSet::new() };
+        let mut surviving = Self { rows: BTreeMap::new(), revisions: BTreeSet::new() };
         let mut streams = Streams::new(bytes, options);
         let starts = whole.objects.iter().map(|found| (found.span.start, found.id.0)).collect();
         for (revision, Revision { streams: offsets, tables, .. }) in
@@ -34,12 +34,12 @@ impl Testimony {
             let unpacked: Vec<_> = offsets.iter().filter_map(|&at| streams.read(at)).collect();
             let sections = unpacked.iter().map(|section| &section.rows).chain(tables);
             for rows in sections.filter(|rows| !is_misnumbered(rows, &starts)) {
-                testimony.revisions.insert(revision);
-                rows.iter().for_each(|&(number, listed)| testimony.add(number, listed, revision));
+                surviving.revisions.insert(revision);
+                rows.iter().for_each(|&(number, listed)| surviving.add(number, listed, revision));
             }
         }
-        testimony.rows.remove(&0);
-        testimony
+        surviving.rows.remove(&0);
+        surviving
     }
 
     fn add(&mut self, number: u32, listed: Listed, revision: usize) {
