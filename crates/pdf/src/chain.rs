@@ -10,6 +10,7 @@ use lzwkit_filter::{
 };
 
 use crate::Options;
+use crate::cause::Cause;
 use crate::lookup::{Lookup, dict_of, entry, name_of};
 
 pub(crate) const LZW: &[u8] = b"LZWDecode";
@@ -88,9 +89,9 @@ pub(crate) fn steps<'a>(
     document: &Document,
     layers: &[Layer<'a>],
     options: &Options<'_>,
-) -> Result<Vec<Step<'a>>, String> {
+) -> Result<Vec<Step<'a>>, Cause> {
     if layers.len() > MAX_LAYERS {
-        return Err(format!("it has {} filters, and the limit is {MAX_LAYERS}", layers.len()));
+        return Err(Cause::TooManyFilters { count: layers.len(), limit: MAX_LAYERS });
     }
     let mut steps = Vec::new();
     for (index, layer @ &Layer { name, parameters }) in layers.iter().enumerate() {
@@ -100,10 +101,7 @@ pub(crate) fn steps<'a>(
             (LZW, _) => Arc::new(Lzw::new(Dialect::PDF_LATE)),
             (_, Some(filter)) => filter,
             _ if layers[index..].iter().all(|layer| layer.name != LZW) => break,
-            _ => {
-                let name = name.escape_ascii();
-                return Err(format!("its LZW data lies inside {name}, which cannot be decoded"));
-            }
+            _ => return Err(Cause::LzwInside(name.escape_ascii().to_string())),
         };
         steps.push(Step { name, filter });
         if let (LZW | FLATE, Some(parameters)) = (name, parameters) {
@@ -147,7 +145,7 @@ fn filter_named(name: &[u8], options: &Options<'_>) -> Option<Arc<dyn Filter>> {
 fn predictor(
     document: &Document,
     parameters: &Dictionary,
-) -> Result<Option<Arc<dyn Filter>>, String> {
+) -> Result<Option<Arc<dyn Filter>>, Cause> {
     let get = |key, default| document.integer(parameters, key).unwrap_or(default);
     let number = get("Predictor", 1);
     if matches!(number, 0 | 1) {
@@ -165,12 +163,7 @@ fn predictor(
             _ => return None,
         })
     };
-    build().map(Some).ok_or_else(|| {
-        format!(
-            "Predictor {number} with Columns {columns}, Colors {colors} \
-             and BitsPerComponent {bits} is not valid"
-        )
-    })
+    build().map(Some).ok_or(Cause::InvalidPredictor { number, columns, colors, bits })
 }
 
 struct Horizontal(TiffPredictor);

@@ -8,6 +8,7 @@ use lopdf::encryption::crypt_filters::CryptFilter;
 use lopdf::encryption::{DecryptionError, PasswordAlgorithm, decrypt_object, encrypt_object};
 use lopdf::{Dictionary, Document, EncryptionState, Object, ObjectId};
 
+use crate::cause::Cause;
 use crate::lookup::{Lookup, dict_of, entry, name_of};
 use crate::{Error, chain};
 
@@ -149,7 +150,7 @@ impl Cipher {
         if self.is_plain(name) {
             return Ok(None);
         }
-        let locked = || Error::unreadable(id, "password needed: this stream is encrypted");
+        let locked = || Error::unreadable(id, &Cause::PasswordNeeded);
         let state = self.state.as_ref().ok_or_else(locked)?;
         let filter = state.crypt_filters().get(name).cloned();
         let filter = filter.unwrap_or_else(|| state.get_stream_filter());
@@ -174,7 +175,7 @@ impl Cipher {
 }
 
 fn failure(id: ObjectId, error: &DecryptionError) -> Error {
-    Error::unreadable(id, format!("its encryption is faulty: {error}"))
+    Error::unreadable(id, &Cause::FaultyEncryption(error.to_string()))
 }
 
 /// An Encrypt dictionary in the one form that lopdf accepts.

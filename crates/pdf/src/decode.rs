@@ -6,6 +6,7 @@ use std::io::{self, BufRead, Read, Write};
 use lopdf::{Dictionary, Document};
 use lzwkit_filter::{Oddities, Oddity, OddityLog, Stream, limit};
 
+use crate::cause::Cause;
 use crate::chain::{self, LZW, Step};
 use crate::options::MAX_HELD;
 use crate::syntax::is_space;
@@ -43,7 +44,7 @@ impl<'a> Encoded<'a> {
         data: Cow<'a, [u8]>,
     ) -> Result<Self, Error> {
         let steps = chain::steps(document, &chain::layers(document, dict), options)
-            .map_err(|cause| Error::unreadable(place, cause))?;
+            .map_err(|cause| Error::unreadable(place, &cause))?;
         Ok(Self { place, dict, data, steps, is_cut_off: false, options })
     }
 
@@ -98,9 +99,7 @@ impl<'a> Encoded<'a> {
             Ok(sink.write_all(block)?)
         })?;
         if self.is_cut_off {
-            let cause =
-                format!("its data breaks off with no endstream, after {} good bytes", decoded.len);
-            return Err(Error::unreadable(self.place, cause));
+            return Err(Error::unreadable(self.place, &Cause::NoEndstreamAfter(decoded.len)));
         }
         Ok(decoded)
     }
@@ -109,8 +108,7 @@ impl<'a> Encoded<'a> {
     pub(crate) fn hold(&self, plain: &mut Vec<u8>) -> Result<(), Error> {
         let keep = |block: &[u8], len| {
             if len > MAX_HELD {
-                let cause = format!("it has to be parsed, and is over {} MiB", MAX_HELD >> 20);
-                return Err(Error::unreadable(self.place, cause));
+                return Err(Error::unreadable(self.place, &Cause::TooLongToParse(MAX_HELD >> 20)));
             }
             plain.extend_from_slice(block);
             Ok(())

@@ -1,6 +1,7 @@
 use std::{fmt, io};
 
 use crate::Place;
+use crate::cause::Cause;
 
 /// Why a document or a stream could not be read or rewritten.
 #[derive(Debug, thiserror::Error)]
@@ -70,11 +71,17 @@ pub struct Problem {
     pub place: Place,
     /// What is wrong with it.
     pub cause: String,
+    code: &'static str,
 }
 
 impl Problem {
-    pub(crate) fn new(place: impl Into<Place>, cause: impl Into<String>) -> Self {
-        Self { place: place.into(), cause: cause.into() }
+    /// A stable name for programs, such as `lost-object`.
+    pub fn code(&self) -> &'static str {
+        self.code
+    }
+
+    pub(crate) fn new(place: impl Into<Place>, cause: &Cause) -> Self {
+        Self { place: place.into(), cause: cause.to_string(), code: cause.code() }
     }
 }
 
@@ -85,7 +92,27 @@ impl fmt::Display for Problem {
 }
 
 impl Error {
-    pub(crate) fn unreadable(place: impl Into<Place>, cause: impl Into<String>) -> Self {
+    /// A stable name for programs, such as `password-needed`.
+    pub fn code(&self) -> &'static str {
+        match self {
+            Self::NotPdf => "no-pdf-objects",
+            Self::PasswordNeeded => "password-needed",
+            Self::WrongPassword => "wrong-password",
+            Self::Encryption(_) => "unreadable-encryption",
+            Self::Damaged { .. } => "damaged",
+            Self::TooLong { .. } => "too-long",
+            Self::Unreadable(problem) => problem.code(),
+            Self::NoCatalogue => "no-catalogue",
+            Self::NoPicture(_) => "no-picture",
+            Self::ForeignData(_) => "foreign-data",
+            Self::Ambiguous(_) => "ambiguous",
+            Self::Mismatch(_) => "mismatch",
+            Self::Cancelled => "cancelled",
+            Self::Io(_) => "io",
+        }
+    }
+
+    pub(crate) fn unreadable(place: impl Into<Place>, cause: &Cause) -> Self {
         Self::Unreadable(Problem::new(place, cause))
     }
 

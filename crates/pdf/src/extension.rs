@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use lopdf::xref::XrefEntry;
 use lopdf::{Document, Object};
 
+use crate::cause::Cause;
 use crate::flate::{check_data, swap, swaps};
 use crate::lookup::visit_all;
 use crate::picture::decode;
@@ -96,7 +97,6 @@ fn survey(store: &Store<'_>) -> Result<Survey, Error> {
 }
 
 fn check_load(document: &Document) -> Result<(), Error> {
-    const ADVICE: &str = "load the file with Pdf::to_document";
     if document.trailer.has(b"Encrypt") {
         return Err(Error::PasswordNeeded);
     }
@@ -113,7 +113,7 @@ fn check_load(document: &Document) -> Result<(), Error> {
     });
     let handler = document.encryption_state.as_ref().and_then(|state| state.encrypt_object_id());
     if let Some(id) = dropped.into_iter().find(|&id| Some(id) != handler) {
-        return Err(Error::unreadable(id, format!("lopdf did not load it; {ADVICE}")));
+        return Err(Error::unreadable(id, &Cause::NotLoaded("it")));
     }
     let is_emptied = |object: &Object| {
         let Object::Stream(stream) = object else { return false };
@@ -121,9 +121,7 @@ fn check_load(document: &Document) -> Result<(), Error> {
         stream.start_position.is_some() && stream.content.is_empty() && !matches!(length, Ok(0))
     };
     match document.objects.iter().find(|(_, object)| is_emptied(object)) {
-        Some((&id, _)) => {
-            Err(Error::unreadable(id, format!("lopdf did not load its data; {ADVICE}")))
-        }
+        Some((&id, _)) => Err(Error::unreadable(id, &Cause::NotLoaded("its data"))),
         None => Ok(()),
     }
 }

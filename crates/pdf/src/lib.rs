@@ -32,18 +32,19 @@
 #![forbid(unsafe_code)]
 
 mod attachments;
+mod cause;
 mod chain;
 mod cipher;
 mod decode;
 mod elsewhere;
 mod error;
 mod extension;
-
 mod file;
 mod flate;
 mod inline;
 mod layout;
 mod lookup;
+mod note;
 mod options;
 mod pdf;
 mod picture;
@@ -59,6 +60,7 @@ pub use extension::DocumentExt;
 pub use file::is_pdf;
 pub use lopdf;
 pub use lzwkit_filter as filter;
+pub use note::Note;
 pub use options::Options;
 pub use pdf::{Pdf, Rewrite};
 pub use picture::Picture;

@@ -18,6 +18,9 @@ pub struct Options<'a> {
     pub is_cancelled: Option<&'a (dyn Fn() -> bool + Sync)>,
     /// Whether attached PDFs are converted even if they are signed, which breaks their signatures.
     pub convert_signed_attachments: bool,
+    /// Whether the file's name or type says that it is a PDF, which is the default. If not, bytes
+    /// around the document may belong to another format, and a rewrite refuses to leave them out.
+    pub is_named_pdf: bool,
     filters: BTreeMap<Vec<u8>, Arc<dyn Filter>>,
 }
 
@@ -49,6 +52,7 @@ impl Default for Options<'_> {
             max_decoded: 4 << 30,
             is_cancelled: None,
             convert_signed_attachments: false,
+            is_named_pdf: true,
             filters: BTreeMap::new(),
         }
     }

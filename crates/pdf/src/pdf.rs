@@ -6,9 +6,11 @@ use std::io::Write;
 use lopdf::{Document, Object};
 
 use crate::attachments::{self, Elsewhere, SinglePdf};
+use crate::cause::Cause;
 use crate::chain::LZW;
 use crate::lookup::without_keys;
-use crate::{Decoded, Error, LzwStream, Options, OtherLzw, Picture, Problem, flate, picture};
+use crate::note::sentences;
+use crate::{Decoded, Error, LzwStream, Note, Options, OtherLzw, Picture, Problem, flate, picture};
 
 /// A PDF's latest revision, with its LZW streams found. Stream data is not copied.
 pub struct Pdf<'a> {
@@ -24,6 +26,8 @@ pub struct Rewrite {
     pub size: u64,
     /// What else is different, and what LZW stays, in sentences for a person.
     pub notes: Vec<String>,
+    /// The same notes, each with its code.
+    pub coded_notes: Vec<Note>,
 }
 
 impl<'a> Pdf<'a> {
@@ -118,7 +122,7 @@ impl<'a> Pdf<'a> {
     ) -> Result<u64, Error> {
         let encoded = self.own.store.encoded_lzw(stream)?;
         let mut depths = (0..encoded.steps.len()).filter(|&depth| encoded.steps[depth].name == LZW);
-        let absent = || Error::unreadable(stream.place, format!("it has no LZW layer {layer}"));
+        let absent = || Error::unreadable(stream.place, &Cause::NoSuchLayer(layer));
         Ok(encoded.write(depths.nth(layer).ok_or_else(absent)?, sink)?.len)
     }
 
@@ -130,6 +134,11 @@ impl<'a> Pdf<'a> {
     /// How the [decoded](Self::decode) file of an image that is no [picture](Self::picture), such
     /// as a JPEG, falls short of what the page shows, in sentences for a person.
     pub fn image_notes(&self, stream: &LzwStream) -> Vec<String> {
+        sentences(&self.coded_image_notes(stream))
+    }
+
+    /// The same [notes](Self::image_notes), each with its code.
+    pub fn coded_image_notes(&self, stream: &LzwStream) -> Vec<Note> {
         picture::notes_on_wrapped(&self.own.store, stream)
     }
 
@@ -139,11 +148,13 @@ impl<'a> Pdf<'a> {
     /// see [`is_signed`](Self::is_signed). Damaged LZW data, lost objects and
     /// [doubts](Self::doubts) are errors.
     pub fn write_with_flate(&self, out: &mut dyn Write) -> Result<Rewrite, Error> {
-        let mut notes = flate::check_rewrite(&self.own.store, &self.own.survey)?;
+        let SinglePdf { store, survey } = &self.own;
+        let mut notes = flate::check_rewrite(store, survey, store.options.is_named_pdf)?;
         notes.extend_from_slice(&self.elsewhere.notes);
         let staying = self.other_lzw().iter().filter(|other| other.stays);
-        notes.extend(staying.map(|other| format!("LZW stays: {other}")));
-        Ok(Rewrite { size: self.own.write(&self.elsewhere, out)?, notes })
+        notes.extend(staying.cloned().map(Note::LzwStays));
+        let size = self.own.write(&self.elsewhere, out)?;
+        Ok(Rewrite { size, notes: sentences(&notes), coded_notes: notes })
     }
 
     /// Loads what [`write_with_flate`](Self::write_with_flate) wrote, and checks that it has no

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 
 use lopdf::{Dictionary, Document, Object, ObjectId, Stream};
 
+use crate::cause::Cause;
 use crate::cipher::Cipher;
 use crate::decode::Encoded;
 use crate::layout::{Fit, Layout, Unused};
@@ -146,7 +147,7 @@ impl<'a> Store<'a> {
     pub(crate) fn stream(&self, id: ObjectId) -> Result<&Stream, Error> {
         match self.document.objects.get(&id) {
             Some(Object::Stream(stream)) => Ok(stream),
-            _ => Err(Error::unreadable(id, "this document has no such stream")),
+            _ => Err(Error::unreadable(id, &Cause::NoSuchStream)),
         }
     }
 

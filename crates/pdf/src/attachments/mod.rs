@@ -1,5 +1,6 @@
 //! A document together with the PDFs that are attached to it, and to those.
 
+mod attachment;
 mod search;
 mod single;
 

@@ -1,14 +1,17 @@
-//! Looks for LZW around a document's own streams, and decides which attachments can be converted.
+//! Looks for LZW outside a document's own streams.
 
+use memchr::memmem;
+
+use super::attachment::{Attachment, Inner};
 use super::single::{Elsewhere, SinglePdf};
+use crate::cause::Cause;
 use crate::decode::Encoded;
-use crate::elsewhere::{self, Holder, OtherLzw};
-use crate::file::is_pdf;
-use crate::layout::{MAX_JUNK, Unused};
+use crate::file::{HEADER, is_pdf};
+use crate::layout::Unused;
 use crate::lookup::{Lookup, embedded_files};
 use crate::store::Store;
 use crate::survey::has_lzw_images;
-use crate::{Error, Place, Problem, flate};
+use crate::{Error, Problem, elsewhere};
 
 /// How deep attachments within attachments are followed.
 const MAX_DEPTH: usize = 8;
@@ -25,58 +28,70 @@ struct Search {
 
 impl Search {
     fn search(&mut self, pdf: &SinglePdf<'_>, depth: usize) -> Result<Elsewhere, Error> {
-        let (store, mut elsewhere) = (&pdf.store, Elsewhere::default());
+        let (store, mut found) = (&pdf.store, Elsewhere::default());
         let specifications = embedded_files(&store.document);
         for &id in &pdf.survey.attachments {
-            let name = specifications.get(&id).and_then(|dict| elsewhere::name_in(store, dict));
-            let place = Place::from(id);
-            let label = match name {
-                Some(name) => format!("the attachment {name} ({place})"),
-                None => format!("the attachment {place}"),
-            };
             let outcome = store.encoded(id).and_then(|encoded| {
-                self.look_into(&encoded, depth, |inner, below| {
-                    elsewhere.add(store, &encoded, &label, inner, below)
-                })
+                let specification = specifications.get(&id).copied();
+                let attachment = Attachment { store, encoded: &encoded, specification };
+                self.look_into(&encoded, depth, |inner| attachment.add_to(&mut found, inner))
             });
             store.options.check_cancelled()?;
             if let Err(error) = outcome {
-                let cause =
-                    format!("this attachment cannot be searched for LZW: {}", error.into_cause());
-                elsewhere.unsearched.push(Problem::new(id, cause));
+                let cause = Cause::AttachmentUnsearched(error.into_cause());
+                found.unsearched.push(Problem::new(id, &cause));
             }
         }
         let unused = store.layout.leftovers.objects.iter();
         let with_lzw = unused.filter(|unused| self.has_lzw(store, unused, depth));
         let places: Vec<_> = with_lzw.map(|unused| unused.id.into()).collect();
-        elsewhere.other_lzw.extend(elsewhere::earlier_revisions(&places));
-        elsewhere.other_lzw.extend(elsewhere::external_streams(store));
+        found.other_lzw.extend(elsewhere::earlier_revisions(&places));
+        found.other_lzw.extend(elsewhere::external_streams(store));
         store.options.check_cancelled()?;
-        Ok(elsewhere)
+        Ok(found)
     }
 
-    /// Shows `see` the PDF that a stream holds. `None` if it holds something else.
+    /// Shows `see` the PDF that a stream is, or has inside it. `None` if there is none.
     fn look_into<T>(
         &mut self,
         encoded: &Encoded<'_>,
         depth: usize,
-        see: impl FnOnce(&SinglePdf<'_>, Elsewhere) -> Result<T, Error>,
+        see: impl FnOnce(Inner<'_>) -> Result<T, Error>,
     ) -> Result<Option<T>, Error> {
-        let refuse = |cause: String| Err(Error::unreadable(encoded.place, cause));
-        if !is_pdf(&encoded.head(2 * MAX_JUNK)) {
+        if !self.has_header(encoded)? {
             return Ok(None);
         } else if depth == MAX_DEPTH {
-            return refuse(format!("it lies more than {MAX_DEPTH} attachments deep"));
-        } else if self.allowance == 0 {
-            return refuse("the attachments expand to over 100 times the size of the file".into());
+            return Err(Error::unreadable(encoded.place, &Cause::TooDeep(MAX_DEPTH)));
         }
         let mut file = Vec::new();
-        let held = encoded.hold(&mut file);
-        self.allowance = self.allowance.saturating_sub(file.len());
-        held?;
-        let inner = SinglePdf::open(&file, encoded.options)?;
-        let below = self.search(&inner, depth + 1)?;
-        see(&inner, below).map(Some)
+        encoded.hold(&mut file)?;
+        let start = if is_pdf(&file) { 0 } else { memmem::find(&file, HEADER).unwrap_or(0) };
+        let pdf = match SinglePdf::open(&file[start..], encoded.options) {
+            // A text that only quotes a header.
+            Err(Error::NotPdf) if !file.starts_with(HEADER) => return Ok(None),
+            pdf => pdf?,
+        };
+        let elsewhere = self.search(&pdf, depth + 1)?;
+        see(Inner { file: &file, pdf: &pdf, elsewhere }).map(Some)
+    }
+
+    /// Reads the whole stream, at the cost of the allowance.
+    fn has_header(&mut self, encoded: &Encoded<'_>) -> Result<bool, Error> {
+        let (mut window, mut has_header) = (Vec::new(), false);
+        let too_long = || Error::unreadable(encoded.place, &Cause::AttachmentsTooLong);
+        encoded.for_each_block(encoded.steps.len(), |block, _| {
+            self.allowance = self.allowance.saturating_sub(block.len());
+            // A header may begin in one block and end in the next.
+            window.extend(block.iter().take(HEADER.len()));
+            has_header = has_header
+                || [&window, block].iter().any(|bytes| memmem::find(bytes, HEADER).is_some());
+            if block.len() > HEADER.len() {
+                window = block[block.len() - HEADER.len()..].into();
+            }
+            window.drain(..window.len().saturating_sub(HEADER.len()));
+            if self.allowance == 0 { Err(too_long()) } else { Ok(()) }
+        })?;
+        Ok(has_header)
     }
 
     fn has_lzw(&mut self, store: &Store<'_>, unused: &Unused, depth: usize) -> bool {
@@ -85,85 +100,10 @@ impl Search {
         }
         let is_image = |it: &Encoded<'_>| store.document.name(it.dict, "Subtype") == b"Image";
         store.encoded_unused(unused).filter(|it| !is_image(it)).is_some_and(|encoded| {
-            let in_attachment = self.look_into(&encoded, depth, |inner, below| {
-                Ok(!inner.survey.streams.is_empty() || !below.other_lzw.is_empty())
+            let in_attachment = self.look_into(&encoded, depth, |inner| {
+                Ok(!inner.pdf.survey.streams.is_empty() || !inner.elsewhere.other_lzw.is_empty())
             });
             in_attachment.ok().flatten().unwrap_or_else(|| has_lzw_images(store, &encoded))
         })
     }
-}
-
-impl Elsewhere {
-    /// Takes in an attached PDF, which `holder` holds and `label` names.
-    fn add(
-        &mut self,
-        store: &Store<'_>,
-        holder: &Encoded<'_>,
-        label: &str,
-        inner: &SinglePdf<'_>,
-        mut below: Self,
-    ) -> Result<(), Error> {
-        let (place, own) = (holder.place, inner.survey.streams.len());
-        let count = own + below.converted_streams;
-        let verdict = (count > 0).then(|| check_attachment(store, holder, inner));
-        store.options.check_cancelled()?;
-        let is_converted = matches!(verdict, Some(Ok(_)));
-        let other =
-            |description, stays| OtherLzw { place, holder: Holder::Attachment, stays, description };
-
-        let streams = |count| format!("{count} LZW stream{}", if count == 1 { "" } else { "s" });
-        match &verdict {
-            Some(Ok(_)) if own > 0 => {
-                self.other_lzw.push(other(format!("{label} has {}", streams(own)), false));
-            }
-            Some(Err(why)) => {
-                let description =
-                    format!("{label} has {}, and cannot be converted: {why}", streams(count));
-                self.other_lzw.push(other(description, true));
-            }
-            _ => {}
-        }
-        for inside in below.other_lzw.drain(..) {
-            let stays = inside.stays || !is_converted;
-            self.other_lzw.push(other(format!("in {label}, {inside}"), stays));
-        }
-        let problems = inner.survey.problems.iter().filter(|_| count == 0);
-        let unsearched = problems.chain(&inner.survey.unsearched).chain(&below.unsearched);
-        self.unsearched
-            .extend(unsearched.map(|it| Problem::new(place, format!("in this attachment, {it}"))));
-
-        if let Some(Ok(notes)) = verdict {
-            if own > 0 {
-                self.notes.push(format!("{label} was converted too: it had {}", streams(own)));
-            }
-            let notes = notes.into_iter().chain(below.notes.drain(..));
-            self.notes.extend(notes.map(|note| format!("in {label}: {note}")));
-            self.converted_streams += count;
-            self.converted.insert(place.id(), below);
-        }
-        Ok(())
-    }
-}
-
-/// What converting an attachment changes beside its filters, or why it must stay as it is.
-fn check_attachment(
-    store: &Store<'_>,
-    holder: &Encoded<'_>,
-    inner: &SinglePdf<'_>,
-) -> Result<Vec<String>, String> {
-    let mut notes =
-        flate::check_rewrite(&inner.store, &inner.survey).map_err(|error| error.to_string())?;
-    if store.hides_strings() {
-        return Err("password needed, to renew its checksum".into());
-    }
-    if inner.store.is_signed() {
-        if !store.options.convert_signed_attachments {
-            return Err("it is signed".into());
-        }
-        notes.push("its signature is no longer valid".into());
-    }
-    if let surplus @ 1.. = holder.surplus_len(holder.steps.len()) {
-        notes.push(format!("left out the bytes of junk after its stream's data: {surplus}"));
-    }
-    Ok(notes)
 }

@@ -5,10 +5,11 @@ use std::io::Write;
 
 use lopdf::ObjectId;
 
+use crate::cause::Cause;
 use crate::flate::{self, Plan};
 use crate::store::Store;
 use crate::survey::Survey;
-use crate::{Error, Options, OtherLzw, Place, Problem, file};
+use crate::{Error, Note, Options, OtherLzw, Place, Problem, file};
 
 /// One document, without a look into its attachments.
 pub(crate) struct SinglePdf<'a> {
@@ -24,7 +25,7 @@ pub(crate) struct Elsewhere {
     /// The number of LZW streams in those.
     pub converted_streams: usize,
     /// What a rewrite has to say about them.
-    pub notes: Vec<String>,
+    pub notes: Vec<Note>,
     pub other_lzw: Vec<OtherLzw>,
     pub unsearched: Vec<Problem>,
 }
@@ -90,6 +91,6 @@ fn in_attachment(id: ObjectId, error: Error) -> Error {
     match error {
         Error::Cancelled => error,
         Error::Mismatch(fault) => Error::Mismatch(format!("in the attachment {place}, {fault}")),
-        error => Error::unreadable(id, format!("in this attachment, {error}")),
+        error => Error::unreadable(id, &Cause::AttachmentFailed(error.to_string())),
     }
 }

@@ -17,7 +17,11 @@ use crate::lookup::Lookup;
 use crate::store::Store;
 use crate::{Error, Options};
 
-/// Whether a file that starts with `head` is a PDF. Up to 1024 bytes of junk may come first.
+pub(crate) const HEADER: &[u8] = b"%PDF-";
+
+/// Whether a file that starts with `head` can be a PDF. Up to 1024 bytes may come before its header.
+///
+/// Those bytes are junk only if the file is named like a PDF: see [`Options::is_named_pdf`].
 pub fn is_pdf(head: &[u8]) -> bool {
     // The first member of a zip or a tar archive would pass for a PDF after junk.
     let is_archive = head.starts_with(b"PK\x03\x04") || head.get(257..262) == Some(b"ustar");
@@ -46,7 +50,7 @@ pub(crate) fn load<'a>(file: &'a [u8], options: &Options<'a>) -> Result<Store<'a
 }
 
 fn find_header(head: &[u8]) -> Option<usize> {
-    memmem::find(&head[..head.len().min(MAX_JUNK + 5)], b"%PDF-")
+    memmem::find(&head[..head.len().min(MAX_JUNK + 5)], HEADER)
 }
 
 /// The objects that `index` lists and what lies around them, unless that shows it to be wrong.

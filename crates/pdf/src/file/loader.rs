@@ -8,6 +8,7 @@ use lopdf::{Document, Object, ObjectId};
 use super::index::Index;
 use super::section::Listed;
 use super::{extent, object};
+use crate::cause::Cause;
 use crate::cipher::Cipher;
 use crate::layout::{Fit, Layout, Location};
 use crate::lookup::{Lookup, entry};
@@ -75,10 +76,10 @@ pub(super) fn report_absent(store: &mut Store<'_>, entries: &BTreeMap<u32, Liste
                 has_unused = true;
                 continue;
             }
-            Listed::At(_) => "the cross-reference table lists it, but it is not in the file".into(),
-            Listed::Packed(container) => format!("it is missing from object stream {container}"),
+            Listed::At(_) => Cause::NotInFile,
+            Listed::Packed(container) => Cause::NotInObjectStream(container),
         };
-        layout.lost.push(Problem::new((number, 0), cause));
+        layout.lost.push(Problem::new((number, 0), &cause));
     }
     has_unused
 }
@@ -111,7 +112,7 @@ impl Loader<'_, '_> {
             let is_info = *entry(&document.trailer, "Info") == Object::Reference(id);
             let opaque = || object::opaque(bytes, body).filter(|_| is_info);
             let Some(parsed) = object::parse(bytes, body).or_else(opaque) else {
-                layout.lost.push(Problem::new(id, "it cannot be parsed"));
+                layout.lost.push(Problem::new(id, &Cause::Unparsable));
                 continue;
             };
             if matches!(parsed.value, Object::Stream(_)) {
@@ -161,7 +162,7 @@ impl Loader<'_, '_> {
         let layout = &mut self.store.layout;
         let found = extent::measure(&layout.bytes[..bound], start, length);
         if found.fit == Fit::CutOff {
-            layout.lost.push(Problem::new(id, "its data breaks off with no endstream"));
+            layout.lost.push(Problem::new(id, &Cause::NoEndstream));
         }
         if let Some(Location::Loose { span, extent, .. }) = layout.locations.get_mut(&id.0) {
             span.end = found.end;
@@ -185,8 +186,7 @@ impl Loader<'_, '_> {
         let parsed: u64 = members.iter().flatten().map(|(_, text)| text.len() as u64).sum();
         let cost = plain.len().max(parsed.try_into().unwrap_or(usize::MAX));
         let Some((members, left)) = members.zip(self.allowance.checked_sub(cost)) else {
-            let cause = "the object streams expand to over 100 times the size of the file";
-            return Err(Error::unreadable(container, cause));
+            return Err(Error::unreadable(container, &Cause::ObjectStreamsTooLong));
         };
         self.allowance = left;
         let lost_before = self.store.layout.lost.len();
@@ -208,8 +208,9 @@ impl Loader<'_, '_> {
         if lost.len() > lost_before
             || !is_whole && (damage.is_some() || self.packing == Packing::Latest)
         {
-            let cause = damage.map_or("its list of objects is damaged".into(), Error::into_cause);
-            lost.push(Problem::new(container, cause));
+            let cause = damage.map(Error::into_cause);
+            let cause = cause.map_or(Cause::DamagedObjectList, Cause::DamagedObjectStream);
+            lost.push(Problem::new(container, &cause));
         }
         Ok(())
     }
@@ -217,7 +218,7 @@ impl Loader<'_, '_> {
     fn add_member(&mut self, number: u32, text: &[u8], location: Location) {
         let (layout, document) = (&mut self.store.layout, self.store.document.to_mut());
         let Some(value) = Lexer::new(text, 0).value() else {
-            return layout.lost.push(Problem::new((number, 0), "it cannot be parsed"));
+            return layout.lost.push(Problem::new((number, 0), &Cause::Unparsable));
         };
         if let Some(Location::Loose { generation, .. }) = layout.locations.insert(number, location)
         {

@@ -14,6 +14,7 @@ use super::scanner::scan;
 use super::section::Listed;
 use super::surviving_rows::{Row, SurvivingRows};
 use super::{extent, object};
+use crate::cause::Cause;
 use crate::layout::{Layout, Location};
 use crate::lookup::{Lookup, dict_of, entry};
 use crate::store::Store;
@@ -205,8 +206,7 @@ fn report_lost(store: &mut Store<'_>, review: &Review<'_>, freed: &BTreeSet<u32>
     loader::report_absent(store, &listed);
     // A reference to nothing is legal, and only other signs make it a loss.
     if review.whole.shows_loss {
-        let lost =
-            |number| Problem::new((number, 0), "it is missing: the file is damaged or cut short");
+        let lost = |number| Problem::new((number, 0), &Cause::Missing);
         store.layout.lost.extend(missing.into_iter().map(lost));
     }
 }

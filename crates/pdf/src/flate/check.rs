@@ -10,42 +10,49 @@ use crate::layout::{Leftovers, MAX_JUNK};
 use crate::lookup::Lookup;
 use crate::store::Store;
 use crate::survey::Survey;
-use crate::{Decoded, Error, LzwStream, picture};
+use crate::{Decoded, Error, LzwStream, Note, picture};
 
 /// What a rewrite changes beside the filters; an error if it would leave out more than junk.
-pub(crate) fn check_rewrite(store: &Store<'_>, survey: &Survey) -> Result<Vec<String>, Error> {
+///
+/// Only a file that `is_named_pdf` can have junk. In any other, such bytes are another format's.
+pub(crate) fn check_rewrite(
+    store: &Store<'_>,
+    survey: &Survey,
+    is_named_pdf: bool,
+) -> Result<Vec<Note>, Error> {
     let decoded = check_data(store, survey)?;
     let (document, layout) = (&store.document, &store.layout);
     document.dict(&document.trailer, "Root").ok_or(Error::NoCatalogue)?;
     check_unambiguous(store)?;
     let Leftovers { stray_len, comment_len, broken_table_len, trailing_len, .. } = layout.leftovers;
-    for (len, place) in
-        [(trailing_len, "after the document's end"), (stray_len, "between its objects")]
-    {
-        if len > MAX_JUNK {
-            return Err(Error::ForeignData(format!("the {len} bytes {place}")));
-        }
+    for (len, place) in [
+        (layout.junk_len, "before the document's start"),
+        (trailing_len, "after the document's end"),
+        (stray_len, "between its objects"),
+    ] {
+        let why = match len {
+            1..=MAX_JUNK if !is_named_pdf => ", which are junk only in a file named .pdf",
+            ..=MAX_JUNK => continue,
+            _ => "",
+        };
+        return Err(Error::ForeignData(format!("the {len} bytes {place}{why}")));
     }
 
     let (least, feature) = least_version(store);
-    let left_out = |count: usize, what| (count > 0).then(|| format!("left out {what}: {count}"));
+    let left_out = |count: usize, note: fn(usize) -> Note| (count > 0).then(|| note(count));
     let with_junk = decoded.iter().filter(|it| it.oddities.contains(Oddity::JunkAfterEnd));
     let notes = [
-        (document.version.as_str() < least)
-            .then(|| format!("the version is now {least}, which {feature} needs")),
-        linearisation(store).map(|_| "it is no longer linearised (fast web view)".into()),
-        layout.is_repaired.then(|| "its damaged cross-reference table was rebuilt".into()),
-        left_out(layout.junk_len, "the bytes of junk before its header"),
-        left_out(stray_len, "the bytes of junk between its objects"),
-        left_out(comment_len, "the bytes of comments between its objects"),
-        left_out(broken_table_len, "the bytes that stand in place of its cross-reference table"),
-        left_out(trailing_len, "the bytes of junk after its end"),
-        left_out(with_junk.count(), "the junk after the end code of LZW streams"),
-        left_out(surplus_len(store, survey)?, "the bytes of junk after the data of other filters"),
-        left_out(
-            layout.leftovers.objects.len(),
-            "the objects that its latest revision does not use",
-        ),
+        (document.version.as_str() < least).then_some(Note::VersionRaised(least, feature)),
+        linearisation(store).map(|_| Note::NotLinearised),
+        layout.is_repaired.then_some(Note::RebuiltXref),
+        left_out(layout.junk_len, Note::JunkBeforeHeader),
+        left_out(stray_len, Note::JunkBetweenObjects),
+        left_out(comment_len, Note::Comments),
+        left_out(broken_table_len, Note::BrokenTable),
+        left_out(trailing_len, Note::JunkAfterEnd),
+        left_out(with_junk.count(), Note::JunkAfterLzw),
+        left_out(surplus_len(store, survey)?, Note::JunkAfterData),
+        left_out(layout.leftovers.objects.len(), Note::UnusedObjects),
     ];
     Ok(notes.into_iter().flatten().collect())
 }

@@ -6,6 +6,7 @@ use lopdf::{Dictionary, Object, ObjectId};
 use lzwkit_filter::{AsciiHex, Effort, Filter, OddityLog};
 
 use super::recode::{encode, new_filters, recode, without_early_change, write_entries};
+use crate::cause::Cause;
 use crate::decode::Encoded;
 use crate::inline::{self, InlineImage, has_false_end};
 use crate::store::Store;
@@ -40,7 +41,7 @@ pub(super) fn splice(
     let mut found = Vec::new();
     inline::find(store, holder.into(), &spliced, &mut found)?;
     if found.len() != count {
-        return Err(Error::unreadable(holder, "it is unclear where its inline images end"));
+        return Err(Error::unreadable(holder, &Cause::UnclearImageEnds));
     }
     Ok(spliced)
 }

@@ -12,6 +12,7 @@ use super::recode::write_entries;
 use super::swap::{Convert, Swapped, swap};
 use super::table::{Row, Table};
 use crate::Error;
+use crate::cause::Cause;
 use crate::file::header;
 use crate::layout::Location;
 use crate::lookup::Lookup;
@@ -89,7 +90,7 @@ fn write_stream(
     }
     let mut lexer = Lexer::new(old, header(old, 0).map_or(0, |(_, body)| body));
     let (start, entries) = (lexer.at, lexer.eat("<<").then(|| lexer.entries(">>")).flatten());
-    let entries = entries.ok_or_else(|| Error::unreadable(id, "it cannot be parsed"))?;
+    let entries = entries.ok_or_else(|| Error::unreadable(id, &Cause::Unparsable))?;
     lexer.skip_space();
     // The comments around the entries move before the dictionary.
     let starts = [start].into_iter().chain(entries.iter().map(|entry| entry.span.end));

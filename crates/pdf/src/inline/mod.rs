@@ -9,6 +9,7 @@ use lopdf::Dictionary;
 use memchr::memmem;
 
 use self::ends::Image;
+use crate::cause::Cause;
 use crate::chain;
 use crate::store::Store;
 use crate::syntax::{Entry, Lexer, Token, is_regular};
@@ -55,7 +56,7 @@ pub(crate) fn find(
                     let operands = std::iter::from_fn(|| lexer.token());
                     let mut operands = operands.take_while(|token| token != &Token::Word(b"BI"));
                     if operands.any(|token| is_lzw(&token)) {
-                        return Err(Error::unreadable(place, "its dictionary does not end"));
+                        return Err(Error::unreadable(place, &Cause::EndlessImageDictionary));
                     }
                     lexer.at = start;
                     continue;
@@ -68,7 +69,7 @@ pub(crate) fn find(
                 doubt = doubt.or(exact.is_none().then_some(start_of_data));
                 let Some((data, end)) = exact.or_else(|| image.guess_end(start_of_data)) else {
                     if has_lzw {
-                        return Err(Error::unreadable(place, "no EI ends its data"));
+                        return Err(Error::unreadable(place, &Cause::NoImageEnd));
                     }
                     lexer.at = content.len();
                     continue;
@@ -77,7 +78,7 @@ pub(crate) fn find(
                 (lexer.at, index) = (end, index + 1);
             }
             Token::Word(b"ID") if names_lzw => {
-                return Err(Error::unreadable(place, "no BI starts it in this stream"));
+                return Err(Error::unreadable(place, &Cause::NoImageStart));
             }
             Token::Word(b"[" | b"]" | b"<<" | b">>" | b"true" | b"false" | b"null") => {}
             Token::Word(_) => names_lzw = false,
@@ -138,10 +139,9 @@ fn check_none_hidden(
     };
     let starts = memmem::find_iter(&content[from..], b"BI").map(|at| from + at + b"BI".len());
     let mut starts = starts.filter(is_unexplained).enumerate();
-    starts.find(|&(tried, at)| tried == MOST_TRIED || is_image(at)).map_or(Ok(()), |(_, at)| {
-        let cause = format!("malformed content hides an LZW inline image, near its byte {at}");
-        Err(Error::unreadable(holder, cause))
-    })
+    starts
+        .find(|&(tried, at)| tried == MOST_TRIED || is_image(at))
+        .map_or(Ok(()), |(_, at)| Err(Error::unreadable(holder, &Cause::HiddenImage(at))))
 }
 
 /// Images without an end marker must not each lead through all the rest.

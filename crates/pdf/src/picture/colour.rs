@@ -2,6 +2,7 @@
 
 use lopdf::{Document, Object};
 
+use crate::Note;
 use crate::lookup::{Lookup, dict_of, entry, name_of};
 use crate::store::Store;
 
@@ -54,7 +55,7 @@ impl Space {
     pub(super) fn read(
         store: &Store<'_>,
         space: &Object,
-        notes: &mut Vec<String>,
+        notes: &mut Vec<Note>,
     ) -> Result<Self, String> {
         let document = &store.document;
         match document.items(space) {
@@ -82,11 +83,7 @@ impl Space {
         }
     }
 
-    fn read_base(
-        store: &Store<'_>,
-        space: &Object,
-        notes: &mut Vec<String>,
-    ) -> Result<Self, String> {
+    fn read_base(store: &Store<'_>, space: &Object, notes: &mut Vec<Note>) -> Result<Self, String> {
         let document = &store.document;
         let item = |index| document.items(space).get(index).unwrap_or(&Object::Null);
         Ok(match name_of(document.resolve(item(0))) {
@@ -107,7 +104,7 @@ impl Space {
                 match inks.collect::<Vec<_>>()[..] {
                     [b"Cyan", b"Magenta", b"Yellow", b"Black"] => Self::plain(Model::Cmyk),
                     [ink] => {
-                        notes.push(format!("the ink {} is shown as grey", ink.escape_ascii()));
+                        notes.push(Note::InkAsGrey(ink.escape_ascii().to_string()));
                         Self::plain(Model::Ink)
                     }
                     ref inks => return Err(format!("it is made of {} special inks", inks.len())),
@@ -118,11 +115,7 @@ impl Space {
         })
     }
 
-    fn read_icc(
-        store: &Store<'_>,
-        stream: &Object,
-        notes: &mut Vec<String>,
-    ) -> Result<Self, String> {
+    fn read_icc(store: &Store<'_>, stream: &Object, notes: &mut Vec<Note>) -> Result<Self, String> {
         let document = &store.document;
         let dict = dict_of(document.resolve(stream)).ok_or("its ICC profile is missing")?;
         let profile = document.stream_id(stream).and_then(|id| store.plain(id).ok());
@@ -143,7 +136,7 @@ impl Space {
         if kind == Some(fitting_kind) {
             space.profile = profile;
         } else {
-            notes.push("its ICC profile is damaged or does not fit, and was left out".into());
+            notes.push(Note::ProfileNotApplied);
         }
         Ok(space)
     }

@@ -8,7 +8,7 @@ use super::colour::{self, Model, Space};
 use super::raster::Raster;
 use crate::lookup::{Lookup, entry};
 use crate::store::Store;
-use crate::{Error, Place, chain};
+use crate::{Error, Note, Place, chain};
 
 pub(super) enum Mask<'a> {
     /// For each stored sample of a pixel, the values at which it does not show.
@@ -36,13 +36,13 @@ impl MaskEntry {
     }
 
     /// The note for a picture that lacks it.
-    pub(super) fn left_out(self, why: &str) -> String {
+    pub(super) fn left_out(self, why: &str) -> Note {
         let name = match self {
             Self::ColourKey => "colour-key mask".into(),
             Self::Stencil(id) => format!("mask ({})", Place::from(id)),
             Self::Soft(id) => format!("soft mask ({})", Place::from(id)),
         };
-        format!("its {name} is not applied, since {why}")
+        Note::MaskNotApplied(name, why.into())
     }
 }
 

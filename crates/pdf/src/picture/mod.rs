@@ -16,8 +16,9 @@ use self::mask::{Mask, MaskEntry};
 use self::raster::Raster;
 pub(crate) use self::raster::{decode, expected_len};
 use crate::lookup::{Lookup, entry, name_of};
+use crate::note::sentences;
 use crate::store::Store;
-use crate::{Error, LzwStream, chain};
+use crate::{Error, LzwStream, Note, chain};
 
 /// An image that can be written as a PNG or, if it is CMYK or Lab, as a TIFF.
 ///
@@ -26,7 +27,8 @@ use crate::{Error, LzwStream, chain};
 pub struct Picture<'a> {
     image: Raster<'a>,
     mask: Option<Mask<'a>>,
-    notes: Vec<String>,
+    notes: Vec<Note>,
+    sentences: Vec<String>,
 }
 
 impl<'a> Picture<'a> {
@@ -37,6 +39,11 @@ impl<'a> Picture<'a> {
 
     /// How the picture falls short of the image, in sentences for a person.
     pub fn notes(&self) -> &[String] {
+        &self.sentences
+    }
+
+    /// The same [notes](Self::notes), each with its code.
+    pub fn coded_notes(&self) -> &[Note] {
         &self.notes
     }
 
@@ -48,7 +55,8 @@ impl<'a> Picture<'a> {
             return Err(Error::NoPicture("it does not have one whole row".into()));
         }
         if len < self.image.len {
-            self.notes.push(format!("it has data for only {rows} of its {height} rows"));
+            self.notes.push(Note::ShortImage(rows, height));
+            self.sentences = sentences(&self.notes);
             self.image.len = len;
         }
         Ok(self)
@@ -79,9 +87,9 @@ impl<'a> Picture<'a> {
         });
         let (width, height) = (image.width, image.height);
         if canvas::size(&image, mask.as_ref()) != (width, height) {
-            notes.push(format!("its {width} x {height} pixels are enlarged to fit its finer mask"));
+            notes.push(Note::Enlarged(width, height));
         }
-        Ok(Self { image, mask, notes })
+        Ok(Self { image, mask, sentences: sentences(&notes), notes })
     }
 }
 
@@ -93,17 +101,13 @@ impl fmt::Debug for Picture<'_> {
 }
 
 /// What an image's dictionary says that the file inside its LZW, such as a JPEG, does not.
-pub(crate) fn notes_on_wrapped(store: &Store<'_>, stream: &LzwStream) -> Vec<String> {
+pub(crate) fn notes_on_wrapped(store: &Store<'_>, stream: &LzwStream) -> Vec<Note> {
     let is_wrapped = stream.role.is_image() && stream.remaining_filter.is_some();
     let Some(dict) = store.dict_of(stream).ok().filter(|_| is_wrapped) else { return Vec::new() };
     let document = &*store.document;
     let decode = document.numbers(dict, "Decode");
     let all_are = |range| decode.as_chunks().0.iter().all(|&pair| pair == range);
-    let effect = if all_are([1.0, 0.0]) {
-        "the page shows its negative"
-    } else {
-        "the page shows other tones"
-    };
+    let effect = if all_are([1.0, 0.0]) { Note::Negative } else { Note::OtherTones };
     let family = document.items(entry(dict, "ColorSpace")).first();
     let family = family.map_or(&[][..], |family| name_of(document.resolve(family)));
     let is_special =
@@ -111,9 +115,9 @@ pub(crate) fn notes_on_wrapped(store: &Store<'_>, stream: &LzwStream) -> Vec<Str
     let layers = chain::layers(document, dict);
     let transform = layers.last().and_then(|it| document.integer(it.parameters?, "ColorTransform"));
     let notes = [
-        (!all_are([0.0, 1.0])).then(|| format!("its /Decode array is not applied: {effect}")),
-        is_special.then(|| format!("its {} colour space is not applied", family.escape_ascii())),
-        transform.map(|number| format!("its /ColorTransform {number} is not applied")),
+        (!all_are([0.0, 1.0])).then_some(effect),
+        is_special.then(|| Note::ColourSpaceNotApplied(family.escape_ascii().to_string())),
+        transform.map(Note::TransformNotApplied),
         MaskEntry::of(document, dict).map(|mask| mask.left_out("the image is written as it is")),
     ];
     notes.into_iter().flatten().collect()

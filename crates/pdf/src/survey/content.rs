@@ -3,6 +3,7 @@
 use lopdf::{Dictionary, ObjectId};
 
 use super::names::{self, Names};
+use crate::cause::Cause;
 use crate::chain;
 use crate::decode::Encoded;
 use crate::inline::{self, InlineImage};
@@ -59,7 +60,7 @@ impl<'a> Searched<'a> {
         let layers = chain::layers(&store.document, encoded.dict);
         if let Some(name) = chain::remaining(&layers, &store.options) {
             let error =
-                Error::unreadable(place, format!("{} cannot be decoded", name.escape_ascii()));
+                Error::unreadable(place, &Cause::UnknownFilter(name.escape_ascii().to_string()));
             return Some(Trouble::Unsearched(unsearched(place, error)));
         }
         let glance = names::collect(encoded, vocabulary, &mut self.names);
@@ -88,8 +89,5 @@ impl<'a> Searched<'a> {
 }
 
 fn unsearched(place: Place, error: Error) -> Problem {
-    Problem::new(
-        place,
-        format!("its content cannot be searched to the end: {}", error.into_cause()),
-    )
+    Problem::new(place, &Cause::ContentUnsearched(error.into_cause()))
 }

@@ -28,7 +28,7 @@ fn an_attached_pdf_is_converted_in_any_filter() {
     let streams = [
         (sized("", &inner), 1),
         (deflated(&inner), 1),
-        (deflated(&[b"From: someone\r\n", &inner[..]].concat()), 1),
+        (sized("/Subtype /application#2Fpdf", &[b"junk\r\n", &inner[..]].concat()), 1),
         (sized("/Filter [/ASCII85Decode /LZWDecode]", &encode(&Ascii85, &lzw(&inner))), 2),
     ];
     for (stream, count) in streams {
@@ -41,6 +41,47 @@ fn an_attached_pdf_is_converted_in_any_filter() {
         assert!(!contains(&converted, b"LZW"));
         assert_eq!(by_lopdf(&converted, 4), TEXT);
     }
+}
+
+#[test]
+fn another_format_around_a_pdf_keeps_every_byte() {
+    let inner = Sketch::new().bytes();
+    let mut tar = vec![0; 512];
+    tar[257..262].copy_from_slice(b"ustar");
+    let other_format = "it is a file of another format, with a PDF inside";
+    let around: [(&[u8], &[u8], &str); 5] = [
+        (b"From: someone\r\n\r\n", b"", other_format),
+        (b"!<arch>\n", b"\n", other_format),
+        (&tar, &[0; 1024], other_format),
+        // The header straddles two blocks of the decoder.
+        (&[b'x'; (32 << 10) - 2], b"", other_format),
+        (b"", b"signed by someone", "a rewrite would lose the 17 bytes after the document's end"),
+    ];
+    for (before, after, why) in around {
+        let attached = [before, &inner, after].concat();
+        let file = Sketch::new().attach(deflated(&attached)).bytes();
+        let expected =
+            format!("LZW stays: {LABEL} has 1 LZW stream, and cannot be converted: {why}");
+        assert!(notes(&file)[0].starts_with(&expected), "{:?}", notes(&file));
+        assert_eq!(by_lopdf(&check(&file, &[TEXT]), 6), attached);
+    }
+}
+
+#[test]
+fn junk_is_left_out_of_an_attachment_that_is_named_as_a_pdf() {
+    let attached = [b"junk\n", &Sketch::new().bytes()[..], b"more"].concat();
+    let named = "<< /Type /Filespec /F (REPORT.PDF) /EF << /F 6 0 R >> >>";
+    let file = holding(deflated(&attached)).object(5, named).bytes();
+    let rewrite = Pdf::open(&file).unwrap().write_with_flate(&mut Vec::new()).unwrap();
+    let codes: Vec<_> = rewrite.coded_notes.iter().map(|note| note.code()).collect();
+    assert_eq!(codes, ["attachment-converted", "junk-before-header", "junk-after-document"]);
+}
+
+#[test]
+fn a_text_that_quotes_a_header_is_no_pdf() {
+    let file = holding(deflated(b"Every such file starts with %PDF-1.4 or the like.")).bytes();
+    let pdf = Pdf::open(&file).unwrap();
+    assert_eq!((pdf.other_lzw(), pdf.unsearched()), (&[][..], &[][..]));
 }
 
 #[test]
