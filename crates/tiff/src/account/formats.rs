@@ -13,9 +13,19 @@ pub(crate) fn refuse_known_formats(tiff: &Tiff<'_>) -> Result<(), Error> {
     if has_tag(tiff, CONTENT_CREDENTIALS) {
         return Err(Hazard::Signed.into());
     }
+    if tiff.tree.bytes.read(DICOM_PREAMBLE_LEN, 4)? == b"DICM" {
+        return Err(Hazard::AlsoDicom.into());
+    }
+    if let Some(offset) = frame_offset(tiff) {
+        return Err(Hazard::PixelsAtFixedOffset { offset }.into());
+    }
     Ok(())
 }
 
+/// Formats that put pixels at a fixed offset choose a multiple of this.
+pub(crate) const SECTOR: u64 = 512;
+
+const DICOM_PREAMBLE_LEN: u64 = 128;
 const CONTENT_CREDENTIALS: u16 = 52545;
 const CAMERA_RAW: &str = "camera raw";
 
@@ -51,6 +61,25 @@ fn private_format(tiff: &Tiff<'_>) -> Result<Option<&'static str>, Error> {
 
     let known = by_tag.map(|known| known.1).or(by_signature.map(|known| known.1));
     Ok(known.or(has_mosaic(tiff)?.then_some(CAMERA_RAW)))
+}
+
+/// Where raw pixels start at a round offset, behind padding or a header of their writer's own.
+fn frame_offset(tiff: &Tiff<'_>) -> Option<u64> {
+    const SHORTEST_HEADER: u64 = 64;
+    let (tree, image) = (&tiff.tree, tiff.images.first()?);
+    let offset = image.chunks.first()?.offset;
+    let is_raw = image.is_uncompressed() && !image.shape.is_tiled();
+    if !is_raw || offset == 0 || !offset.is_multiple_of(SECTOR) {
+        return None;
+    }
+    let standard = tree.entries().filter(|(directory, entry)| {
+        directory.is_standard(entry) || tag::is_storage(entry.tag) || directory.is_pointer(entry)
+    });
+    let values = standard.filter_map(|(_, entry)| entry.outside(tree.format));
+    let directories = tree.directories.iter().map(|directory| directory.range.clone());
+    let chunks = tiff.images.iter().flat_map(|image| &image.chunks).map(|chunk| chunk.range());
+    let mut ordinary = values.chain(directories).chain(chunks);
+    ordinary.all(|it| it.end <= offset - SHORTEST_HEADER || it.start >= offset).then_some(offset)
 }
 
 /// In a directory of metadata, the same number has another meaning or was copied along.

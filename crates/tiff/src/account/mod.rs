@@ -28,7 +28,7 @@ use crate::ranges::Ranges;
 use crate::structure::{Format, Tree, tag};
 use crate::{Error, Hazard, Note, Tiff};
 pub(crate) use cog::Cog;
-pub(crate) use formats::refuse_known_formats;
+pub(crate) use formats::{SECTOR, refuse_known_formats};
 use litter::Litter;
 use map::{Content, Map};
 pub(crate) use reach::Pointer;

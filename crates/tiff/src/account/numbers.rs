@@ -4,7 +4,7 @@ use std::io::{self, Read};
 use std::ops::Range;
 
 use crate::ByteOrder;
-use crate::structure::{Entry, Format, Tree, kind, tag};
+use crate::structure::{Entry, Format, Tree, kind};
 
 /// How much reason there is to take a number for an offset.
 #[derive(Clone, Copy, PartialEq)]
@@ -42,8 +42,8 @@ impl Scanner<'_> {
         if readings.first().is_none_or(|reading| reading.len < 4) {
             readings.extend(self.words(order, size.unwrap_or(1).min(4)));
         }
-        // A maker note keeps the camera's byte order, whoever wrote the file.
-        if entry.tag == tag::MAKER_NOTE {
+        // Bytes keep their writer's order, whatever the file's is.
+        if size == Some(1) {
             let other = if order == ByteOrder::Big { ByteOrder::Little } else { ByteOrder::Big };
             readings.extend(self.words(other, 1));
         }

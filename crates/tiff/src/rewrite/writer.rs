@@ -12,7 +12,7 @@ use super::entries::{Context, NewEntry, Value};
 use super::plan::{Piece, Plan, Target};
 use super::sink::Sink;
 use super::transcode::Payload;
-use crate::account::Account;
+use crate::account::{Account, SECTOR};
 use crate::image::Chunk;
 use crate::ranges::Ranges;
 use crate::structure::{Format, kind, tag};
@@ -71,7 +71,11 @@ impl<'a> Writer<'a> {
         if target.is_uncompressed() {
             // In one aligned run, for ImageJ and for readers that map the file.
             let length = plan.pieces.iter().map(|&piece| plan.plain_len(piece)).sum();
-            let start = writer.find_room(length, 8);
+            let mut start = writer.find_room(length, 8);
+            // There the result could pass for a detector's frame, and never be rewritten again.
+            while length > 0 && start.is_multiple_of(SECTOR) {
+                start = writer.room_from(start + 8, length, 8);
+            }
             // Behind a pin, they would leave as many zeros where they were.
             if start - writer.end > length / 2
                 && let Some(unmoved) = writer.unchanged_chunks()
@@ -179,14 +183,18 @@ impl<'a> Writer<'a> {
     }
 
     fn find_room(&self, length: u64, alignment: u64) -> u64 {
-        let mut start = self.end.next_multiple_of(alignment);
+        if length == 0 { self.end } else { self.room_from(self.end, length, alignment) }
+    }
+
+    fn room_from(&self, lowest: u64, length: u64, alignment: u64) -> u64 {
+        let mut start = lowest.next_multiple_of(alignment);
         let taken = [&self.account.pins, &self.unmoved];
         while let Some(obstacle) =
             taken.iter().find_map(|ranges| ranges.first_overlap(&(start..start + length)))
         {
             start = obstacle.end.next_multiple_of(alignment);
         }
-        if length == 0 { self.end } else { start }
+        start
     }
 
     fn take_room(&mut self, length: u64, alignment: u64) -> u64 {

@@ -12,5 +12,6 @@ mod ordinary;
 mod pointers;
 mod stacks;
 mod strays;
+mod undo;
 mod unused;
 mod verification;

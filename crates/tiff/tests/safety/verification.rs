@@ -1,8 +1,9 @@
 //! Verification rejects a result that is wrong, however slightly.
 
-use std::io::Cursor;
+use std::io::{BufRead, Cursor, Read, Write};
 
-use lzwkit_tiff::{Codec, Error, Settings, Tiff};
+use lzwkit_tiff::filter::{self, Filter, OddityLog, RunLength, Stream};
+use lzwkit_tiff::{Codec, Error, Options, Settings, Tiff, Undo};
 
 use crate::assemble::*;
 
@@ -23,8 +24,11 @@ fn document() -> File {
 
 /// Spoils a good result, and returns what verification says.
 fn verdict(codec: Codec, spoil: impl FnOnce(&mut Vec<u8>)) -> String {
-    let (file, mut output, mut settings) =
-        (document(), Cursor::new(Vec::new()), Settings::default());
+    verdict_on(&document(), codec, spoil)
+}
+
+fn verdict_on(file: &File, codec: Codec, spoil: impl FnOnce(&mut Vec<u8>)) -> String {
+    let (mut output, mut settings) = (Cursor::new(Vec::new()), Settings::default());
     settings.codec = codec;
     let tiff = Tiff::open(&file.0).unwrap();
     let rewrite = tiff.rewrite(&settings, &mut output).unwrap();
@@ -82,6 +86,94 @@ fn rows_that_change_places_are_found() {
         top[..SIDE as usize].swap_with_slice(&mut rest[..SIDE as usize]);
     });
     assert_eq!(said, "page 1: the pixels differ");
+}
+
+#[test]
+fn rows_abba_are_told_from_baab() {
+    let rows = |order: [u8; 4]| order.map(|row| [row; SIDE as usize]).concat();
+    let (abba, mut file) = (rows([1, 2, 2, 1]), File::new());
+    let entries = file.strip(1, &abba);
+    file.first_page(&with(&entries, &[(257, LONG, 1, 4)]), 0);
+    let said = verdict_on(&file, Codec::None, |result| {
+        let start = find(result, &abba);
+        result[start..][..abba.len()].copy_from_slice(&rows([2, 1, 1, 2]));
+    });
+    assert_eq!(said, "page 1: the pixels differ");
+}
+
+#[test]
+fn a_sparse_strip_that_comes_alive_is_found() {
+    let mut file = File::new();
+    let entries = file.strip(1, &[0; 8192]);
+    let (offsets, counts) = (file.longs(273, &[8, 0]), file.longs(279, &[8192, 0]));
+    file.first_page(&with(&entries, &[offsets, counts, (278, LONG, 1, SIDE / 2)]), 0);
+    let said = verdict_on(&file, Codec::None, |result| {
+        let counts = find(result, &[0, 32, 0, 0, 0, 0, 0, 0]);
+        result.copy_within(counts..counts + 4, counts + 4);
+        result.copy_within(counts - 8..counts - 4, counts - 4);
+    });
+    assert_eq!(said, "page 1: the pixels differ");
+}
+
+#[test]
+fn an_undo_record_that_is_damaged_or_was_to_go_is_found() {
+    let (file, mut settings) = (document(), Settings::default());
+    settings.undo = Undo::IfPossible;
+    let (tiff, mut output) = (Tiff::open(&file.0).unwrap(), Cursor::new(Vec::new()));
+    let rewrite = tiff.rewrite(&settings, &mut output).unwrap();
+    let (sound, mut damaged) = (output.get_ref().clone(), output.into_inner());
+    damaged[sound.len() - 80] ^= 1;
+    assert_eq!(rewrite.verify(&damaged).unwrap_err().code(), "irreversible");
+
+    // Pinned data behind the record leaves room to put it back.
+    let mut file = File(sound);
+    file.put(&[1; 64]);
+    settings.undo = Undo::Remove;
+    let (tiff, mut output) = (Tiff::open(&file.0).unwrap(), Cursor::new(Vec::new()));
+    let rewrite = tiff.rewrite(&settings, &mut output).unwrap();
+    let (record, mut result) = (tiff.undo_record().unwrap().unwrap(), output.into_inner());
+    rewrite.verify(&result).unwrap();
+    let record = record.offset as usize..(record.offset + record.size) as usize;
+    result[record.clone()].copy_from_slice(&file.0[record]);
+    assert!(rewrite.verify(&result).unwrap_err().to_string().ends_with("still has an undo record"));
+}
+
+/// Reads PackBits as we do, but for one byte.
+struct Faulty;
+
+impl Filter for Faulty {
+    fn name(&self) -> &'static str {
+        "faulty"
+    }
+
+    fn decoder<'a>(&self, stored: Stream<'a>, log: &OddityLog) -> Stream<'a> {
+        let mut plain = Vec::new();
+        RunLength::PackBits.decoder(stored, log).read_to_end(&mut plain).unwrap();
+        plain[100] ^= 1;
+        Box::new(Cursor::new(plain))
+    }
+
+    fn encode(&self, plain: &mut dyn BufRead, stored: &mut dyn Write) -> Result<(), filter::Error> {
+        RunLength::PackBits.encode(plain, stored)
+    }
+}
+
+#[test]
+fn only_the_cross_check_finds_a_fault_in_our_reading_of_the_original() {
+    let (mut file, mut options) = (File::new(), Options::default());
+    let entries = file.strip(32773, &packed(&pixels()));
+    file.first_page(&entries, 0);
+    let cross_check = |options: &Options<'_>| {
+        let tiff = Tiff::open_with(&file.0, options).unwrap();
+        let mut output = Cursor::new(Vec::new());
+        let rewrite = tiff.rewrite(&Settings::default(), &mut output).unwrap();
+        rewrite.verify(output.get_ref()).unwrap();
+        rewrite.cross_check(output.get_ref())
+    };
+    assert_eq!(cross_check(&options).unwrap().tiff_crate_pages, 2);
+    options.register(32773, Faulty);
+    let said = cross_check(&options).unwrap_err().to_string();
+    assert!(said.ends_with("the original, page 1, strip 1: the tiff crate decodes other pixels"));
 }
 
 #[test]
