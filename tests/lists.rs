@@ -33,12 +33,12 @@ fn an_empty_list_is_nothing_to_do() {
     assert_eq!(run.summary()["files"], 0);
 }
 
-#[cfg(unix)]
 #[test]
 fn a_list_in_a_legacy_code_page_is_named_as_the_cause() {
     let scratch = Scratch::new();
     scratch.write("Zürich.tif", grey_tiff(8, 0));
     scratch.write("list", b"Z\xfcrich.tif\r\n");
     let stderr = scratch.run("verify --files-from list", 1).stderr;
-    assert!(stderr.starts_with(r"warning: list: Z\xfcrich.tif is not UTF-8"), "{stderr}");
+    let name = if cfg!(windows) { r"Z\xed\xb3\xbcrich.tif" } else { r"Z\xfcrich.tif" };
+    assert!(stderr.starts_with(&format!("warning: list: {name} is not UTF-8")), "{stderr}");
 }

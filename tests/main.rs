@@ -21,3 +21,5 @@ mod shards;
 mod undo;
 mod usage;
 mod verify;
+#[cfg(windows)]
+mod windows;

@@ -21,6 +21,11 @@ pub(crate) struct Run {
 /// Every file below a folder, hidden ones too, by relative path.
 pub(crate) type Contents = BTreeMap<PathBuf, Vec<u8>>;
 
+/// The words that start the program. Under an emulator, the first is that emulator.
+pub(crate) fn program() -> Vec<String> {
+    std::env::var("LZWKIT_TEST_EMULATOR").into_iter().chain([PROGRAM.into()]).collect()
+}
+
 pub(crate) fn corpus(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("corpus").join(name)
 }
@@ -115,7 +120,9 @@ impl Scratch {
 
     /// The program with these arguments, which are split at spaces.
     pub(crate) fn command(&self, arguments: &str) -> Command {
-        let mut command = Command::new(PROGRAM);
+        let program = program();
+        let mut command = Command::new(&program[0]);
+        command.args(&program[1..]);
         command.args(arguments.split_whitespace()).current_dir(self.0.path());
         command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
         for variable in ["CLICOLOR_FORCE", "NO_COLOR", "COLUMNS"] {
@@ -127,7 +134,7 @@ impl Scratch {
     /// Runs the program, which must end with the status `code`.
     #[track_caller]
     pub(crate) fn run(&self, arguments: &str, code: i32) -> Run {
-        let run = Run::from(self.command(arguments).output().unwrap());
+        let run = self.output(arguments);
         assert_eq!(run.code, Some(code), "lzwkit {arguments}\n{}{}", run.stdout, run.stderr);
         run
     }
@@ -135,11 +142,44 @@ impl Scratch {
     /// Commands and what they print, for a snapshot.
     pub(crate) fn transcript(&self, commands: &[&str]) -> String {
         let entry = |arguments: &&str| {
-            let Run { code, stdout, stderr } = self.command(arguments).output().unwrap().into();
+            let Run { code, stdout, stderr } = self.output(arguments);
             let stderr: String = stderr.lines().map(|line| format!("2> {line}\n")).collect();
             format!("$ lzwkit {arguments}\n{stdout}{stderr}[exit {}]\n\n", code.unwrap())
         };
         commands.iter().map(entry).collect()
+    }
+
+    fn output(&self, arguments: &str) -> Run {
+        let mut run = Run::from(self.command(arguments).output().unwrap());
+        if cfg!(windows) {
+            for text in [&mut run.stdout, &mut run.stderr] {
+                let lines = text.split_inclusive('\n');
+                *text = lines.map(|line| self.as_on_linux(line, arguments)).collect();
+            }
+        }
+        run
+    }
+
+    /// A message of Windows with Linux's slashes and wording, so that one expectation serves both.
+    fn as_on_linux(&self, line: &str, arguments: &str) -> String {
+        let is_folder = |word: &str| {
+            !word.is_empty()
+                && (self.path(word).is_dir() || arguments.split(' ').any(|it| it == word))
+        };
+        let mut text = String::new();
+        for c in line.chars() {
+            // JSON must have the right slashes by itself, and other backslashes are escapes.
+            let is_separator = c == '\\'
+                && !line.starts_with('{')
+                && text.rsplit([' ', '(', '`', '"']).next().is_some_and(is_folder);
+            text.push(if is_separator { '/' } else { c });
+        }
+        const NO_FILE: i32 = 2;
+        const NO_PATH: i32 = 3;
+        [NO_FILE, NO_PATH].into_iter().fold(text, |text, code| {
+            let wording = std::io::Error::from_raw_os_error(code).to_string();
+            text.replace(&wording, "No such file or directory (os error 2)")
+        })
     }
 }
 

@@ -55,16 +55,18 @@ fn an_output_is_replaced_on_success_and_kept_on_failure() {
     assert_eq!(scratch.contents("").len(), 2);
 }
 
-#[cfg(unix)]
 #[test]
 fn the_input_is_never_the_output() {
     let scratch = Scratch::new();
     scratch.write("data", DAMAGED);
     fs::hard_link(scratch.path("data"), scratch.path("hard")).unwrap();
+    #[cfg(unix)]
     std::os::unix::fs::symlink("data", scratch.path("soft")).unwrap();
+    // On Windows only an administrator may make a symbolic link.
+    let alias = if cfg!(windows) { "DATA" } else { "soft" };
     let data = || File::options().read(true).append(true).open(scratch.path("data")).unwrap();
     for command in ["encode", "decode"] {
-        for name in ["data", "hard", "soft"] {
+        for name in ["data", "hard", alias] {
             scratch.run(&format!("{command} data -o {name}"), 2);
         }
         let reading = scratch.command(&format!("{command} -o data")).stdin(data()).output();
@@ -74,6 +76,22 @@ fn the_input_is_never_the_output() {
     assert_eq!(scratch.read("data"), DAMAGED);
 }
 
+#[test]
+fn the_null_device_is_written_to_and_not_replaced() {
+    let scratch = Scratch::new();
+    scratch.write("text", "text");
+    let null = if cfg!(windows) { "NUL" } else { "/dev/null" };
+    scratch.run(&format!("encode text -o {null}"), 0);
+    assert_eq!(scratch.contents("").len(), 1);
+}
+
+#[test]
+fn line_ends_and_end_of_file_marks_pass_through_standard_streams() {
+    let bytes = b"unix\nwindows\r\nmac\r\x1aafter Ctrl-Z\0\xff";
+    assert_eq!(filter("decode", &filter("encode", bytes)), bytes);
+}
+
+// Windows has no modes, and lets only an administrator make a symbolic link.
 #[cfg(unix)]
 #[test]
 fn an_output_keeps_its_link_and_its_permissions() {
@@ -88,6 +106,7 @@ fn an_output_keeps_its_link_and_its_permissions() {
     assert_eq!(fs::metadata(scratch.path("in/real")).unwrap().permissions().mode() & 0o777, 0o600);
 }
 
+// On Windows a test cannot send Ctrl-C without getting it too. verify-platforms does, from outside.
 #[cfg(unix)]
 #[test]
 fn a_signal_leaves_no_file_even_while_the_input_is_silent() {
@@ -104,6 +123,7 @@ fn a_signal_leaves_no_file_even_while_the_input_is_silent() {
     assert!(scratch.contents("").is_empty());
 }
 
+// Only Linux has /dev/full.
 #[cfg(target_os = "linux")]
 #[test]
 fn a_full_disk_is_blamed_on_the_output() {

@@ -13,9 +13,9 @@ use crate::scratch::{Run, Scratch, grey_tiff};
 
 /// Runs a Python script of the repository in the scratch folder.
 fn python(scratch: &Scratch, script: &str, arguments: &[&str]) -> Run {
-    let mut command = Command::new("python3");
+    let mut command = Command::new(xtask::PYTHON);
     command.arg(Path::new(env!("CARGO_MANIFEST_DIR")).join(script)).args(arguments);
-    command.current_dir(scratch.path("")).output().expect("these tests need python3").into()
+    command.current_dir(scratch.path("")).output().expect("these tests need Python").into()
 }
 
 /// A folder `in` with `scan.tif`, which has a record and leads back to [`original`].

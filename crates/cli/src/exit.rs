@@ -73,6 +73,9 @@ impl Signals {
             flag::register_usize(number, Arc::clone(&caught), number as usize)?;
             flag::register(number, cancelled.clone())?;
         }
+        // Ctrl-Break counts as Ctrl-C.
+        #[cfg(windows)]
+        flag::register_usize(signal::SIGBREAK, Arc::clone(&caught), signal::SIGINT as usize)?;
         // With a handler, passing `ulimit -f` fails one write instead of ending the run.
         #[cfg(unix)]
         flag::register(signal::SIGXFSZ, Arc::default())?;

@@ -12,6 +12,8 @@ mod exit;
 mod session;
 mod summary;
 mod ui;
+#[cfg(windows)]
+mod windows_line;
 
 use std::ffi::OsString;
 
@@ -25,5 +27,10 @@ pub use self::dialect::{Codec, DialectName};
 /// Does a command line, which starts with the program's name, and returns the exit status.
 #[doc(hidden)]
 pub fn run(line: impl IntoIterator<Item = OsString>) -> u8 {
+    #[cfg(windows)]
+    let line = match windows_line::as_meant(line.into_iter().collect()) {
+        Ok(line) => line,
+        Err(error) => return exit::explain(&error.into()).into(),
+    };
     commands::Cli::parse_from(line).run().unwrap_or_else(|error| exit::explain(&error)).into()
 }

@@ -30,9 +30,38 @@ pub(crate) fn path_from_bytes(bytes: &[u8]) -> PathBuf {
     <std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(bytes).into()
 }
 
-#[cfg(not(unix))]
-pub(crate) fn path_from_bytes(bytes: &[u8]) -> PathBuf {
-    String::from_utf8_lossy(bytes).into_owned().into()
+/// The inverse of `as_encoded_bytes`: UTF-8, in which half a surrogate pair has three bytes too.
+/// Any other byte becomes such a half, so that the path is still seen not to be Unicode.
+#[cfg(windows)]
+pub(crate) fn path_from_bytes(mut bytes: &[u8]) -> PathBuf {
+    let mut units = Vec::new();
+    while let Some(chunk) = bytes.utf8_chunks().next() {
+        units.extend(chunk.valid().encode_utf16());
+        let (half, rest) = match &bytes[chunk.valid().len()..] {
+            [] => break,
+            [0xed, high @ 0xa0..=0xbf, low @ 0x80..=0xbf, rest @ ..] => {
+                (0xd000 | u16::from(high & 0x3f) << 6 | u16::from(low & 0x3f), rest)
+            }
+            [byte, rest @ ..] => (0xdc00 | u16::from(*byte), rest),
+        };
+        units.push(half);
+        bytes = rest;
+    }
+    <std::ffi::OsString as std::os::windows::ffi::OsStringExt>::from_wide(&units).into()
+}
+
+/// Like [`to_utf8`], for names. One of Windows may hold half a surrogate pair.
+pub(crate) fn names_to_bytes(bytes: Vec<u8>) -> Result<Vec<u8>, String> {
+    #[cfg(windows)]
+    if let [0xff, 0xfe, rest @ ..] = &bytes[..]
+        && let (units, []) = rest.as_chunks()
+        && !rest.starts_with(&[0, 0])
+    {
+        let units: Vec<_> = units.iter().copied().map(u16::from_le_bytes).collect();
+        let names: std::ffi::OsString = std::os::windows::ffi::OsStringExt::from_wide(&units);
+        return Ok(names.into_encoded_bytes());
+    }
+    to_utf8(bytes)
 }
 
 /// In UTF-16 paths, many high bytes are zero and hardly any low ones.

@@ -3,7 +3,7 @@
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use crate::input::{open, path_from_bytes, to_utf8, unmarked_utf16};
+use crate::input::{names_to_bytes, open, path_from_bytes, unmarked_utf16};
 use crate::{Error, text};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,7 +32,7 @@ pub(crate) fn read(
 }
 
 fn parse(bytes: Vec<u8>, separator: Separator) -> Result<Vec<PathBuf>, String> {
-    let mut text = to_utf8(bytes)?;
+    let mut text = names_to_bytes(bytes)?;
     if separator == Separator::Nul {
         let names = text.split(|&byte| byte == 0).filter(|name| !name.is_empty());
         return Ok(names.map(path_from_bytes).collect());
@@ -76,6 +76,17 @@ mod tests {
         for form in forms {
             let paths = parse(form, Separator::LineEnd).unwrap();
             assert_eq!(paths, ["a b.tif", "Zürich/地図.tif"].map(PathBuf::from));
+        }
+    }
+
+    #[cfg(windows)]
+    #[test]
+    fn half_a_surrogate_pair_survives_in_either_encoding() {
+        use std::os::windows::ffi::OsStringExt;
+        let name = std::ffi::OsString::from_wide(&[0x61, 0xd83d, 0xfc, 0xdc00]);
+        let utf16 = b"\xff\xfea\0\x3d\xd8\xfc\0\0\xdc";
+        for form in [utf16, name.as_encoded_bytes()] {
+            assert_eq!(parse(form.into(), Separator::LineEnd).unwrap(), [PathBuf::from(&name)]);
         }
     }
 

@@ -1,13 +1,14 @@
 //! From a file or standard input to a file or standard output.
 
-use std::fs::{self, File, Metadata};
+use std::fs::{self, File};
 use std::io::{self, BufRead, BufReader, IsTerminal, Write};
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf, Prefix};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::Duration;
 
 use anyhow::{Context, anyhow, bail};
+use same_file::Handle;
 
 use super::draft::Draft;
 use super::sink::{Accepts, Sink};
@@ -60,8 +61,11 @@ impl PipeArgs {
 
     pub(crate) fn run(&self, payload: Payload, work: impl Work) -> anyhow::Result<Exit> {
         let output = name(&self.output, "standard output");
-        let written = metadata(&self.output, &io::stdout());
-        if is_same_file(&metadata(&self.input, &io::stdin()), &written) {
+        let is_output = |path: &Path, standard: fn() -> _| {
+            let written = regular_file(&self.output, Handle::stdout);
+            written.is_some() && written == regular_file(path, standard)
+        };
+        if is_output(&self.input, Handle::stdin) {
             bail!(Usage(format!("{output} is the input too; write to another file")));
         }
         if payload == Payload::Decoded && is_standard(&self.input) && io::stdin().is_terminal() {
@@ -75,10 +79,9 @@ impl PipeArgs {
         };
 
         let unwritable = || format!("cannot write to {output}");
-        let stdout = metadata(Path::new("-"), &io::stdout());
-        let mut sink = if is_standard(&self.output) || is_same_file(&written, &stdout) {
+        let mut sink = if is_standard(&self.output) || is_output(Path::new("-"), Handle::stdout) {
             self.sink(io::stdout(), output, payload)?
-        } else if written.is_ok_and(|metadata| !metadata.is_file()) {
+        } else if is_device(&self.output) {
             let device = File::options().write(true).open(&self.output).with_context(unwritable)?;
             self.sink(device, output, payload)?
         } else {
@@ -145,27 +148,22 @@ fn name(path: &Path, standard: &str) -> String {
     if is_standard(path) { standard.into() } else { text::path(path) }
 }
 
-#[cfg(unix)]
-fn metadata(path: &Path, standard: &impl std::os::fd::AsFd) -> io::Result<Metadata> {
-    if is_standard(path) {
-        return File::from(standard.as_fd().try_clone_to_owned()?).metadata();
-    }
-    fs::metadata(path)
-}
-
-#[cfg(not(unix))]
-fn metadata<T>(path: &Path, _: &T) -> io::Result<Metadata> {
-    fs::metadata(path)
-}
-
-/// Whether both are one regular file. A terminal or `/dev/null` may well be at both ends.
-fn is_same_file(a: &io::Result<Metadata>, b: &io::Result<Metadata>) -> bool {
-    #[cfg(unix)]
-    let identity = |file: &Metadata| {
-        use std::os::unix::fs::MetadataExt;
-        (file.dev(), file.ino())
+/// The regular file that `path` names. A terminal or `/dev/null` may well be at both ends.
+fn regular_file(path: &Path, standard: fn() -> io::Result<Handle>) -> Option<Handle> {
+    let handle = match is_standard(path) {
+        true => standard().ok()?,
+        // Only a regular file is opened, since opening a pipe would wait for its other end.
+        false => path.is_file().then(|| Handle::from_path(path))?.ok()?,
     };
-    #[cfg(not(unix))]
-    let identity = |file: &Metadata| (file.len(), file.created().ok(), file.modified().ok());
-    matches!((a, b), (Ok(a), Ok(b)) if a.is_file() && identity(a) == identity(b))
+    handle.as_file().metadata().ok()?.is_file().then_some(handle)
+}
+
+/// Whether `path` is a pipe, a terminal or the like, which is written to and never replaced.
+fn is_device(path: &Path) -> bool {
+    // Windows has no metadata for NUL and CON, but spells out their paths as those of devices.
+    let is_windows_device = std::path::absolute(path).is_ok_and(|path| {
+        matches!(path.components().next(), Some(Component::Prefix(prefix))
+            if matches!(prefix.kind(), Prefix::DeviceNS(_)) && !path.is_file())
+    });
+    is_windows_device || fs::metadata(path).is_ok_and(|metadata| !metadata.is_file())
 }
