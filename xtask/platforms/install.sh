@@ -75,9 +75,11 @@ wine_prefix() {
 for part in "$@"; do
     case $part in
         windows)
-            debian gcc-mingw-w64-x86-64-win32 wine wine64
+            debian gcc-mingw-w64-x86-64-win32 unzip wine wine64
             standard_library x86_64-pc-windows-gnu
             wine_prefix
+            # Some tests run Python, and a Windows program cannot wait for a Linux one.
+            conda_forge "$tools/windows-python" --platform win-64 python=3.11
             ;;
         linux) zig ;;
         arm)

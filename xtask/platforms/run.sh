@@ -10,6 +10,7 @@ case $target in
     x86_64-pc-windows-gnu)
         # Wine decodes names by the locale.
         export LC_ALL=C.UTF-8
+        export WINEPATH=Z:$tools/windows-python
         # Wine's services inherit the output, and whoever reads it from a pipe would wait for them.
         # So they are started apart, and stay for a minute after the last program.
         if wineserver --persistent=60 &> /dev/null; then

@@ -6,7 +6,9 @@ mod bench;
 mod cargo;
 mod dist;
 mod make_corpus;
+mod platform;
 mod verify_corpus;
+mod verify_platforms;
 mod verify_readers;
 
 use clap::Parser;
@@ -18,11 +20,13 @@ enum Task {
     /// Measure lzwkit beside its peers
     Bench(bench::Args),
     /// Build an archive with the program, man pages, completions and licences
-    Dist,
+    Dist(dist::Args),
     /// Rebuild the corpus from its recipes and update the manifest
     MakeCorpus(make_corpus::Args),
     /// Check every document against the manifest, its snapshot and other implementations
     VerifyCorpus(verify_corpus::Args),
+    /// Test on Windows under wine, on Arm under qemu, with the oldest Rust and on Slurm
+    VerifyPlatforms(verify_platforms::Args),
     /// Check the table of readers' faults against the real programs
     VerifyReaders(verify_readers::Args),
 }
@@ -30,9 +34,10 @@ enum Task {
 fn main() -> anyhow::Result<()> {
     match Task::parse() {
         Task::Bench(args) => bench::run(&args),
-        Task::Dist => dist::run(),
+        Task::Dist(args) => dist::run(&args),
         Task::MakeCorpus(args) => make_corpus::run(&args),
         Task::VerifyCorpus(args) => verify_corpus::run(&args),
+        Task::VerifyPlatforms(args) => verify_platforms::run(&args),
         Task::VerifyReaders(args) => verify_readers::run(&args),
     }
 }

@@ -29,7 +29,7 @@ impl Maturin {
             return Ok(Self(program));
         }
         let install = ["-m", "pip", "install", "--quiet", "maturin>=1.9.4,<2", "--target"];
-        succeed(Command::new("python3").args(install).arg(folder))?;
+        succeed(Command::new(xtask::PYTHON).args(install).arg(folder))?;
         Ok(Self(own))
     }
 
