@@ -13,7 +13,7 @@ use crate::{Error, text, tiff_task};
 
 /// Audits all that `manifest` lists, and looks for unlisted documents in the run's paths, or
 /// without any in the manifest's folder.
-pub(crate) fn run<D: Default + Send, T: Default>(
+pub(crate) fn run<D: Default + Send + serde::Serialize, T: Default>(
     run: &mut Run<'_, D, T>,
     manifest: &Path,
     max_decoded: Option<u64>,

@@ -18,10 +18,11 @@ use crate::{Error, Files, Job, Record, Summary, Watcher};
 /// Compares the one file or folder that it is run on with another.
 ///
 /// In folders, files are paired by their relative paths, and one without a partner fails.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Compare {
     /// The other file or folder. A folder beside a file stands for the file of that name in it.
+    #[serde(serialize_with = "crate::json::lossy_path")]
     pub other: PathBuf,
     /// Whether files that are no TIFFs are compared too, byte for byte.
     pub all_files: bool,
@@ -80,7 +81,7 @@ impl Job for Compare {
         files: &Files,
         watcher: &mut dyn Watcher<Detail>,
     ) -> Result<Summary<Totals>, Error> {
-        let mut run = Run::new(files, watcher, tally)?;
+        let mut run = Run::new("compare", self, files, watcher, tally)?;
         let [first] = &run.paths[..] else {
             return Err(Error::Usage("name one file or folder to compare".into()));
         };
@@ -106,7 +107,7 @@ impl Job for Compare {
             let back = Direction { job: self, other: &first, is_folder, advice };
             run.drive(Batch::new([&self.other]).filter(was_not_met), &back.pass())?;
         }
-        Ok(run.finish())
+        run.finish()
     }
 }
 

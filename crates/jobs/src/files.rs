@@ -19,6 +19,9 @@ pub struct Files {
     pub shard: Option<Shard>,
     /// JSON Lines of earlier runs, whose finished files are passed over.
     pub resume: Vec<PathBuf>,
+    /// Reports to write when the run ends. The extension chooses the form: `.html`, `.csv`, or
+    /// `.xml` for PREMIS.
+    pub reports: Vec<PathBuf>,
     /// The number of threads; by default one a core.
     pub jobs: Option<NonZeroUsize>,
     /// The bytes of memory for all threads; by default 1 GiB.
@@ -34,8 +37,17 @@ impl Files {
             null: false,
             shard: None,
             resume: Vec::new(),
+            reports: Vec::new(),
             jobs: None,
             memory: 1 << 30,
         }
+    }
+
+    /// PREMIS needs each file's checksum.
+    #[doc(hidden)]
+    pub fn wants_checksums(&self) -> bool {
+        self.reports
+            .iter()
+            .any(|it| it.extension().is_some_and(|it| it.eq_ignore_ascii_case("xml")))
     }
 }

@@ -41,6 +41,7 @@ mod error;
 mod files;
 mod fixity;
 mod job;
+mod journal;
 mod kind;
 mod list;
 mod log;

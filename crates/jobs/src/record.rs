@@ -154,7 +154,7 @@ mod exact_path {
     }
 
     pub(super) fn serialize<S: Serializer>(path: &Path, out: S) -> Result<S::Ok, S::Error> {
-        Fields { path: path.to_string_lossy().into(), path_hex: crate::json::path_hex(path) }
+        Fields { path: crate::json::path_text(path), path_hex: crate::json::path_hex(path) }
             .serialize(out)
     }
 

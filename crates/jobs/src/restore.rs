@@ -53,11 +53,11 @@ impl Job for Restore {
     type Totals = ();
 
     fn run(&self, files: &Files, watcher: &mut dyn Watcher<Detail>) -> Result<Summary, Error> {
-        let mut run = Run::new(files, watcher, |(), _| ())?;
+        let mut run = Run::new("restore", &(), files, watcher, |(), _| ())?;
         let ledger = match &self.against {
             Some(manifest) if self.destination == Destination::Nowhere => {
                 audit::run(&mut run, manifest, self.max_decoded)?;
-                return Ok(run.finish());
+                return run.finish();
             }
             Some(_) if run.paths.is_empty() => {
                 return Err(Error::Usage("name the files or folders to restore".into()));
@@ -70,7 +70,7 @@ impl Job for Restore {
         // Among originals, such a copy would pass for one.
         pass.copies_failures = false;
         run.rewrite(&pass, &self.destination, self.copy_all)?;
-        Ok(run.finish())
+        run.finish()
     }
 }
 

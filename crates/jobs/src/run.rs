@@ -7,8 +7,10 @@ use std::time::{Duration, Instant};
 use std::{panic, thread};
 
 use lzwkit_batch::{Batch, Control, Counts, Destination, Extras, Remark, Status};
+use serde::Serialize;
 
 use crate::fixity::Ledger;
+use crate::journal::Journal;
 use crate::list::{self, Separator};
 use crate::pass::{self, Pass};
 use crate::resume::Finished;
@@ -27,6 +29,7 @@ pub(crate) struct Run<'a, D, T: Default> {
     tally: Box<Tally<'a, D, T>>,
     control: Control,
     warner: Arc<Warner>,
+    journal: Journal,
     summary: Summary<T>,
 }
 
@@ -35,26 +38,42 @@ type Tally<'a, D, T> = dyn FnMut(&mut T, &Record<D>) + 'a;
 /// Stops the workers if the watcher panics, so that unwinding need not wait for the whole run.
 struct CancelOnPanic<'a>(&'a Control);
 
-impl<'a, D: Default + Send, T: Default> Run<'a, D, T> {
+impl<'a, D: Default + Send + Serialize, T: Default> Run<'a, D, T> {
+    /// The summary will have the `command`'s name, and its `settings` under the names of its flags.
     pub(crate) fn new(
+        command: &'static str,
+        settings: &impl Serialize,
         files: &'a Files,
         watcher: &'a mut dyn Watcher<D>,
         tally: impl FnMut(&mut T, &Record<D>) + 'a,
     ) -> Result<Self, Error> {
+        let mut journal = Journal::start(files, command, settings);
         let mut paths = files.paths.clone();
         if let Some(list) = &files.files_from {
             let separator = if files.null { Separator::Nul } else { Separator::LineEnd };
-            paths.extend(list::read(list, separator, &mut |text| watcher.warning(text))?);
+            paths.extend(list::read(list, separator, &mut |text| {
+                journal.warning(text);
+                watcher.warning(text);
+            })?);
         }
         let (control, summary) = (Control::default(), Summary::default());
         let warner = Arc::new(Warner::new(&control));
-        Ok(Self { paths, watcher, files, tally: Box::new(tally), control, warner, summary })
+        Ok(Self {
+            paths,
+            watcher,
+            files,
+            tally: Box::new(tally),
+            control,
+            warner,
+            journal,
+            summary,
+        })
     }
 
     /// The whole run of a job that writes nothing.
     pub(crate) fn read(mut self, pass: &Pass<'_, D>) -> Result<Summary<T>, Error> {
         self.drive(Batch::new(&self.paths), pass)?;
-        Ok(self.finish())
+        self.finish()
     }
 
     /// Drives a job that gives documents new versions.
@@ -101,6 +120,7 @@ impl<'a, D: Default + Send, T: Default> Run<'a, D, T> {
     /// Every record of the run passes through here.
     pub(crate) fn add(&mut self, mut record: Record<D>) {
         record.bytes_out = self.summary.bytes_out.and(record.bytes_out);
+        self.journal.record(&mut record);
         self.summary.add(&record);
         (self.tally)(&mut self.summary.totals, &record);
         self.watcher.record(record);
@@ -108,7 +128,9 @@ impl<'a, D: Default + Send, T: Default> Run<'a, D, T> {
 
     /// Every warning of the run passes through here.
     pub(crate) fn warn(&mut self, warning: impl Into<Remark>) {
-        self.watcher.warning(&warning.into().text);
+        let text = warning.into().text;
+        self.journal.warning(&text);
+        self.watcher.warning(&text);
     }
 
     /// For a warning that has to come before a worker's next step.
@@ -148,8 +170,17 @@ impl<'a, D: Default + Send, T: Default> Run<'a, D, T> {
         ledger
     }
 
-    pub(crate) fn finish(self) -> Summary<T> {
-        Summary { interrupted: self.control.is_cancelled(), ..self.summary }
+    /// The job's own totals so far.
+    #[allow(dead_code)]
+    pub(crate) fn totals(&self) -> &T {
+        &self.summary.totals
+    }
+
+    /// Writes the reports.
+    pub(crate) fn finish(self) -> Result<Summary<T>, Error> {
+        let mut summary = Summary { interrupted: self.control.is_cancelled(), ..self.summary };
+        self.journal.finish(&mut summary)?;
+        Ok(summary)
     }
 
     /// Leaves out other shards, and what earlier runs have finished.

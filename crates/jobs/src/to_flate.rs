@@ -14,10 +14,11 @@ use crate::run::Run;
 use crate::{Error, Files, Job, Record, Summary, Watcher, text};
 
 /// Rewrites PDFs with Flate in place of LZW.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize)]
 #[non_exhaustive]
 pub struct ToFlate {
     /// Where results go. By default nowhere, which is a dry run.
+    #[serde(flatten, serialize_with = "crate::json::destination")]
     pub destination: Destination,
     /// Whether an output tree gets every other file too, and not only the sidecars.
     pub copy_all: bool,
@@ -26,6 +27,7 @@ pub struct ToFlate {
     /// Whether to rewrite signed files and attachments, whose signatures will no longer be valid.
     pub break_signatures: bool,
     /// The user or owner password. The empty one is always tried too.
+    #[serde(skip)]
     pub password: Option<String>,
     /// The most bytes that a stream may decode to; by default 4 GiB.
     pub max_decoded: Option<u64>,
@@ -50,14 +52,14 @@ impl Job for ToFlate {
         files: &Files,
         watcher: &mut dyn Watcher<Replaced>,
     ) -> Result<Summary<Replaced>, Error> {
-        let mut run = Run::new(files, watcher, tally)?;
+        let mut run = Run::new("to-flate", self, files, watcher, tally)?;
         let ledger = run.manifests(&self.destination, self.ignore_manifests);
         let mut pass =
             Pass::rewriting(&[Kind::Pdf], |task, found| self.convert(task, &ledger, found));
         // The original and the result are both held.
         pass.memory = Box::new(|_, size, share| size.saturating_mul(3).max(share));
         run.rewrite(&pass, &self.destination, self.copy_all)?;
-        Ok(run.finish())
+        run.finish()
     }
 }
 

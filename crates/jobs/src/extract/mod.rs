@@ -57,7 +57,7 @@ impl Job for Extract {
         files: &Files,
         watcher: &mut dyn Watcher<Counts>,
     ) -> Result<Summary<Totals>, Error> {
-        let mut run = Run::new(files, watcher, tally)?;
+        let mut run = Run::new("extract", self, files, watcher, tally)?;
         if self.output == Path::new("-") {
             if !matches!(&run.paths[..], [path] if !path.is_dir()) {
                 let advice =
@@ -70,7 +70,7 @@ impl Job for Extract {
         let batch = Batch::new(&run.paths).destination(Destination::Folders(self.output.clone()));
         run.drive(batch, &self.pass(Some(&manifest)))?;
         manifest.tidy().map_err(|source| Error::Write { path: manifest.path().into(), source })?;
-        let mut summary = run.finish();
+        let mut summary = run.finish()?;
         summary.totals.manifest = Some(manifest.path().into());
         Ok(summary)
     }

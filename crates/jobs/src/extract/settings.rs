@@ -6,20 +6,25 @@ use std::path::PathBuf;
 use crate::Choice;
 
 /// Writes out the LZW streams of PDFs, and the LZW strips or tiles of TIFFs.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize)]
 #[non_exhaustive]
 pub struct Extract {
     /// The folder to fill. `-` sends one stream of one file to standard output.
+    #[serde(serialize_with = "crate::json::lossy_path")]
     pub output: PathBuf,
     /// The form in which to write streams.
+    #[serde(rename = "as", serialize_with = "crate::json::choice")]
     pub form: Form,
     /// Only these objects; in a TIFF, these strips or tiles, from 1. Empty for all.
+    #[serde(rename = "object")]
     pub objects: Vec<u32>,
     /// Only this inline image of each object, from 0.
     pub inline: Option<usize>,
     /// Only what these pages use, from 1. Empty for all.
+    #[serde(serialize_with = "crate::json::ranges")]
     pub pages: Vec<RangeInclusive<u32>>,
     /// The user or owner password of PDFs. The empty one is always tried too.
+    #[serde(skip)]
     pub password: Option<String>,
     /// The most bytes that a PDF's stream, or a TIFF, may decode to.
     pub max_decoded: Option<u64>,

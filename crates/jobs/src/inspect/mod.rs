@@ -14,12 +14,13 @@ use crate::run::Run;
 use crate::{Error, Files, Job, Record, Summary, Watcher, pdf_task};
 
 /// Describes TIFFs and PDFs. A document that is described may still fail, for damage.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize)]
 #[non_exhaustive]
 pub struct Inspect {
     /// Whether to read only the tags of TIFFs, and decode no image of a PDF.
     pub quick: bool,
     /// The user or owner password of PDFs. The empty one is always tried too.
+    #[serde(skip)]
     pub password: Option<String>,
     /// The most bytes that a PDF's stream, or a TIFF, may decode to.
     pub max_decoded: Option<u64>,
@@ -46,7 +47,7 @@ impl Job for Inspect {
         watcher: &mut dyn Watcher<Option<Document>>,
     ) -> Result<Summary<Totals>, Error> {
         let pass = Pass::reading(&[Kind::Tiff, Kind::Pdf], |task, found| self.inspect(task, found));
-        Run::new(files, watcher, tally)?.read(&pass)
+        Run::new("inspect", self, files, watcher, tally)?.read(&pass)
     }
 }
 

@@ -28,12 +28,14 @@ impl Job for Recompress {
                 "--codec all is a survey: add --dry-run, or name one codec".into(),
             ));
         }
-        let mut run = Run::new(files, watcher, |totals, record| self.tally(totals, record))?;
+        let mut run = Run::new("recompress", &(), files, watcher, |totals, record| {
+            self.tally(totals, record);
+        })?;
         let ledger = &run.manifests(&self.destination, self.ignore_manifests);
         let work = Recompressing { job: self, settings: self.for_tiff(), ledger };
         let pass = Pass::rewriting(&[Kind::Tiff], |task, detail| work.handle(task, detail));
         run.rewrite(&pass, &self.destination, self.copy_all)?;
-        let summary = run.finish();
+        let summary = run.finish()?;
         if let Some(warning) = summary.totals.broken_checksums() {
             watcher.warning(&warning);
         }

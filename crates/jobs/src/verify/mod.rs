@@ -13,10 +13,11 @@ use crate::run::Run;
 use crate::{Error, Files, Job, Record, Summary, Watcher, pdf_task, text};
 
 /// Decodes every strip and tile of TIFFs, and every LZW stream of PDFs.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, serde::Serialize)]
 #[non_exhaustive]
 pub struct Verify {
     /// The user or owner password of PDFs. The empty one is always tried too.
+    #[serde(skip)]
     pub password: Option<String>,
     /// The most bytes that a PDF's stream, or a TIFF, may decode to.
     pub max_decoded: Option<u64>,
@@ -32,7 +33,7 @@ impl Job for Verify {
         watcher: &mut dyn Watcher<Findings>,
     ) -> Result<Summary<Totals>, Error> {
         let pass = Pass::reading(&[Kind::Tiff, Kind::Pdf], |task, found| self.verify(task, found));
-        Run::new(files, watcher, tally)?.read(&pass)
+        Run::new("verify", self, files, watcher, tally)?.read(&pass)
     }
 }
 
