@@ -100,3 +100,63 @@ fn files_that_are_damaged_or_would_lose_something_stay_as_they_are() {
     ]));
     assert!(scratch.contents("") == before);
 }
+
+/// Runs `recompress` on one file of the corpus. Returns its record, the original and the output.
+fn recompress(name: &str, flags: &str) -> (Value, Vec<u8>, Vec<u8>) {
+    let scratch = Scratch::new();
+    scratch.add("in/file", &format!("tiff/{name}"));
+    let file = scratch.run(&format!("recompress in -o out --json {flags}"), 0).files().remove(0);
+    scratch.run("compare in out", 0);
+    (file, scratch.read("in/file"), scratch.read("out/file"))
+}
+
+#[test]
+fn files_whose_pixels_are_found_by_position_are_skipped_even_by_force() {
+    for (name, reason) in [
+        ("dicom-with-tiff-preamble.dcm", "DICOM readers find the pixels by their position"),
+        ("detector-header-then-pixels.mccd", "its pixels start at offset 4096"),
+        ("detector-padded-to-4096.tif", "its pixels start at offset 4096"),
+    ] {
+        for flags in ["", "--force --drop-unused", "--codec none"] {
+            let (file, old, new) = recompress(name, flags);
+            assert!(file["status"] == "skipped" && old == new, "{file}");
+            assert!(file["reason"].as_str().unwrap().contains(reason), "{file}");
+        }
+    }
+}
+
+#[test]
+fn an_offset_in_the_other_byte_order_still_leads_to_its_record() {
+    let (file, old, new) = recompress("offset-in-the-other-byte-order.tif", "--force");
+    let record = old.windows(11).position(|it| it == b"serial 0042").unwrap();
+    assert!(old.windows(4).any(|word| word == (record as u32).to_le_bytes()));
+    assert_eq!(file["status"], "rewritten");
+    assert_eq!(old[record..][..29], new[record..][..29]);
+}
+
+#[test]
+fn pages_whose_last_link_is_the_end_of_the_file_are_all_rewritten() {
+    let (file, _, new) = recompress("last-link-is-end-of-file.tif", "--cross-check");
+    assert!(file["notes"][0].as_str().unwrap().starts_with("page 3: set to 0 its link"), "{file}");
+    let result = lzwkit_tiff::Tiff::open(&new).unwrap();
+    assert_eq!(result.images().iter().map(|it| it.compression()).collect::<Vec<_>>(), [5; 3]);
+}
+
+#[test]
+fn an_old_jpeg_page_at_the_end_moves_with_its_stream() {
+    const STREAM: std::ops::Range<usize> = 90_128..93_639;
+    const TO_STRIP: u32 = 623;
+    let (_, old, new) = recompress("old-jpeg-page-at-the-end.tif", "");
+    assert!(10 * new.len() <= 7 * old.len(), "{} bytes", new.len());
+    let offset = new.windows(STREAM.len()).position(|it| *it == old[STREAM]).unwrap() as u32;
+    for (tag, number) in [(513_u32, offset), (273, offset + TO_STRIP)] {
+        let entry = [tag | 4 << 16, 1, number].map(u32::to_le_bytes).concat();
+        assert!(new.windows(12).any(|it| it == entry), "tag {tag}");
+    }
+}
+
+#[test]
+fn an_uncompressed_file_with_private_data_at_the_end_does_not_grow() {
+    let (file, old, new) = recompress("private-data-at-the-end-uncompressed.tif", "--codec none");
+    assert!(new.len() <= old.len(), "{file}");
+}

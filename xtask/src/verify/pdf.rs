@@ -22,6 +22,11 @@ pub(super) fn examine(
     readers: Readers,
     findings: &mut Findings,
 ) -> Result<()> {
+    let is_named_pdf = task.path().extension().is_some_and(|it| it.eq_ignore_ascii_case("pdf"));
+    if !is_named_pdf && !task.head().starts_with(b"%PDF-") {
+        findings.refuse(Outcome::Untouched, "it is another format, which holds a PDF");
+        return Ok(());
+    }
     let (file, mut options) = (task.read()?, Options::default());
     if password.is_some() {
         ensure!(matches!(Pdf::open(&file), Err(Error::PasswordNeeded)), "it needs no password");

@@ -9,6 +9,7 @@ mod comparing;
 mod hazards;
 mod levels;
 mod ordinary;
+mod other_formats;
 mod pointers;
 mod stacks;
 mod strays;
