@@ -1,8 +1,10 @@
 use std::cell::Cell;
-use std::io::{BufRead, Read, Write};
+use std::io::{self, BufRead, Read, Write};
 use std::rc::Rc;
 
-use crate::{Error, Oddities, Oddity, Stream};
+use lzwkit_io::pour;
+
+use crate::{Error, Oddities, Oddity, Stream, limit};
 
 /// A way of storing bytes.
 ///
@@ -56,19 +58,28 @@ pub trait Filter: Send + Sync {
 
 /// Where the decoders of a chain note what was odd. Clones share one set.
 #[derive(Clone, Debug, Default)]
-pub struct OddityLog(Rc<Cell<Oddities>>);
+pub struct OddityLog {
+    oddities: Rc<Cell<Oddities>>,
+    awaits_checksum: Rc<Cell<bool>>,
+}
 
 impl OddityLog {
     /// Adds to the set.
     pub fn note(&self, oddities: impl Into<Oddities>) {
         let mut all = self.get();
         all |= oddities.into();
-        self.0.set(all);
+        self.oddities.set(all);
     }
 
     /// Everything noted so far.
     pub fn get(&self) -> Oddities {
-        self.0.get()
+        self.oddities.get()
+    }
+
+    /// Says that damage may show only at the end of the data, so that
+    /// [`note_ending`](Self::note_ending) has to read that far.
+    pub fn await_checksum(&self) {
+        self.awaits_checksum.set(true);
     }
 
     /// Looks at what a stream still holds once it has given all the expected bytes.
@@ -77,8 +88,15 @@ impl OddityLog {
     pub fn note_ending(&self, rest: &mut dyn BufRead) -> Result<(), Error> {
         match rest.fill_buf().map_err(Error::from) {
             Ok([]) => {}
-            Ok(_) => self.note(Oddity::SurplusData),
-            Err(Error::Truncated { .. }) => self.note(Oddity::NoEndCode),
+            Ok(_) => {
+                self.note(Oddity::SurplusData);
+                if self.awaits_checksum.get() {
+                    self.read_to_checksum(rest)?;
+                }
+            }
+            Err(Error::Truncated { .. }) if !self.awaits_checksum.get() => {
+                self.note(Oddity::NoEndCode);
+            }
             Err(Error::Lzw(_)) => self.note(Oddity::JunkAfterEnd),
             Err(error) => return Err(error),
         }
@@ -90,6 +108,18 @@ impl OddityLog {
         if bytes > 0 && !self.get().contains(Oddity::SurplusData) {
             self.note(Oddity::JunkAfterEnd);
         }
+    }
+
+    /// A flipped bit often makes data run over, and only the checksum tells that from a writer's
+    /// surplus.
+    fn read_to_checksum(&self, rest: &mut dyn BufRead) -> Result<(), Error> {
+        const MOST_SURPLUS: u64 = 256 << 20;
+        pour(&mut limit(Box::new(rest), MOST_SURPLUS), &mut io::sink())?;
+        if self.get().contains(Oddity::NoEndCode) {
+            let detail = "it runs past its expected size, and has no checksum".into();
+            return Err(Error::Invalid { filter: "compressed", detail });
+        }
+        Ok(())
     }
 }
 

@@ -92,7 +92,8 @@ impl Filter for Zstd {
         "ZSTD"
     }
 
-    fn decoder<'a>(&self, mut stored: Stream<'a>, _: &OddityLog) -> Stream<'a> {
+    fn decoder<'a>(&self, mut stored: Stream<'a>, log: &OddityLog) -> Stream<'a> {
+        log.await_checksum();
         let (mut context, filter) = (DCtx::create(), self.name());
         from_blocks(move |block| {
             block.reserve(BLOCK);

@@ -1,16 +1,16 @@
 #[cfg(feature = "libdeflate")]
 mod huffman;
+mod inflate;
 #[cfg(feature = "libdeflate")]
 mod runs;
 
 use std::io::{BufRead, Write};
 
+use flate2::Compression;
 use flate2::write::ZlibEncoder;
-use flate2::{Compression, Decompress, FlushDecompress, Status};
 use lzwkit_io::pour;
 
-use crate::stream::BLOCK;
-use crate::{Effort, Error, Filter, Flow, OddityLog, Stream, from_blocks};
+use crate::{Effort, Error, Filter, OddityLog, Stream};
 
 /// Deflate in a zlib wrapper, as TIFF and PDF's `FlateDecode` store it.
 #[derive(Clone, Copy, Debug, Default)]
@@ -48,28 +48,12 @@ const LIBTIFF_LEVEL: u8 = 7;
 
 impl Filter for Deflate {
     fn name(&self) -> &'static str {
-        "Deflate"
+        inflate::NAME
     }
 
-    fn decoder<'a>(&self, mut stored: Stream<'a>, _: &OddityLog) -> Stream<'a> {
-        let (mut inflater, filter) = (Decompress::new(true), self.name());
-        from_blocks(move |block| {
-            block.reserve(BLOCK);
-            let (input, start) = (stored.fill_buf()?, inflater.total_in());
-            let starved = input.is_empty();
-            let status = inflater.decompress_vec(input, block, FlushDecompress::None);
-            stored.consume((inflater.total_in() - start) as usize);
-            match status {
-                Ok(Status::StreamEnd) => Ok(Flow::End),
-                Ok(_) if starved && block.is_empty() => Err(Error::Truncated { filter }),
-                Ok(_) => Ok(Flow::More),
-                Err(error) => {
-                    let cause = error.message().unwrap_or("corrupt stream");
-                    let detail = format!("{cause} at byte {}", inflater.total_in());
-                    Err(Error::Invalid { filter, detail })
-                }
-            }
-        })
+    /// A stream that is whole and lacks only its checksum is odd, and not damaged.
+    fn decoder<'a>(&self, stored: Stream<'a>, log: &OddityLog) -> Stream<'a> {
+        inflate::decoder(stored, log)
     }
 
     fn encode(&self, plain: &mut dyn BufRead, stored: &mut dyn Write) -> Result<(), Error> {
