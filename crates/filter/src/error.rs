@@ -43,6 +43,12 @@ pub enum Error {
         /// The filter's name.
         filter: &'static str,
     },
+    /// The data may well be sound, but is of a kind that is not decoded here.
+    #[error("{what} is not decoded here")]
+    Unsupported {
+        /// That kind, such as `12-bit JPEG`.
+        what: &'static str,
+    },
     /// The source or the sink failed.
     #[error(transparent)]
     Io(io::Error),

@@ -21,15 +21,24 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! The features `libdeflate` and `zstd` bring in C libraries. Without them the crate is pure Rust.
+//! A codec that needs to know an image's shape, such as fax or WebP, is an [`ImageCodec`]: it makes
+//! a filter for each shape that it fits.
+//!
+//! The features `libdeflate`, `webp` and `zstd` bring in C libraries. Without them the crate is pure
+//! Rust, as are the features `fax` and `jpeg`.
 
-#![forbid(unsafe_code)]
+#![cfg_attr(not(feature = "webp"), forbid(unsafe_code))]
 
 mod ascii85;
 mod ascii_hex;
 mod deflate;
 mod error;
+#[cfg(feature = "fax")]
+mod fax;
 mod filter;
+mod image_codec;
+#[cfg(feature = "jpeg")]
+mod jpeg;
 #[cfg(any(feature = "libdeflate", feature = "zstd"))]
 mod ladder;
 mod lzw;
@@ -38,6 +47,8 @@ mod predictor;
 mod run_length;
 mod stream;
 mod uncompressed;
+#[cfg(feature = "webp")]
+mod webp;
 #[cfg(feature = "zstd")]
 mod zstandard;
 
@@ -45,7 +56,12 @@ pub use ascii_hex::AsciiHex;
 pub use ascii85::Ascii85;
 pub use deflate::Deflate;
 pub use error::Error;
+#[cfg(feature = "fax")]
+pub use fax::{Fax, FaxScheme};
 pub use filter::{Filter, OddityLog};
+pub use image_codec::{ImageCodec, ImageShape};
+#[cfg(feature = "jpeg")]
+pub use jpeg::Jpeg;
 pub use lzw::Lzw;
 pub use lzwkit_codec::{Dialect, Effort, Oddities, Oddity};
 pub use png_predictor::PngPredictor;
@@ -53,5 +69,7 @@ pub use predictor::{ByteOrder, RowFormat, TiffPredictor};
 pub use run_length::RunLength;
 pub use stream::{Flow, Stream, from_blocks, limit};
 pub use uncompressed::Uncompressed;
+#[cfg(feature = "webp")]
+pub use webp::WebP;
 #[cfg(feature = "zstd")]
 pub use zstandard::Zstd;

@@ -1,4 +1,4 @@
-//! The table as `docs/tiff.md` shows it.
+//! The table as `docs/readers.md` shows it.
 
 use lzwkit_tiff::{Effect, ReaderFault};
 
@@ -34,8 +34,12 @@ fn cell(rows: &[&ReaderFault]) -> String {
 mod tests {
     #[test]
     fn the_manual_has_the_table_of_the_code() {
-        let manual = std::fs::read_to_string(xtask::workspace_dir().join("docs/tiff.md")).unwrap();
+        let manual =
+            std::fs::read_to_string(xtask::workspace_dir().join("docs/readers.md")).unwrap();
         let table = super::table();
-        assert!(manual.contains(&format!("\n\n{table}\n")), "docs/tiff.md should have:\n\n{table}");
+        assert!(
+            manual.contains(&format!("\n\n{table}\n")),
+            "docs/readers.md should have:\n\n{table}"
+        );
     }
 }

@@ -1,5 +1,5 @@
 //! What each program gets wrong. `cargo xtask verify-readers` measures every row, and
-//! `docs/tiff.md` shows them.
+//! `docs/readers.md` shows them.
 //!
 //! The first row of a program that fits an image counts. A refusal frees a rewrite from minding
 //! that program, so a refusal must never claim too much.
