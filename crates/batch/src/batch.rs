@@ -3,16 +3,19 @@
 use std::fs::{self, File};
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
-use std::thread;
+use std::{io, thread};
 
+use crate::in_place::Renamer;
+use crate::names::Folding;
 use crate::process::{Processed, Processor};
 use crate::roots::Roots;
-use crate::schedule::{self, Limits};
-use crate::task::read_head;
+use crate::schedule::{self, Ending, Limits};
+use crate::task::{Setting, read_head};
 use crate::temporary::Sweeper;
 use crate::tour::Tour;
+use crate::tree::Tree;
 use crate::walk::{Entry, Kind};
-use crate::{Control, Destination, Error, Extras, Job, Outcome, Shard, Stamp, clash};
+use crate::{Control, Destination, Error, Extras, Job, Outcome, Shard, Stamp, clash, lock};
 
 /// Files and folders to work on, and how.
 ///
@@ -23,6 +26,7 @@ use crate::{Control, Destination, Error, Extras, Job, Outcome, Shard, Stamp, cla
 pub struct Batch {
     paths: Vec<PathBuf>,
     destination: Destination,
+    is_dry_run: bool,
     extras: Extras,
     limits: Limits,
     shard: Option<Shard>,
@@ -45,6 +49,9 @@ pub struct Counts {
     pub resumed: u64,
     /// Temporary files that a killed run had left, now removed.
     pub stale_removed: u64,
+    /// Folders whose replacements could not be synced, so that a power cut soon after the run could
+    /// bring originals back.
+    pub unsynced_folders: u64,
 }
 
 type IsWanted = dyn Fn(&Path, &Path) -> bool + Send + Sync;
@@ -57,6 +64,7 @@ impl Batch {
         Self {
             paths: paths.into_iter().map(Into::into).collect(),
             destination: Destination::Nowhere,
+            is_dry_run: false,
             extras: Extras::None,
             limits: Limits { threads, memory: 1 << 30 },
             shard: None,
@@ -69,6 +77,13 @@ impl Batch {
     /// Sets where results go.
     pub fn destination(self, destination: Destination) -> Self {
         Self { destination, ..self }
+    }
+
+    /// Sets whether the run only forecasts what it would do at its destination. Outcomes then
+    /// have no `target`.
+    #[doc(hidden)]
+    pub fn dry_run(self, is_dry_run: bool) -> Self {
+        Self { is_dry_run, ..self }
     }
 
     /// Sets which other files go into a [`Destination::Tree`]. A copy that fails has an outcome.
@@ -119,26 +134,24 @@ impl Batch {
     /// Runs `job` on every document, and calls `report` on this thread with each outcome, in the
     /// order of the walk.
     ///
-    /// After a cancellation, every document that was finished is still reported.
+    /// In place, a document is replaced just before its outcome is reported, and the next only
+    /// when `report` has returned. After a cancellation, every document that was finished is still reported.
     pub fn run<J: Job>(
         &self,
         job: &J,
         mut report: impl FnMut(Outcome<J::Detail>),
     ) -> Result<Counts, Error> {
         let tour = self.tour(job);
+        let (mut counts, mut sweeper) = (Counts::default(), Sweeper::default());
         if let Some(folder) = self.destination.folder() {
-            // Over the whole tree, not the shard, because shards share the folder.
-            clash::check(&tour, folder)?;
-            fs::create_dir_all(folder)
-                .map_err(|source| Error::Folder { path: folder.into(), source })?;
+            self.prepare_folder(&tour, folder)?;
+            counts.stale_removed += if self.is_dry_run { 0 } else { sweeper.sweep(folder) };
         }
 
-        let mut counts = Counts::default();
-        let mut sweeper = Sweeper::default();
         let share = self.limits.memory / self.limits.threads as u64;
         let items = self.entries(&tour).filter_map(|entry| {
             let Kind::File(stamp) = entry.kind else { return Some((entry, 0)) };
-            for folder in self.destination.workplaces(&entry) {
+            for folder in self.destination.workplaces(&entry).filter(|_| !self.is_dry_run) {
                 counts.stale_removed += sweeper.sweep(&folder);
             }
             if self.was_finished(&entry) {
@@ -149,24 +162,25 @@ impl Batch {
             Some((entry, memory))
         });
 
-        let processor = Processor {
-            job,
-            destination: &self.destination,
-            control: &self.control,
-            extras: self.extras_in_effect(),
-            is_resuming: self.is_finished.is_some(),
+        let (processor, mut renamer) = (self.processor(job), Renamer::new(&self.control));
+        let work = |entry: &Entry, allowance| match processor.process(entry, allowance) {
+            Processed::NeedsMemory(bytes) => Ending::NeedsMemory(bytes),
+            replacing @ Processed::Document(_, Some(_)) => Ending::Holding(replacing),
+            processed => Ending::Done(processed),
         };
-        let work = |entry, allowance| processor.process(&entry, allowance);
         let deliver = |processed| match processed {
-            Processed::Document(outcome) => report(outcome),
+            Processed::Document(outcome, None) => report(outcome),
+            Processed::Document(outcome, Some(replacement)) => {
+                processor.replace(outcome, replacement, &mut renamer).map(&mut report);
+            }
             Processed::Other { is_link, is_copied } => {
                 *if is_link { &mut counts.links } else { &mut counts.other_files } += 1;
                 counts.copied += u64::from(is_copied);
             }
-            Processed::Nothing => {}
+            Processed::Nothing | Processed::NeedsMemory(_) => {}
         };
         schedule::run(self.limits, items, work, deliver).map_err(Error::Threads)?;
-        Ok(counts)
+        Ok(Counts { unsynced_folders: renamer.finish(), ..counts })
     }
 
     /// One number for each file that a run would look at: its size if it is a document, else 0.
@@ -177,6 +191,38 @@ impl Batch {
         self.entries(&self.tour(job))
             .filter(|entry| !self.was_finished(entry))
             .map(|entry| document_size(job, &entry).unwrap_or(0))
+    }
+
+    pub(crate) fn processor<'a, J>(&'a self, job: &'a J) -> Processor<'a, J> {
+        let Self { destination, is_dry_run, control, limits, .. } = self;
+        Processor {
+            job,
+            setting: Setting {
+                destination,
+                is_dry_run: *is_dry_run,
+                control,
+                budget: limits.memory,
+            },
+            extras: self.extras_in_effect(),
+            is_resuming: self.is_finished.is_some(),
+            tree: Tree::default(),
+        }
+    }
+
+    /// The checks are of the whole tree, not the shard, because shards share the folder.
+    fn prepare_folder(&self, tour: &Tour<'_, impl Job>, folder: &Path) -> Result<(), Error> {
+        clash::check(tour, folder)?;
+        if self.is_dry_run {
+            return Ok(());
+        }
+        let is_new = !folder.exists();
+        fs::create_dir_all(folder)
+            .map_err(|source| Error::Folder { path: folder.into(), source })?;
+        clash::check_folded(tour, folder, Folding::of(folder)).inspect_err(|_| {
+            if is_new {
+                let _ = fs::remove_dir(folder);
+            }
+        })
     }
 
     fn extras_in_effect(&self) -> Extras {
@@ -195,7 +241,10 @@ impl Batch {
             .take_while(|_| !self.control.is_cancelled())
             .filter(|entry| {
                 let relative = entry.sidecar_of.as_ref().unwrap_or(&entry.relative);
-                self.shard.is_none_or(|shard| shard.contains(relative))
+                // What one shard cannot read may hold its files, and the others may read it well.
+                let may_hide_files = matches!(&entry.kind, Kind::Unreadable(error)
+                    if !entry.named && error.kind() != io::ErrorKind::NotFound);
+                may_hide_files || self.shard.is_none_or(|shard| shard.contains(relative))
             })
             .filter(|entry| {
                 self.is_wanted.as_ref().is_none_or(|wanted| wanted(&entry.path, &entry.relative))
@@ -207,11 +256,14 @@ impl Batch {
             return false;
         };
         is_finished(&entry.path, *stamp, self.destination.target(entry).as_deref())
+            || self.is_dry_run && is_finished(&entry.path, *stamp, None)
     }
 }
 
 fn document_size(job: &impl Job, entry: &Entry) -> Option<u64> {
     let Kind::File(stamp) = entry.kind else { return None };
+    // The file must not be open when it is replaced.
+    let _turn = lock::turn_at(&entry.path);
     let head = read_head(&File::open(&entry.path).ok()?).ok()?;
-    job.accepts(&head).then_some(stamp.size)
+    job.accepts_file(entry.path.file_name()?, &head).then_some(stamp.size)
 }

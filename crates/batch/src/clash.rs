@@ -1,9 +1,11 @@
 //! Checks, before anything is written, that every document and copy has a place of its own.
 
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::{BinaryHeap, HashMap, HashSet};
+use std::hash::{BuildHasher, RandomState};
 use std::path::Path;
 
+use crate::names::Folding;
 use crate::roots::real_path;
 use crate::tour::Tour;
 use crate::walk::{Entry, Kind};
@@ -25,16 +27,51 @@ pub(crate) fn check(tour: &Tour<'_, impl Job>, folder: &Path) -> Result<(), Erro
             }
         }
     }
-    // Any number of walks may ask for one empty folder, and others may fill it.
-    let takes_place =
-        |entry: &Entry| !matches!(entry.kind, Kind::EmptyFolder) && tour.is_written(entry);
     if tour.has_several_walks()
-        && let Some((first, second)) = first_clash(merged(tour), takes_place)
+        && let Some((first, second)) = first_clash(merged(tour), |entry| takes_place(tour, entry))
     {
-        let target = folder.join(first.relative);
-        return Err(Error::Clash { first: first.path, second: second.path, target });
+        return Err(clash(first, second, folder));
     }
     Ok(())
+}
+
+/// Refuses a run in which two files differ only in what the volume of `folder` ignores.
+pub(crate) fn check_folded(
+    tour: &Tour<'_, impl Job>,
+    folder: &Path,
+    folding: Folding,
+) -> Result<(), Error> {
+    if folding == Folding::default() {
+        return Ok(());
+    }
+    let key = |entry: &Entry| entry.relative.iter().map(|it| folding.key(it)).collect::<Vec<_>>();
+    // Hashes first, so that only the paths of suspects are held.
+    let (hasher, mut seen) = (RandomState::new(), HashSet::new());
+    let hash = |entry: &Entry| hasher.hash_one(key(entry));
+    let hashes = tour.walks().flatten().map(|entry| hash(&entry));
+    let repeated: HashSet<u64> = hashes.filter(|&hash| !seen.insert(hash)).collect();
+    if repeated.is_empty() {
+        return Ok(());
+    }
+    let mut holders = HashMap::new();
+    for entry in tour.walks().flatten().filter(|entry| repeated.contains(&hash(entry))) {
+        if takes_place(tour, &entry) {
+            match holders.remove(&key(&entry)) {
+                Some(first) => return Err(clash(first, entry, folder)),
+                None => holders.insert(key(&entry), entry),
+            };
+        }
+    }
+    Ok(())
+}
+
+/// Any number of walks may ask for one empty folder, and others may fill it.
+fn takes_place(tour: &Tour<'_, impl Job>, entry: &Entry) -> bool {
+    !matches!(entry.kind, Kind::EmptyFolder) && tour.is_written(entry)
+}
+
+fn clash(first: Entry, second: Entry, folder: &Path) -> Error {
+    Error::Clash { target: folder.join(first.relative), first: first.path, second: second.path }
 }
 
 /// Two files with one relative path, or one whose path the other needs as a folder.

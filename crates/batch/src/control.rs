@@ -66,6 +66,11 @@ impl Meter {
         Ok(BufReader::with_capacity(capacity as usize, Stoppable { file, meter: self }))
     }
 
+    /// For a document that starts again.
+    pub(crate) fn take_back(&self) {
+        self.control.bytes_done.fetch_sub(self.reported.swap(0, Relaxed), Relaxed);
+    }
+
     pub(crate) fn new(control: &Control, size: u64) -> Self {
         Self { control: control.clone(), size, reported: Arc::default() }
     }

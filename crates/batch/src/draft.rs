@@ -4,31 +4,37 @@ use std::fs::File;
 use std::io::{self, BufWriter, Seek, SeekFrom, Write};
 use std::path::PathBuf;
 
-use tempfile::NamedTempFile;
-
 use crate::destination::parent;
-use crate::{Stop, temporary};
+use crate::step::Step;
+use crate::temporary::Temporary;
+use crate::{Stop, system};
 
 /// A document's new version, in a temporary file that is removed if the draft is dropped.
 #[derive(Debug)]
-pub struct Draft(pub(crate) NamedTempFile);
+pub struct Draft {
+    pub(crate) temporary: Temporary,
+    /// The name that it is to get.
+    pub(crate) target: PathBuf,
+}
 
-/// A draft that has passed its check. Nothing else can take a document's name.
+/// A draft that its job's check has passed. Nothing else can take a document's name.
+///
+/// The driver knows no format, so a result is only as good as that check.
 #[derive(Debug)]
-pub struct Verified(pub(crate) NamedTempFile);
+pub struct Verified(pub(crate) Temporary);
 
 /// A buffered file that appears under its name when it is finished, and not at all if it is
 /// dropped.
 #[derive(Debug)]
 pub struct Output {
-    writer: BufWriter<NamedTempFile>,
+    writer: BufWriter<Temporary>,
     path: PathBuf,
 }
 
 impl Draft {
     /// The file to write, unbuffered and open for reading too.
     pub fn file(&mut self) -> &mut File {
-        self.0.as_file_mut()
+        &mut self.temporary.file
     }
 
     /// Has `check` read the file back from its start. If that fails, the file is removed.
@@ -36,9 +42,18 @@ impl Draft {
         mut self,
         check: impl FnOnce(&File) -> Result<(), Stop>,
     ) -> Result<Verified, Stop> {
+        Step::Close.attempt(&self.target, || system::flush(&self.temporary.file))?;
         self.file().rewind()?;
         check(self.file())?;
-        Ok(Verified(self.0))
+        Ok(Verified(self.temporary))
+    }
+}
+
+impl Verified {
+    /// The result, open for reading.
+    #[doc(hidden)]
+    pub fn file(&self) -> &File {
+        &self.0.file
     }
 }
 
@@ -46,13 +61,16 @@ impl Output {
     /// Starts the file that is to become `path`, making its folder if need be.
     pub fn create(path: impl Into<PathBuf>) -> io::Result<Self> {
         let path = path.into();
-        let file = temporary::create_with_folder(parent(&path), 0o666)?;
+        system::check_name(path.file_name().unwrap_or_default())?;
+        let file = Temporary::create_with_folder(parent(&path), 0o666)?;
         Ok(Self { writer: BufWriter::new(file), path })
     }
 
     /// Gives the file its name, in place of any file of that name, and returns its path.
     pub fn finish(self) -> io::Result<PathBuf> {
-        self.writer.into_inner()?.persist(&self.path)?;
+        let mut temporary = self.writer.into_inner()?;
+        Step::Close.run(|| system::flush(&temporary.file))?;
+        temporary.rename_over_output(&self.path)?;
         Ok(self.path)
     }
 }

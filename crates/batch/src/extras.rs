@@ -3,9 +3,10 @@
 use std::fs;
 use std::path::Path;
 
+use crate::Stop;
 use crate::step::Step;
+use crate::system::{self, Open};
 use crate::walk::{Entry, Kind};
-use crate::{Stop, attributes};
 
 /// Which files besides the documents are copied into a
 /// [`Destination::Tree`](crate::Destination::Tree). Copies keep their times and permissions.
@@ -16,7 +17,8 @@ pub enum Extras {
     #[default]
     None,
     /// Each document's sidecars: the files beside it that have its stem or its whole name and a
-    /// further extension, in any letter case. They are in their document's [`Shard`](crate::Shard).
+    /// further extension or a suffix after `_` or `-`, in any letter case. They are in their
+    /// document's [`Shard`](crate::Shard).
     Sidecars,
     /// Sidecars, and every other file, symbolic link and empty folder.
     All,
@@ -39,7 +41,7 @@ pub(crate) fn copy_link(link: &Path, target: &Path) -> Result<(), Stop> {
             Ok(_) => fs::remove_file(target)?,
             Err(_) => target.parent().map_or(Ok(()), fs::create_dir_all)?,
         }
-        attributes::make_link(&points_to, target)
+        system::make_link(&points_to, target, link)
     })
 }
 
@@ -47,8 +49,12 @@ pub(crate) fn copy_empty_folder(folder: &Path, target: &Path) -> Result<(), Stop
     Step::Copy.attempt(target, || {
         if !target.is_dir() {
             fs::create_dir_all(target)?;
-            if let Ok(copy) = fs::File::open(target) {
-                attributes::imitate(&folder.metadata()?, &copy);
+            // Some shares let nobody set these.
+            if let (Ok(from), Ok(to)) = (system::open_folder(folder), system::open_folder(target)) {
+                let _ = system::copy_times(&folder.metadata()?, &to);
+                let (from, to) =
+                    (Open { file: &from, path: folder }, Open { file: &to, path: target });
+                let _ = system::copy_rights(from, to);
             }
         }
         Ok(())

@@ -18,6 +18,13 @@ pub trait Job: Sync {
     /// Whether a file that starts with `head` is a document of this kind.
     fn accepts(&self, head: &[u8]) -> bool;
 
+    /// As [`accepts`](Self::accepts), for a job that needs the name too.
+    #[doc(hidden)]
+    fn accepts_file(&self, name: &OsStr, head: &[u8]) -> bool {
+        let _ = name;
+        self.accepts(head)
+    }
+
     /// What to make of a file that [`accepts`](Self::accepts) turned down.
     fn stranger(&self, name: &OsStr, head: &[u8]) -> Stranger {
         let _ = (name, head);
@@ -32,8 +39,15 @@ pub trait Job: Sync {
     }
 
     /// Whether an output tree gets an unchanged copy of a document that failed, as it does of one
-    /// that was kept or skipped.
+    /// that was kept or skipped. Such a copy never replaces a file.
     fn copies_failures(&self) -> bool {
+        true
+    }
+
+    /// Whether an unchanged copy may replace a different file in an output tree. If not, that file
+    /// stays, and the outcome is a skip.
+    #[doc(hidden)]
+    fn copies_may_replace(&self) -> bool {
         true
     }
 
@@ -99,5 +113,7 @@ pub enum Stranger {
 pub(crate) fn is_document(job: &impl Job, path: &Path) -> bool {
     let name = path.file_name().unwrap_or_default();
     let head = File::open(path).and_then(|file| read_head(&file));
-    head.is_ok_and(|head| job.accepts(&head) || job.stranger(name, &head) != Stranger::Other)
+    head.is_ok_and(|head| {
+        job.accepts_file(name, &head) || job.stranger(name, &head) != Stranger::Other
+    })
 }

@@ -45,9 +45,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-#![forbid(unsafe_code)]
-
-mod attributes;
+mod backup;
 mod batch;
 mod clash;
 mod control;
@@ -55,7 +53,11 @@ mod destination;
 mod draft;
 mod error;
 mod extras;
+mod in_place;
 mod job;
+mod lock;
+mod names;
+mod original;
 mod outcome;
 mod process;
 mod remark;
@@ -64,11 +66,14 @@ mod roots;
 mod schedule;
 mod shard;
 mod sidecars;
+mod single;
 mod step;
 mod stop;
+mod system;
 mod task;
 mod temporary;
 mod tour;
+mod tree;
 mod walk;
 
 pub use batch::{Batch, Counts};
@@ -79,8 +84,13 @@ pub use error::Error;
 pub use extras::Extras;
 pub use job::{Done, Job, Stranger};
 pub use outcome::{Outcome, Stamp, Status};
-#[doc(hidden)]
-pub use remark::Remark;
 pub use shard::{InvalidShard, Shard};
 pub use stop::Stop;
 pub use task::{HEAD_LEN, Task};
+#[doc(hidden)]
+pub use {
+    lock::FolderLock,
+    remark::Remark,
+    single::{check_replaceable, copy_file, replace_file},
+    temporary::sweep,
+};

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use std::time::SystemTime;
 
 use crate::Remark;
+use crate::walk::Entry;
 
 /// What became of one document.
 #[derive(Clone, Debug)]
@@ -65,6 +66,27 @@ pub struct Stamp {
 }
 
 impl<D> Outcome<D> {
+    /// A failure, until it is judged otherwise.
+    pub(crate) fn blank(entry: &Entry, target: Option<PathBuf>) -> Self
+    where
+        D: Default,
+    {
+        Self {
+            path: entry.path.clone(),
+            relative: entry.relative.clone(),
+            status: Status::Failed,
+            reason: None,
+            code: None,
+            notes: Vec::new(),
+            note_codes: Vec::new(),
+            bytes_in: 0,
+            bytes_out: 0,
+            target,
+            stamp: None,
+            detail: D::default(),
+        }
+    }
+
     pub(crate) fn judge(&mut self, status: Status, Remark { code, text }: Remark) {
         (self.status, self.code, self.reason) = (status, Some(code), Some(text));
     }

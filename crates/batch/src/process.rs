@@ -3,19 +3,27 @@
 use std::panic::{self, AssertUnwindSafe};
 use std::path::Path;
 
+use crate::in_place::{self, Renamer};
+use crate::replace::Replacement;
+use crate::task::Setting;
+use crate::tree::{IfOccupied, Tree};
 use crate::walk::{Entry, Kind};
 use crate::{
-    Control, Destination, Done, Extras, Job, Outcome, Remark, Stamp, Status, Stop, Stranger, Task,
-    Verified, extras, replace,
+    Destination, Done, Extras, Job, Outcome, Remark, Stamp, Status, Stop, Stranger, Task, Verified,
+    extras,
 };
 
 /// What an entry turned out to be.
+#[allow(clippy::large_enum_variant, reason = "most entries are documents")]
 pub(crate) enum Processed<D> {
-    Document(Outcome<D>),
+    /// The outcome holds only if any replacement is then made.
+    Document(Outcome<D>, Option<Replacement>),
     Other {
         is_link: bool,
         is_copied: bool,
     },
+    /// It has to start again, with this many bytes.
+    NeedsMemory(u64),
     /// An empty folder, or anything after a cancellation.
     Nothing,
 }
@@ -23,11 +31,13 @@ pub(crate) enum Processed<D> {
 /// What all the documents of a run share.
 pub(crate) struct Processor<'a, J> {
     pub job: &'a J,
-    pub destination: &'a Destination,
-    pub control: &'a Control,
+    pub setting: Setting<'a>,
     pub extras: Extras,
     pub is_resuming: bool,
+    pub tree: Tree,
 }
+
+type Work = Result<Option<Replacement>, Stop>;
 
 crate::remarks! {
     enum Reason {
@@ -43,7 +53,7 @@ impl<J: Job> Processor<'_, J> {
     pub(crate) fn process(&self, entry: &Entry, allowance: u64) -> Processed<J::Detail> {
         let unreadable = |cause| self.refuse(entry, Stop::failed(Reason::Unreadable { cause }));
         match &entry.kind {
-            _ if self.control.is_cancelled() => Processed::Nothing,
+            _ if self.setting.control.is_cancelled() => Processed::Nothing,
             Kind::Link => self.other(entry, |target| extras::copy_link(&entry.path, target)),
             Kind::EmptyFolder => {
                 self.other(entry, |target| extras::copy_empty_folder(&entry.path, target))
@@ -51,11 +61,32 @@ impl<J: Job> Processor<'_, J> {
             Kind::Special if entry.named => self.refuse(entry, Stop::failed(Reason::NotAFile)),
             Kind::Special => Processed::Other { is_link: false, is_copied: false },
             Kind::Unreadable(error) => unreadable(error.to_string()),
-            Kind::File(_) => match Task::open(entry, self.destination, self.control, allowance) {
+            Kind::File(_) => match Task::open(entry, self.setting, allowance) {
                 Err(error) => unreadable(error.to_string()),
                 Ok(task) => self.file(entry, task),
             },
         }
+    }
+
+    /// Makes a prepared replacement, and returns the outcome as it then is.
+    pub(crate) fn replace(
+        &self,
+        mut outcome: Outcome<J::Detail>,
+        replacement: Replacement,
+        renamer: &mut Renamer<'_>,
+    ) -> Option<Outcome<J::Detail>> {
+        match contain(|| renamer.commit(replacement, &outcome.path)) {
+            Ok(()) => {
+                outcome.stamp = outcome.stamp.map(|it| Stamp { size: outcome.bytes_out, ..it });
+            }
+            Err(stop) => {
+                let (status, reason) = stop.verdict()?;
+                outcome.judge(status, reason);
+                outcome.bytes_out = outcome.bytes_in;
+                self.job.retract(&mut outcome.detail);
+            }
+        }
+        Some(outcome)
     }
 
     fn file(&self, entry: &Entry, task: Task<'_>) -> Processed<J::Detail> {
@@ -63,7 +94,7 @@ impl<J: Job> Processor<'_, J> {
             let (name, head) = (entry.path.file_name().unwrap_or_default(), task.head());
             Ok(match entry.sidecar_of {
                 Some(_) => Some(Stranger::Other),
-                None => (!self.job.accepts(head)).then(|| self.job.stranger(name, head)),
+                None => (!self.job.accepts_file(name, head)).then(|| self.job.stranger(name, head)),
             })
         });
         let kind = || self.job.kind().to_owned();
@@ -76,21 +107,17 @@ impl<J: Job> Processor<'_, J> {
             }),
             Ok(Some(Stranger::Misnamed(note))) => self.document(entry, task, |task, _| {
                 task.remark(Remark::new("misnamed", note));
-                Err(if entry.named {
-                    Stop::failed(wrong_kind())
-                } else {
-                    Stop::skipped(wrong_kind())
-                })
+                Err(if entry.named { Stop::failed } else { Stop::skipped }(wrong_kind()))
             }),
             Ok(Some(Stranger::Other)) if entry.named => {
                 self.refuse(entry, Stop::failed(wrong_kind()))
             }
             Ok(Some(Stranger::Other)) => self.other(entry, |target| {
-                let is_alike = |copy| Stamp::from(&copy) == Stamp::from(task.metadata());
+                let is_alike = |copy| Stamp::from(&copy) == task.original().state.stamp;
                 if self.is_resuming && target.metadata().is_ok_and(is_alike) {
                     return Ok(());
                 }
-                replace::copy_to_tree(&task, target)
+                self.tree.copy(&task, target, self.if_occupied())
             }),
         }
     }
@@ -101,9 +128,9 @@ impl<J: Job> Processor<'_, J> {
         entry: &Entry,
         copy: impl FnOnce(&Path) -> Result<(), Stop>,
     ) -> Processed<J::Detail> {
-        let target = self.extras.takes(entry).then(|| self.destination.target(entry)).flatten();
+        let target = self.extras.takes(entry).then(|| self.setting.target(entry)).flatten();
         match (target.as_deref().map_or(Ok(()), copy), &entry.kind) {
-            (Err(Stop::Cancelled), _) | (Ok(()), Kind::EmptyFolder) => Processed::Nothing,
+            (Ok(()), Kind::EmptyFolder) => Processed::Nothing,
             (Err(stop), _) => self.refuse(entry, stop),
             (Ok(()), kind) => Processed::Other {
                 is_link: matches!(kind, Kind::Link),
@@ -116,90 +143,97 @@ impl<J: Job> Processor<'_, J> {
         &self,
         entry: &Entry,
         task: Task<'_>,
-        work: impl FnOnce(&Task<'_>, &mut Outcome<J::Detail>) -> Result<Status, Stop>,
+        work: impl FnOnce(&Task<'_>, &mut Outcome<J::Detail>) -> Work,
     ) -> Processed<J::Detail> {
         let mut outcome = Outcome {
             bytes_in: task.size(),
             bytes_out: task.size(),
-            stamp: Some(Stamp::from(task.metadata())),
-            ..self.blank(entry)
+            stamp: Some(task.original().state.stamp),
+            ..Outcome::blank(entry, self.setting.target(entry))
         };
-        match contain(|| work(&task, &mut outcome)).map_err(Stop::verdict) {
-            Ok(status) => outcome.status = status,
-            Err(Some((status, reason))) => outcome.judge(status, reason),
-            Err(None) => return Processed::Nothing,
+        let ending = contain(|| work(&task, &mut outcome));
+        if let Some(bytes) = task.memory_needed() {
+            task.meter().take_back();
+            return Processed::NeedsMemory(bytes);
         }
-        if let (Destination::Tree(_), Some(target)) = (self.destination, &outcome.target)
-            && outcome.status != Status::Rewritten
-            && (outcome.status != Status::Failed || self.job.copies_failures())
-        {
-            match replace::copy_to_tree(&task, target).map_err(Stop::verdict) {
-                Ok(()) => {}
-                Err(None) => return Processed::Nothing,
-                Err(Some((_, reason))) if outcome.status == Status::Failed => task.remark(reason),
-                Err(Some((_, reason))) => outcome.judge(Status::Failed, reason),
+        let replacement = match ending.map_err(Stop::verdict) {
+            Ok(replacement) => replacement,
+            Err(None) => return Processed::Nothing,
+            Err(Some((status, reason))) => {
+                outcome.judge(status, reason);
+                None
             }
+        };
+        match self.copy_unchanged(&task, &outcome).map_err(Stop::verdict) {
+            Ok(()) => {}
+            Err(None) => return Processed::Nothing,
+            Err(Some((_, reason))) if outcome.status == Status::Failed => task.remark(reason),
+            Err(Some((status, reason))) => outcome.judge(status, reason),
         }
         task.meter().set(1.0);
         (outcome.note_codes, outcome.notes) =
             task.into_notes().into_iter().map(|note| (note.code, note.text)).unzip();
-        Processed::Document(outcome)
+        Processed::Document(outcome, replacement)
     }
 
-    fn run(&self, task: &Task<'_>, outcome: &mut Outcome<J::Detail>) -> Result<Status, Stop> {
-        if self.destination.is_in_place() {
-            replace::check_replaceable(task)?;
+    fn run(&self, task: &Task<'_>, outcome: &mut Outcome<J::Detail>) -> Work {
+        if task.is_in_place() {
+            task.original().check_replaceable()?;
         }
-        outcome.bytes_out = match self.job.run(task, &mut outcome.detail)? {
-            Done::Ok => return Ok(Status::Ok),
+        let (size, result) = match self.job.run(task, &mut outcome.detail)? {
+            Done::Ok => {
+                outcome.status = Status::Ok;
+                return Ok(None);
+            }
             Done::Kept(reason) => return Err(Stop::kept(Remark::new("nothing-to-gain", reason))),
-            Done::Measured(size) if task.is_dry_run() => size,
-            Done::Measured(_) => return Err(Stop::fail("the job measured, but wrote nothing")),
-            Done::Rewritten(result) => contain(|| self.install(task, result, outcome))
-                .inspect_err(|_| self.job.retract(&mut outcome.detail))?,
+            Done::Measured(size) => (size, None),
+            Done::Rewritten(result) => (result.file().metadata()?.len(), Some(result)),
         };
-        Ok(Status::Rewritten)
+        let replacement = contain(|| self.install(task, result, outcome.target.as_deref()))
+            .inspect_err(|_| self.job.retract(&mut outcome.detail))?;
+        (outcome.status, outcome.bytes_out) = (Status::Rewritten, size);
+        Ok(replacement)
     }
 
-    /// Gives a result its name, and returns its size.
-    fn install(
-        &self,
-        task: &Task<'_>,
-        Verified(result): Verified,
-        outcome: &mut Outcome<J::Detail>,
-    ) -> Result<u64, Stop> {
-        let size = result.as_file().metadata()?.len();
-        if self.destination.is_in_place() {
-            replace::in_place(task, result, self.destination.folder())?;
-            outcome.stamp = outcome.stamp.map(|stamp| Stamp { size, ..stamp });
-        } else if let Some(target) = &outcome.target {
-            replace::in_tree(task, result, target)?;
+    /// Gives a result its name in an output tree, or prepares it to replace its original.
+    fn install(&self, task: &Task<'_>, result: Option<Verified>, target: Option<&Path>) -> Work {
+        let backups = self.setting.destination.folder();
+        match (result, target) {
+            (_, None) if task.is_in_place() => in_place::rehearse(task, backups).map(|()| None),
+            (_, None) => Ok(None),
+            (None, _) => Err(Stop::fail("the job measured, but wrote nothing")),
+            (Some(Verified(file)), _) if task.is_in_place() => {
+                in_place::prepare(task, file, backups).map(Some)
+            }
+            (Some(Verified(file)), Some(target)) => {
+                self.tree.place(task, file, target).map(|()| None)
+            }
         }
-        Ok(size)
+    }
+
+    /// Completes an output tree. A document that has rotted must not replace its good result.
+    fn copy_unchanged(&self, task: &Task<'_>, outcome: &Outcome<J::Detail>) -> Result<(), Stop> {
+        let (Destination::Tree(_), Some(target)) = (self.setting.destination, &outcome.target)
+        else {
+            return Ok(());
+        };
+        match outcome.status {
+            Status::Rewritten => Ok(()),
+            Status::Failed if !self.job.copies_failures() => Ok(()),
+            Status::Failed => self.tree.copy(task, target, IfOccupied::Skip),
+            _ => self.tree.copy(task, target, self.if_occupied()),
+        }
+    }
+
+    fn if_occupied(&self) -> IfOccupied {
+        if self.job.copies_may_replace() { IfOccupied::Replace } else { IfOccupied::Skip }
     }
 
     fn refuse(&self, entry: &Entry, stop: Stop) -> Processed<J::Detail> {
-        let Some((_, reason)) = stop.verdict() else { return Processed::Nothing };
-        let mut outcome = self.blank(entry);
-        outcome.judge(Status::Failed, reason);
-        Processed::Document(outcome)
-    }
-
-    fn blank(&self, entry: &Entry) -> Outcome<J::Detail> {
-        Outcome {
-            path: entry.path.clone(),
-            relative: entry.relative.clone(),
-            status: Status::Failed,
-            reason: None,
-            code: None,
-            notes: Vec::new(),
-            note_codes: Vec::new(),
-            bytes_in: 0,
-            bytes_out: 0,
-            target: self.destination.target(entry),
-            stamp: None,
-            detail: J::Detail::default(),
-        }
+        let Some((status, reason)) = stop.verdict() else { return Processed::Nothing };
+        let mut outcome = Outcome::blank(entry, self.setting.target(entry));
+        outcome.judge(status, reason);
+        Processed::Document(outcome, None)
     }
 }
 

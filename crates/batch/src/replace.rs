@@ -1,140 +1,128 @@
-//! Gives a verified result its name: durably over an original, cheaply in an output tree.
+//! Puts a result in its original's place. Whenever the process or the machine stops, the name
+//! holds one whole version.
 
-use std::fs::{self, File};
-use std::io::{self, Read, Seek};
-use std::path::Path;
-
-use tempfile::NamedTempFile;
+use std::fs::File;
+use std::io::{self, Seek};
+use std::path::{Path, PathBuf};
 
 use crate::destination::parent;
+use crate::original::Original;
 use crate::step::Step;
-use crate::temporary::PRIVATE;
-use crate::{Stop, Task, attributes, temporary};
+use crate::system::{self, State};
+use crate::temporary::{self, Temporary};
+use crate::{Remark, Stop, lock};
 
-/// A copy looks for cancellation after each block.
-const COPY_BLOCK: u64 = 32 << 20;
+/// A result that is on the disk with its original's attributes, and lacks only the name.
+///
+/// It does not hold the original open. Windows refuses a rename over an open file, and some
+/// clients of SMB delete that file as they fail.
+#[derive(Debug)]
+pub(crate) struct Replacement {
+    path: PathBuf,
+    before: State,
+    result: Temporary,
+}
 
-/// Refuses a file that a rename would harm, or whose owner has protected it.
-pub(crate) fn check_replaceable(task: &Task<'_>) -> Result<(), Stop> {
-    let links = attributes::link_count(task.metadata());
-    if task.path().is_symlink() {
-        Err(Stop::skip("it is a symbolic link; name the file that it points to"))
-    } else if links > 1 {
-        Err(Stop::Skip(format!(
-            "it has {links} hard links, which replacing it would part; write to another folder"
-        )))
-    } else if task.metadata().permissions().readonly() {
-        Err(Stop::skip("it is read-only; make it writable, or write to another folder"))
-    } else {
-        Ok(())
+/// Why a replacement did not happen.
+#[derive(Debug)]
+pub(crate) enum NotReplaced {
+    /// The original is still there.
+    Intact(Stop),
+    /// The volume has lost the original, so no other file must be risked on it.
+    OriginalLost(Stop),
+}
+
+crate::remarks! {
+    pub(crate) enum Event {
+        "changed" Changed => "it changed while it was being rewritten, and was not replaced; run again",
+        "owner-changed" NewOwner => "it now belongs to you; who may open it has not changed",
+        "original-lost" Rescued { cause: String, result: String } =>
+            "{cause}, and the original is gone; the run was stopped. \
+             The checked result is {result}: give it the original's name",
+        "original-lost" NotRescued { cause: String, result: String } =>
+            "{cause}, and the original is gone; the run was stopped. The checked result is \
+             {result}: give it the original's name before the next run, which would remove it",
     }
 }
 
-/// Replaces the original. Whenever the process or the machine stops, the name holds one whole
-/// version.
-pub(crate) fn in_place(
-    task: &Task<'_>,
-    result: NamedTempFile,
-    backups: Option<&Path>,
-) -> Result<(), Stop> {
-    let (path, file) = (task.path(), result.as_file());
-    // In this order: a new owner clears mode bits, and an access control list rewrites them.
-    Step::Owner.attempt(path, || attributes::copy_owner(task.metadata(), file))?;
-    Step::Extended.attempt(path, || attributes::copy_extended(task.file(), file))?;
-    Step::Permissions.attempt(path, || file.set_permissions(task.metadata().permissions()))?;
-    Step::Times.attempt(path, || attributes::copy_times(task.metadata(), file))?;
-    Step::Sync.attempt(path, || file.sync_all())?;
-    if let Some(folder) = backups {
-        back_up(task, folder)?;
-    }
-    check_unchanged(task)?;
-    Step::Rename.attempt(path, || Ok(result.persist(path)?))?;
-    if let Err(stop) = Step::SyncFolder.attempt(path, || attributes::sync_folder(parent(path))) {
-        task.note(format!("{stop}; a power cut now could bring the old version back"));
-    }
-    Ok(())
+/// Gives `result` all that the original has besides its bytes and times. Returns any note.
+pub(crate) fn copy_attributes(
+    original: &Original<'_>,
+    result: &Temporary,
+) -> Result<Option<Remark>, Stop> {
+    let (path, from, to) = (original.path, original.as_open(), result.open());
+    // In this order: a new owner clears mode bits, and a new mode rewrites an access control list.
+    let has_owner = Step::Owner.attempt(path, || system::copy_owner(from, to))?;
+    Step::Permissions.attempt(path, || system::copy_permissions(from, to))?;
+    Step::Extended.attempt(path, || system::copy_extended(from, to))?;
+    Ok((!has_owner).then(|| Event::NewOwner.into()))
 }
 
-/// Names a file in an output tree. The original is still there, so nothing is synced.
-pub(crate) fn in_tree(task: &Task<'_>, result: NamedTempFile, target: &Path) -> Result<(), Stop> {
-    let is_input = fs::symlink_metadata(target).is_ok_and(|there| {
-        attributes::is_same_file(task.metadata(), &there)
-            && (attributes::link_count(&there) == 1
-                || target.canonicalize().ok() == task.path().canonicalize().ok())
-    });
-    if is_input {
-        let target = target.display();
-        return Err(Stop::Fail(format!("{target} is the input itself, reached through a link")));
+impl Replacement {
+    pub(crate) fn sync(original: &Original<'_>, result: Temporary) -> Result<Self, Stop> {
+        Step::Sync.attempt(original.path, || system::sync(&result.file))?;
+        Ok(Self { path: original.path.into(), before: original.state, result })
     }
-    attributes::imitate(task.metadata(), result.as_file());
-    Step::Rename.attempt(target, || Ok(result.persist(target).map(drop)?))
-}
 
-pub(crate) fn copy_to_tree(task: &Task<'_>, target: &Path) -> Result<(), Stop> {
-    let copy = copy_beside(task, target, attributes::mode(task.metadata()))?;
-    in_tree(task, copy, target)
-}
-
-fn check_unchanged(task: &Task<'_>) -> Result<(), Stop> {
-    let now = Step::Recheck.attempt(task.path(), || fs::symlink_metadata(task.path()))?;
-    if attributes::is_unchanged(task.metadata(), &now) {
-        Ok(())
-    } else {
-        Err(Stop::skip("it changed while it was being rewritten, and was left alone; run again"))
-    }
-}
-
-/// Copies rather than links: after a kill, a second link would make the next run skip the file.
-fn back_up(task: &Task<'_>, folder: &Path) -> Result<(), Stop> {
-    let target = folder.join(task.relative());
-    if let Ok(there) = fs::symlink_metadata(&target) {
-        let is_copy = there.is_file()
-            && !attributes::is_same_file(task.metadata(), &there)
-            && task.has_bytes_of(&Step::BackUp.attempt(&target, || File::open(&target))?)?;
-        if !is_copy {
-            let target = target.display();
-            return Err(Stop::Fail(format!(
-                "the backup {target} exists and is no copy of this file; choose another folder"
-            )));
-        }
-    } else {
-        let copy = copy_beside(task, &target, PRIVATE)?;
-        check_unchanged(task)?;
-        // The backup may be on a disk that has no owners or attributes. Its bytes are what counts.
-        let file = copy.as_file();
-        let carried = [
-            attributes::copy_owner(task.metadata(), file),
-            attributes::copy_extended(task.file(), file),
-            file.set_permissions(task.metadata().permissions()),
-            attributes::copy_times(task.metadata(), file),
-        ];
-        if let Some(error) = carried.into_iter().find_map(Result::err) {
-            task.note(format!("the backup lacks some of the original's attributes: {error}"));
-        }
-        Step::BackUp.attempt(&target, || {
-            copy.as_file().sync_all()?;
-            Ok(copy.persist_noclobber(&target)?)
-        })?;
-    }
-    // Any folder on the way may be new, the backup folder itself included.
-    let depth = task.relative().components().count() + 1;
-    let mut names = target.ancestors().take(depth);
-    Step::BackUp
-        .attempt(&target, || names.try_for_each(|name| attributes::sync_folder(parent(name))))
-}
-
-fn copy_beside(task: &Task<'_>, target: &Path, mode: u32) -> Result<NamedTempFile, Stop> {
-    let mut copy =
-        Step::Create.attempt(target, || temporary::create_with_folder(parent(target), mode))?;
-    let mut source = task.file();
-    source.rewind()?;
-    loop {
-        task.meter().check()?;
-        let block = || io::copy(&mut source.take(COPY_BLOCK), copy.as_file_mut());
-        if Step::Copy.attempt(target, block)? < COPY_BLOCK {
-            return Ok(copy);
+    /// Renames the result, unless the original has changed. The folder is not synced.
+    pub(crate) fn commit(mut self) -> Result<(), NotReplaced> {
+        let (path, _turn) = (&self.path, lock::turn_at(&self.path));
+        let mut last_step = Step::Recheck;
+        let renamed = system::patiently(|| {
+            if Step::Recheck.run(|| State::at(path))? != self.before {
+                return Ok(false);
+            }
+            last_step = Step::Rename;
+            Step::Rename.run(|| self.result.rename(path)).map(|()| true)
+        });
+        let stop = match renamed {
+            Ok(true) => return Ok(()),
+            Ok(false) => Stop::skipped(Event::Changed),
+            Err(error) => last_step.stop(path, &error),
+        };
+        if last_step == Step::Rename {
+            self.take_stock(stop)
+        } else {
+            Err(NotReplaced::Intact(stop))
         }
     }
+
+    /// On a share, a rename that reports failure may have done all of its work, or half.
+    fn take_stock(mut self, stop: Stop) -> Result<(), NotReplaced> {
+        let now = lzwkit_io::uninterrupted(|| State::at(&self.path));
+        match (now, State::of(&self.result.file)) {
+            (Ok(now), Ok(result)) if now.is_same_file(&result) && now.stamp == result.stamp => {
+                self.result.disown();
+                Ok(())
+            }
+            (Ok(now), _) if now.stamp == self.before.stamp => Err(NotReplaced::Intact(stop)),
+            _ => Err(NotReplaced::OriginalLost(Stop::failed(self.rescue(stop.to_string())))),
+        }
+    }
+
+    /// Gives the result a name that no sweep removes.
+    fn rescue(mut self, cause: String) -> Event {
+        let name = self.path.file_name().unwrap_or_default().to_string_lossy();
+        let name = format!("{name:.50}.{}.rescued", temporary::random_letters());
+        let rescued = self.path.with_file_name(name);
+        let is_rescued = Step::Rename.run(|| self.result.rename(&rescued)).is_ok()
+            || copy_out(&self.result.file, &rescued).is_ok();
+        if is_rescued {
+            let _ = system::sync_folder(parent(&rescued));
+            return Event::Rescued { cause, result: rescued.display().to_string() };
+        }
+        let result = self.result.path().display().to_string();
+        self.result.disown();
+        Event::NotRescued { cause, result }
+    }
+}
+
+/// For a volume that refuses every rename.
+fn copy_out(mut file: &File, path: &Path) -> io::Result<()> {
+    let mut copy = system::create_new(path, system::first_mode(file)?)?;
+    file.rewind()?;
+    io::copy(&mut file, &mut copy)?;
+    system::sync(&copy)
 }
 
 #[cfg(test)]

@@ -1,55 +1,130 @@
 //! Temporary files, and the removal of those that a killed run left.
 //!
-//! Whoever makes a temporary file holds an advisory lock on it. The system drops the lock when
-//! the process dies, so a file that can be locked belongs to nobody.
+//! Whoever makes a temporary file holds a lock on it. The system drops the lock when the process
+//! dies, so a file that can be locked belongs to nobody.
 
 use std::collections::HashSet;
 use std::ffi::OsStr;
 use std::fs::{self, File};
 use std::hash::BuildHasher;
-use std::io;
-use std::path::Path;
+use std::io::{self, Seek, SeekFrom, Write};
+use std::iter;
+use std::path::{Path, PathBuf};
 
-use tempfile::NamedTempFile;
-
-use crate::attributes;
-
-/// The mode of a file that gets its original's permissions only when it is complete.
-pub(crate) const PRIVATE: u32 = 0o600;
+use crate::system::{self, Open};
+use crate::walk;
 
 const PREFIX: &str = ".lzwkit-";
 const RANDOM_LEN: usize = 12;
 const SUFFIX: &str = ".tmp";
 
-/// Makes a locked file in `folder` that is removed when dropped. The umask applies to `mode`.
-pub(crate) fn create(folder: &Path, mode: u32) -> io::Result<NamedTempFile> {
-    let mut options = File::options();
-    options.read(true).write(true).create_new(true);
-    attributes::create_with_mode(&mut options, mode);
-    loop {
-        let temporary = tempfile::Builder::new()
-            .prefix(PREFIX)
-            .rand_bytes(RANDOM_LEN)
-            .suffix(SUFFIX)
-            .make_in(folder, |path| options.open(path))?;
+/// A locked file that is removed when it is dropped, unless it has been given a name.
+#[derive(Debug)]
+pub(crate) struct Temporary {
+    // Dropped first, since a share does not remove an open file cleanly.
+    pub file: File,
+    path: PathToRemove,
+}
+
+/// Empty if there is nothing to remove.
+#[derive(Debug, Default)]
+struct PathToRemove(PathBuf);
+
+impl Temporary {
+    /// The umask applies to `mode`.
+    pub(crate) fn create(folder: &Path, mode: u32) -> io::Result<Self> {
+        let mut attempts = 0;
+        loop {
+            attempts += 1;
+            let path = folder.join(format!("{PREFIX}{}{SUFFIX}", random_letters()));
+            match system::create_new(&path, mode).and_then(|file| Self::lock(file, path)) {
+                Err(error) if error.kind() == io::ErrorKind::AlreadyExists && attempts < 16 => {}
+                result => return result,
+            }
+        }
+    }
+
+    /// Like [`create`](Self::create), making the folder first if it is missing.
+    pub(crate) fn create_with_folder(folder: &Path, mode: u32) -> io::Result<Self> {
+        match Self::create(folder, mode) {
+            Err(error) if error.kind() == io::ErrorKind::NotFound => {
+                fs::create_dir_all(folder)?;
+                Self::create(folder, mode)
+            }
+            result => result,
+        }
+    }
+
+    /// Takes a file that the system removes by itself, even after a kill.
+    pub(crate) fn nameless(file: File) -> Self {
+        Self { file, path: PathToRemove::default() }
+    }
+
+    pub(crate) fn path(&self) -> &Path {
+        &self.path.0
+    }
+
+    pub(crate) fn open(&self) -> Open<'_> {
+        Open { file: &self.file, path: self.path() }
+    }
+
+    /// Replaces any file of that name in one step.
+    pub(crate) fn rename(&mut self, target: &Path) -> io::Result<()> {
+        fs::rename(self.path(), target)?;
+        self.disown();
+        Ok(())
+    }
+
+    /// Replaces an earlier output, even one that is read-only or held for a moment.
+    pub(crate) fn rename_over_output(&mut self, target: &Path) -> io::Result<()> {
+        system::make_removable(target);
+        system::patiently(|| self.rename(target))
+    }
+
+    /// From now on, dropping the file only closes it.
+    pub(crate) fn disown(&mut self) {
+        self.path.0.clear();
+    }
+
+    fn lock(file: File, path: PathBuf) -> io::Result<Self> {
         // Where the file system has no locks, no sweep gets one either, so the file is safe.
-        let _ = temporary.as_file().lock();
-        // A sweep may have come between the creation and the lock.
-        if attributes::link_count(&temporary.as_file().metadata()?) > 0 {
-            return Ok(temporary);
+        let _ = lzwkit_io::uninterrupted(|| file.lock());
+        // A sweep may have come between the creation and the lock. Then another name is tried.
+        if matches!(path.try_exists(), Ok(false)) {
+            return Err(io::Error::new(io::ErrorKind::AlreadyExists, "it was removed at once"));
+        }
+        Ok(Self { file, path: PathToRemove(path) })
+    }
+}
+
+impl Write for Temporary {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.file.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.file.flush()
+    }
+}
+
+impl Seek for Temporary {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.file.seek(to)
+    }
+}
+
+impl Drop for PathToRemove {
+    fn drop(&mut self) {
+        if !self.0.as_os_str().is_empty() {
+            system::make_removable(&self.0);
+            // What stays is for the next sweep.
+            let _ = system::patiently(|| fs::remove_file(&self.0));
         }
     }
 }
 
-/// Like [`create`], making the folder first if it is missing.
-pub(crate) fn create_with_folder(folder: &Path, mode: u32) -> io::Result<NamedTempFile> {
-    match create(folder, mode) {
-        Err(error) if error.kind() == io::ErrorKind::NotFound => {
-            fs::create_dir_all(folder)?;
-            create(folder, mode)
-        }
-        result => result,
-    }
+pub(crate) fn random_letters() -> String {
+    iter::repeat_with(fastrand::alphanumeric).take(RANDOM_LEN).collect()
 }
 
 pub(crate) fn is_temporary(name: &OsStr) -> bool {
@@ -59,7 +134,7 @@ pub(crate) fn is_temporary(name: &OsStr) -> bool {
     })
 }
 
-/// Removes abandoned temporary files, looking in each folder once.
+/// Sweeps each folder once.
 #[derive(Default)]
 pub(crate) struct Sweeper {
     /// Hashes take less room than paths, and a collision only leaves litter.
@@ -67,23 +142,22 @@ pub(crate) struct Sweeper {
 }
 
 impl Sweeper {
-    /// Returns how many files were removed. What cannot be removed does no harm, and stays.
     pub(crate) fn sweep(&mut self, folder: &Path) -> u64 {
-        if !self.swept.insert(self.swept.hasher().hash_one(folder)) {
-            return 0;
-        }
-        let entries = fs::read_dir(folder).into_iter().flatten().map_while(Result::ok);
-        let removed = entries
-            .filter(|entry| is_temporary(&entry.file_name()))
-            .filter(|entry| entry.file_type().is_ok_and(|kind| kind.is_file()))
-            .filter(|entry| remove_if_abandoned(&entry.path()).is_ok());
-        removed.count() as u64
+        if self.swept.insert(self.swept.hasher().hash_one(folder)) { sweep(folder) } else { 0 }
     }
+}
+
+/// Removes the temporary files that a killed run left in `folder`, and returns how many. What
+/// cannot be removed does no harm, and stays.
+pub fn sweep(folder: &Path) -> u64 {
+    let names = walk::file_names(folder, is_temporary).unwrap_or_default();
+    names.iter().filter(|name| remove_if_abandoned(&folder.join(name)).is_ok()).count() as u64
 }
 
 fn remove_if_abandoned(path: &Path) -> io::Result<()> {
     let file = File::open(path)?;
     // NFS grants only a shared lock on a file that is open for reading.
     file.try_lock_shared()?;
+    system::make_removable(path);
     fs::remove_file(path)
 }

@@ -1,12 +1,13 @@
 //! Everything that a run looks at: what was named, and the sidecars that come along.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{HashMap, HashSet, hash_map};
+use std::io;
 use std::path::{Path, PathBuf};
 
 use crate::destination::parent;
 use crate::job::is_document;
 use crate::roots::{Roots, real_path};
-use crate::sidecars::{Candidates, Owners};
+use crate::sidecars::{Owners, Sidecars};
 use crate::walk::{Entry, Kind, Walk};
 use crate::{Extras, Job};
 
@@ -16,8 +17,14 @@ pub(crate) struct Tour<'a, J> {
     pub roots: Roots<'a>,
     job: &'a J,
     extras: Extras,
-    /// The sidecars of the documents that were named outright, each with its document's name.
-    beside_named: Vec<(PathBuf, PathBuf)>,
+    beside_named: Vec<Beside>,
+}
+
+/// What was found beside a document that was named outright.
+#[derive(Clone)]
+enum Beside {
+    Sidecar { path: PathBuf, document: PathBuf },
+    Unlisted { folder: PathBuf, cause: String },
 }
 
 impl<'a, J: Job> Tour<'a, J> {
@@ -34,17 +41,20 @@ impl<'a, J: Job> Tour<'a, J> {
             let mut owners = Owners::new(job);
             Box::new(Walk::new(root).map(move |mut entry| {
                 if extras != Extras::None && !entry.named && matches!(entry.kind, Kind::File(_)) {
-                    let owner = owners.of(&entry.path);
-                    entry.sidecar_of = owner.map(|name| entry.relative.with_file_name(name));
+                    match owners.of(&entry.path) {
+                        Ok(owner) => {
+                            entry.sidecar_of =
+                                owner.map(|name| entry.relative.with_file_name(name));
+                        }
+                        Err(_) if is_document(job, &entry.path) => {}
+                        Err(error) => entry.kind = unlisted(&error.to_string()),
+                    }
                 }
                 entry
             }))
         };
-        let of_sidecar = |(path, document): (PathBuf, PathBuf)| -> Entries<'a> {
-            let found = |entry| Entry { named: false, sidecar_of: Some(document), ..entry };
-            Box::new(Walk::new(&path).next().map(found).into_iter())
-        };
-        self.roots.paths().map(of_root).chain(self.beside_named.clone().into_iter().map(of_sidecar))
+        let of_beside = |beside: Beside| -> Entries<'a> { Box::new(beside.entry().into_iter()) };
+        self.roots.paths().map(of_root).chain(self.beside_named.clone().into_iter().map(of_beside))
     }
 
     pub(crate) fn has_several_walks(&self) -> bool {
@@ -58,22 +68,46 @@ impl<'a, J: Job> Tour<'a, J> {
     }
 }
 
-fn sidecars_of_named(roots: &Roots<'_>, job: &impl Job) -> Vec<(PathBuf, PathBuf)> {
-    let (mut folders, mut seen, mut sidecars) = (HashMap::new(), HashSet::new(), Vec::new());
+impl Beside {
+    fn entry(self) -> Option<Entry> {
+        match self {
+            Self::Sidecar { path, document } => {
+                Some(Entry { named: false, sidecar_of: Some(document), ..Walk::new(&path).next()? })
+            }
+            Self::Unlisted { folder: path, cause } => {
+                let (relative, kind) = (PathBuf::new(), unlisted(&cause));
+                Some(Entry { path, relative, named: false, kind, sidecar_of: None })
+            }
+        }
+    }
+}
+
+fn unlisted(cause: &str) -> Kind {
+    Kind::Unreadable(io::Error::other(format!("the search for sidecars failed: {cause}")))
+}
+
+fn sidecars_of_named(roots: &Roots<'_>, job: &impl Job) -> Vec<Beside> {
+    let (mut folders, mut seen, mut found) = (HashMap::new(), HashSet::new(), Vec::new());
     for document in roots.paths().filter(|path| path.is_file()) {
         let (folder, name) = (parent(document), document.file_name().unwrap_or_default());
-        let candidates = folders.entry(folder).or_insert_with(|| Candidates::list(folder, job));
-        if candidates.of(name).next().is_none() || !is_document(job, document) {
-            continue;
-        }
-        for path in candidates.of(name).map(|sidecar| document.with_file_name(sidecar)) {
+        let names = match folders.entry(folder) {
+            hash_map::Entry::Occupied(known) => Ok(known.into_mut()),
+            hash_map::Entry::Vacant(new) => Sidecars::list(folder, job).map(|it| new.insert(it)),
+        };
+        let names = names.and_then(|sidecars| sidecars.of(name)).unwrap_or_else(|error| {
+            if seen.insert(folder.to_owned()) {
+                found.push(Beside::Unlisted { folder: folder.into(), cause: error.to_string() });
+            }
+            Vec::new()
+        });
+        for path in names.iter().map(|sidecar| document.with_file_name(sidecar)) {
             let real = real_path(&path);
             // Such as an overview that is a document itself, and gets a result of its own.
             let has_own_turn = roots.holding(&real).is_some() && is_document(job, &path);
             if !has_own_turn && seen.insert(real) {
-                sidecars.push((path, Path::new(name).to_owned()));
+                found.push(Beside::Sidecar { path, document: Path::new(name).into() });
             }
         }
     }
-    sidecars
+    found
 }

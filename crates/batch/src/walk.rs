@@ -5,7 +5,9 @@ use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-use crate::{Stamp, temporary};
+use lzwkit_io::uninterrupted;
+
+use crate::{Stamp, system, temporary};
 
 /// A folder with more names than this is listed a page at a time.
 const PAGE_LEN: usize = 16 * 1024;
@@ -47,7 +49,13 @@ impl<'a> Walk<'a> {
 
     /// Descends into a folder, or makes an entry of anything else.
     fn visit(&mut self, path: PathBuf, relative: PathBuf, named: bool) -> Option<Entry> {
-        let metadata = if named { fs::metadata(&path) } else { fs::symlink_metadata(&path) };
+        let metadata = uninterrupted(|| {
+            // A folder that is named outright is no part of any output's path.
+            if !(named && path.is_dir()) {
+                system::check_name(relative.file_name().unwrap_or_default())?;
+            }
+            if named { fs::metadata(&path) } else { fs::symlink_metadata(&path) }
+        });
         let kind = match metadata {
             Ok(metadata) if metadata.is_dir() => {
                 let relative = if named { PathBuf::new() } else { relative };
@@ -126,7 +134,7 @@ impl Folder {
         if self.page.len() == 0
             && let Some(after) = self.after.take()
         {
-            self.read_page(&after)?;
+            uninterrupted(|| self.read_page(&after))?;
         }
         Ok(self.page.next())
     }
@@ -157,6 +165,26 @@ impl Folder {
         self.page = page.into_iter();
         Ok(())
     }
+}
+
+/// The wanted names of the regular files in `folder`, in no order.
+pub(crate) fn file_names(
+    folder: &Path,
+    is_wanted: impl Fn(&OsStr) -> bool,
+) -> io::Result<Vec<OsString>> {
+    uninterrupted(|| {
+        let mut names = Vec::new();
+        for entry in fs::read_dir(folder)? {
+            let entry = entry?;
+            let name = entry.file_name();
+            match is_wanted(&name).then(|| entry.file_type()) {
+                Some(Ok(kind)) if kind.is_file() => names.push(name),
+                Some(Err(error)) if error.kind() != io::ErrorKind::NotFound => return Err(error),
+                _ => {}
+            }
+        }
+        Ok(names)
+    })
 }
 
 #[cfg(test)]

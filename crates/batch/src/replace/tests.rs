@@ -1,13 +1,14 @@
 //! A failure at each step of a replacement, and a meddler between the steps.
 
+use std::fs;
 use std::io::Write;
-use std::path::PathBuf;
 
 use super::*;
-use crate::process::{Processed, Processor};
+use crate::in_place::Renamer;
+use crate::process::Processed;
 use crate::step::hook::HOOK;
 use crate::walk::Walk;
-use crate::{Control, Destination, Done, Extras, Job, Outcome, Status};
+use crate::{Batch, Control, Destination, Done, Job, Outcome, Status, Task};
 
 struct Renew;
 
@@ -50,15 +51,16 @@ impl Scene {
     fn replace(&self, hook: impl Fn(Step) -> io::Result<()> + 'static) -> Outcome<()> {
         HOOK.set(Some(Box::new(hook)));
         let entry = Walk::new(&self.document()).next().unwrap();
-        let destination = &Destination::InPlaceWithBackup(self.backups());
-        let processor = Processor {
-            job: &Renew,
-            destination,
-            control: &Control::default(),
-            extras: Extras::None,
-            is_resuming: false,
+        let batch = Batch::new([self.document()])
+            .destination(Destination::InPlaceWithBackup(self.backups()));
+        let (processor, control) = (batch.processor(&Renew), Control::default());
+        let outcome = match processor.process(&entry, 0) {
+            Processed::Document(outcome, None) => outcome,
+            Processed::Document(outcome, Some(replacement)) => {
+                processor.replace(outcome, replacement, &mut Renamer::new(&control)).unwrap()
+            }
+            _ => unreachable!(),
         };
-        let Processed::Document(outcome) = processor.process(&entry, 0) else { unreachable!() };
         for folder in [self.0.path(), &self.backups()] {
             let mut entries = fs::read_dir(folder).into_iter().flatten();
             assert!(!entries.any(|entry| temporary::is_temporary(&entry.unwrap().file_name())));
@@ -74,7 +76,9 @@ fn disk_full_at(failing: Step) -> impl Fn(Step) -> io::Result<()> {
 #[test]
 fn a_failure_or_panic_before_the_rename_leaves_the_original_and_a_rerun_finishes() {
     use Step::*;
-    for step in [Create, Owner, Extended, Permissions, Times, Sync, Copy, BackUp, Recheck, Rename] {
+    for step in
+        [Create, Close, Owner, Permissions, Extended, Times, Sync, Copy, BackUp, Recheck, Rename]
+    {
         let scene = Scene::new();
         let outcome = scene.replace(disk_full_at(step));
         assert_eq!(outcome.status, Status::Failed, "{step:?}");
@@ -90,17 +94,78 @@ fn a_failure_or_panic_before_the_rename_leaves_the_original_and_a_rerun_finishes
     }
 }
 
-#[test]
-fn a_failure_after_the_rename_is_a_note_on_a_rewritten_file() {
+/// The hook of a whole run sees only the steps of the thread that reports.
+fn run_on_three(
+    hook: impl Fn(Step, &Path) -> io::Result<()> + 'static,
+) -> (Scene, Vec<Outcome<()>>, crate::Counts) {
     let scene = Scene::new();
-    let outcome = scene.replace(disk_full_at(Step::SyncFolder));
+    for name in ["later", "latest"] {
+        fs::write(scene.0.path().join(name), "old").unwrap();
+    }
+    let document = scene.document();
+    HOOK.set(Some(Box::new(move |step| hook(step, &document))));
+    let mut outcomes = Vec::new();
+    let batch = Batch::new([scene.0.path()]).destination(Destination::InPlace);
+    let counts = batch.run(&Renew, |outcome| outcomes.push(outcome)).unwrap();
+    (scene, outcomes, counts)
+}
+
+fn texts(folder: &Path) -> Vec<String> {
+    let entries = walkdir::WalkDir::new(folder).min_depth(1).sort_by_file_name().into_iter();
+    entries.map(|entry| fs::read_to_string(entry.unwrap().path()).unwrap()).collect()
+}
+
+#[test]
+fn the_files_of_a_folder_share_one_sync_whose_failure_is_counted() {
+    let (scene, _, counts) = run_on_three(|step, _| disk_full_at(Step::SyncFolder)(step));
+    assert_eq!(counts.unsynced_folders, 1);
+    assert_eq!(texts(scene.0.path()), ["new"; 3]);
+}
+
+#[test]
+fn a_rename_that_loses_the_original_leaves_the_result_and_stops_the_run() {
+    for later_renames_work in [true, false] {
+        let (scene, outcomes, _) = run_on_three(move |step, document| {
+            let fails =
+                step == Step::Rename && (fs::remove_file(document).is_ok() || !later_renames_work);
+            if fails { Err(io::Error::other("the share says no")) } else { Ok(()) }
+        });
+        assert_eq!(outcomes.len(), 1);
+        assert_eq!((outcomes[0].status, outcomes[0].code), (Status::Failed, Some("original-lost")));
+        assert_eq!(crate::sweep(scene.0.path()), 0);
+        assert_eq!(texts(scene.0.path()), ["new", "old", "old"]);
+        let names = crate::walk::file_names(scene.0.path(), |name| name.len() > 6).unwrap();
+        assert!(outcomes[0].reason.as_ref().unwrap().contains(names[0].to_str().unwrap()));
+    }
+}
+
+#[test]
+fn a_rename_that_reports_failure_after_doing_its_work_has_succeeded() {
+    let scene = Scene::new();
+    let document = scene.document();
+    let outcome = scene.replace(move |step| {
+        if step == Step::Rename {
+            let names = crate::walk::file_names(parent(&document), temporary::is_temporary)?;
+            fs::rename(document.with_file_name(&names[0]), &document)?;
+        }
+        Ok(())
+    });
     assert_eq!(outcome.status, Status::Rewritten);
-    assert!(outcome.notes[0].starts_with("cannot sync the folder"));
     assert_eq!(fs::read(scene.document()).unwrap(), b"new");
 }
 
 #[test]
-fn a_source_that_changes_meanwhile_is_left_alone() {
+fn an_interrupted_step_is_taken_again() {
+    let (scene, is_interrupted) = (Scene::new(), std::cell::Cell::new(false));
+    let outcome = scene.replace(move |_| {
+        is_interrupted.set(!is_interrupted.get());
+        if is_interrupted.get() { Err(io::ErrorKind::Interrupted.into()) } else { Ok(()) }
+    });
+    assert_eq!(outcome.status, Status::Rewritten, "{:?}", outcome.reason);
+}
+
+#[test]
+fn an_original_that_changes_meanwhile_is_left_alone() {
     for moment in [Step::Create, Step::Sync, Step::BackUp] {
         let scene = Scene::new();
         let document = scene.document();
@@ -115,14 +180,15 @@ fn a_source_that_changes_meanwhile_is_left_alone() {
 }
 
 #[test]
-fn an_owner_that_cannot_be_kept_is_a_skip() {
-    let scene = Scene::new();
-    let outcome = scene.replace(|step| match step {
-        Step::Owner => Err(io::ErrorKind::PermissionDenied.into()),
-        _ => Ok(()),
-    });
-    assert_eq!(outcome.status, Status::Skipped);
-    assert_eq!(fs::read(scene.document()).unwrap(), b"old");
+fn what_may_not_be_preserved_is_a_skip() {
+    for refused in [Step::Owner, Step::Permissions, Step::Extended] {
+        let scene = Scene::new();
+        let outcome = scene.replace(move |step| {
+            if step == refused { Err(io::ErrorKind::PermissionDenied.into()) } else { Ok(()) }
+        });
+        assert_eq!(outcome.status, Status::Skipped);
+        assert_eq!(fs::read(scene.document()).unwrap(), b"old");
+    }
 }
 
 #[test]

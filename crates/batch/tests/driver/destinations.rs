@@ -1,7 +1,7 @@
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::Write;
 
-use lzwkit_batch::{Destination, Done, Error, Task};
+use lzwkit_batch::{Destination, Done, Error, Extras, Job, Stop, Task};
 
 use crate::support::{Doc, Tree, obey, run};
 
@@ -103,6 +103,7 @@ fn abandoned_temporary_files_go_and_live_ones_stay() {
     let (lines, counts) = run(&tree.batch(&[""]).destination(Destination::InPlace));
     assert_eq!(lines, ["a rewritten"]);
     assert_eq!(counts.stale_removed, 1);
+    drop(holder);
     assert_eq!(tree.contents(""), [&format!("{live}=doc"), ".lzwkit-mine.tmp=", "a=new"]);
 }
 
@@ -119,55 +120,56 @@ fn a_second_run_leaves_the_first_run_s_draft_alone() {
     assert_eq!(tree.contents(""), ["a=new", "b=new"]);
 }
 
-#[cfg(unix)]
-mod unix {
-    use std::os::unix::fs::{MetadataExt, PermissionsExt, chown, symlink};
-    use std::time::{Duration, SystemTime};
+#[test]
+fn a_failed_document_replaces_nothing() {
+    let tree = Tree::new(&[("in/a", "doc wrong"), ("out/a", "an earlier result")]);
+    let (lines, _) = run(&tree.batch(&["in"]).destination(Destination::Tree(tree.path("out"))));
+    assert_eq!(lines, ["a failed"]);
+    assert_eq!(tree.contents("out"), ["a=an earlier result"]);
+}
 
-    use super::*;
-
-    #[test]
-    fn a_replacement_keeps_mode_owner_time_and_extended_attributes() {
-        let tree = Tree::new(&[("a", "doc")]);
-        let path = tree.path("a");
-        // Each holds trivially where this user or file system cannot set it.
-        let _ = chown(&path, Some(1234), Some(5678));
-        let _ = xattr::set(&path, "user.origin", b"box 7");
-        fs::set_permissions(&path, fs::Permissions::from_mode(0o2664)).unwrap();
-        let then = SystemTime::UNIX_EPOCH + Duration::new(900_000_000, 123_456_789);
-        File::open(&path).unwrap().set_modified(then).unwrap();
-        let look = || {
-            let now = path.metadata().unwrap();
-            let origin = xattr::get(&path, "user.origin").ok();
-            (now.mode(), now.uid(), now.gid(), now.modified().unwrap(), origin)
-        };
-        let before = look();
-        run(&tree.batch(&["a"]).destination(Destination::InPlace));
-        assert_eq!(tree.contents(""), ["a=new"]);
-        assert_eq!(look(), before);
+#[test]
+fn a_job_may_forbid_its_copies_to_replace_what_differs() {
+    struct Careful;
+    impl Job for Careful {
+        type Detail = ();
+        fn kind(&self) -> &str {
+            "a doc"
+        }
+        fn accepts(&self, head: &[u8]) -> bool {
+            head.starts_with(b"doc")
+        }
+        fn copies_may_replace(&self) -> bool {
+            false
+        }
+        fn run(&self, task: &Task<'_>, (): &mut ()) -> Result<Done, Stop> {
+            obey(task)
+        }
     }
+    let inputs = [("in/a", "doc keep"), ("in/a.xml", "x"), ("in/b", "doc keep"), ("in/c", "doc")];
+    let there = [("out/a", "only"), ("out/a.xml", "y"), ("out/b", "doc keep"), ("out/c", "old")];
+    let tree = Tree::new(&[inputs, there].concat());
+    let batch = tree.batch(&["in"]).destination(Destination::Tree(tree.path("out")));
+    let mut statuses = Vec::new();
+    batch.extras(Extras::Sidecars).run(&Careful, |it| statuses.push(it.status.name())).unwrap();
+    assert_eq!(statuses, ["skipped", "skipped", "kept", "rewritten"]);
+    assert_eq!(tree.contents("out"), ["a=only", "a.xml=y", "b=doc keep", "c=new"]);
+}
 
-    #[test]
-    fn links_and_read_only_files_are_not_replaced() {
-        let tree = Tree::new(&[("in/hard", "doc"), ("in/locked", "doc"), ("away/a", "doc")]);
-        fs::hard_link(tree.path("in/hard"), tree.path("twin")).unwrap();
-        fs::set_permissions(tree.path("in/locked"), fs::Permissions::from_mode(0o444)).unwrap();
-        symlink("../away", tree.path("in/folder")).unwrap();
-        symlink("../away/a", tree.path("in/file")).unwrap();
-        symlink("away/a", tree.path("named")).unwrap();
-        let before = tree.contents("");
-        let (lines, counts) = run(&tree.batch(&["in", "named"]).destination(Destination::InPlace));
-        assert_eq!(lines, ["hard skipped", "locked skipped", "named skipped"]);
-        assert_eq!(counts.links, 2);
-        assert_eq!(tree.contents(""), before);
-    }
+#[test]
+fn the_top_of_an_output_folder_is_swept_even_if_no_document_goes_there() {
+    let tree = Tree::new(&[("in/a", "doc"), ("out/.lzwkit-staleStale12.tmp", "")]);
+    let batch = tree.batch(&["in"]).destination(Destination::Folders(tree.path("out")));
+    assert_eq!(batch.run(&Doc(|_: &Task<'_>| Ok(Done::Ok)), drop).unwrap().stale_removed, 1);
+}
 
-    #[test]
-    fn a_link_in_the_output_tree_cannot_lead_a_result_over_its_input() {
-        let tree = Tree::new(&[("in/sub/a", "doc"), ("out/readme", "")]);
-        symlink("../in/sub", tree.path("out/sub")).unwrap();
-        let (lines, _) = run(&tree.batch(&["in"]).destination(Destination::Tree(tree.path("out"))));
-        assert_eq!(lines, ["sub/a failed"]);
-        assert_eq!(tree.contents("in"), ["sub/a=doc"]);
-    }
+#[test]
+fn one_file_is_replaced_only_if_it_is_as_expected_and_a_copy_overwrites_nothing() {
+    let tree = Tree::new(&[("list", "old"), (".lzwkit-staleStale12.tmp", "")]);
+    let (list, copy) = (tree.path("list"), tree.path("first/of/list"));
+    lzwkit_batch::copy_file(&list, &copy).unwrap();
+    lzwkit_batch::replace_file(&list, b"older", b"wrong").unwrap_err();
+    lzwkit_batch::replace_file(&list, b"old", b"new").unwrap();
+    lzwkit_batch::copy_file(&list, &copy).unwrap_err();
+    assert_eq!(tree.contents(""), ["first/of/list=old", "list=new"]);
 }

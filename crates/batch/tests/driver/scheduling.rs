@@ -84,3 +84,26 @@ fn progress_moves_within_a_document_and_never_back() {
     batch.run(&job, |outcome| assert_eq!(outcome.status, Status::Ok)).unwrap();
     assert_eq!(control.bytes_done(), 1000);
 }
+
+#[test]
+fn a_job_that_asks_for_more_memory_starts_again_with_it() {
+    // The others fill the places of results that may wait for the first.
+    let tree = tree_of(200, |n| if n % 50 == 0 { 10 } else { 3 });
+    let control = Control::default();
+    let job = Doc(|task: &Task<'_>| {
+        task.note("started");
+        task.meter().set(0.5);
+        if task.size() == 10 {
+            thread::sleep(Duration::from_millis(50));
+            task.reserve(5000)?;
+            assert_eq!(task.allowance(), task.budget());
+        }
+        obey(task)
+    });
+    let batch = tree.batch(&[""]).threads(3.try_into().unwrap()).memory(100);
+    let mut outcomes = Vec::new();
+    let batch = batch.destination(Destination::InPlace).control(control.clone());
+    batch.run(&job, |outcome| outcomes.push((outcome.status, outcome.notes.len()))).unwrap();
+    assert_eq!(outcomes, [(Status::Rewritten, 1); 200]);
+    assert_eq!(control.bytes_done(), 4 * 10 + 196 * 3);
+}

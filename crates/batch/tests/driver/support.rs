@@ -2,7 +2,7 @@ use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use lzwkit_batch::{Batch, Counts, Done, Job, Stop, Task};
+use lzwkit_batch::{Batch, Counts, Destination, Done, Job, Stop, Task};
 
 /// Takes files that start with `doc`, and does what the closure says.
 pub(crate) struct Doc<F>(pub F);
@@ -46,9 +46,13 @@ pub(crate) fn obey(task: &Task<'_>) -> Result<Done, Stop> {
 pub(crate) fn run(batch: &Batch) -> (Vec<String>, Counts) {
     let mut lines = Vec::new();
     let counts = batch.run(&Doc(obey), |outcome| {
-        lines.push(format!("{} {}", outcome.relative.display(), outcome.status.name()));
+        lines.push(format!("{} {}", slashed(&outcome.relative), outcome.status.name()));
     });
     (lines, counts.unwrap())
+}
+
+pub(crate) fn slashed(path: &Path) -> String {
+    path.to_str().unwrap().replace(std::path::MAIN_SEPARATOR, "/")
 }
 
 pub(crate) struct Tree(tempfile::TempDir);
@@ -71,6 +75,17 @@ impl Tree {
         fs::write(self.path(name), text).unwrap();
     }
 
+    pub(crate) fn make_read_only(&self, name: &str) {
+        let mut permissions = self.path(name).metadata().unwrap().permissions();
+        permissions.set_readonly(true);
+        fs::set_permissions(self.path(name), permissions).unwrap();
+    }
+
+    /// Runs [`obey`] on `in`, with `out` as the output tree.
+    pub(crate) fn run_to_out(&self) -> Vec<String> {
+        run(&self.batch(&["in"]).destination(Destination::Tree(self.path("out")))).0
+    }
+
     pub(crate) fn batch(&self, names: &[&str]) -> Batch {
         Batch::new(names.iter().map(|name| self.path(name)))
     }
@@ -79,7 +94,7 @@ impl Tree {
     pub(crate) fn contents(&self, name: &str) -> Vec<String> {
         let root = self.path(name);
         let describe = |path: &Path| {
-            let relative = path.strip_prefix(&root).unwrap().display();
+            let relative = slashed(path.strip_prefix(&root).unwrap());
             format!("{relative}={}", fs::read_to_string(path).unwrap())
         };
         let entries = walkdir::WalkDir::new(&root).sort_by_file_name().into_iter();
