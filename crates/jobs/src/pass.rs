@@ -18,6 +18,8 @@ pub(crate) struct Pass<'a, D> {
     pub takes_every_file: bool,
     /// Whether an output tree gets a copy of a document that failed.
     pub copies_failures: bool,
+    /// Whether an unchanged copy may replace a different file in an output tree.
+    pub copies_may_replace: bool,
     /// What a file needs, from its path, its size and one thread's share of the budget.
     pub memory: Box<Memory<'a>>,
 }
@@ -63,7 +65,15 @@ impl<'a, D> Pass<'a, D> {
             let held = if kinds.contains(&Kind::Pdf) { size } else { 0 };
             tiff_task::memory(size, share).max(held)
         });
-        Self { kinds, nouns, work, takes_every_file: false, copies_failures: true, memory }
+        Self {
+            kinds,
+            nouns,
+            work,
+            takes_every_file: false,
+            copies_failures: true,
+            copies_may_replace: true,
+            memory,
+        }
     }
 }
 
@@ -89,6 +99,10 @@ impl<D: Default + Send> lzwkit_batch::Job for Pass<'_, D> {
 
     fn copies_failures(&self) -> bool {
         self.copies_failures
+    }
+
+    fn copies_may_replace(&self) -> bool {
+        self.copies_may_replace
     }
 
     fn memory_of(&self, path: &Path, size: u64, share: u64) -> u64 {
