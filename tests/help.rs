@@ -4,9 +4,19 @@ use crate::scratch::Scratch;
 
 fn commands(scratch: &Scratch) -> Vec<String> {
     let help = scratch.run("-h", 0).stdout;
-    let listing = help.lines().skip_while(|line| *line != "Commands:").skip(1);
-    let names = listing.map_while(|line| line.strip_prefix("  ")?.split(' ').next());
-    names.filter(|name| !["", "help"].contains(name)).map(String::from).collect()
+    let listing = help.lines().take_while(|line| *line != "Options:");
+    let names = listing.filter_map(|line| line.strip_prefix("  ")?.split(' ').next());
+    let names: Vec<String> = names.filter(|name| !name.is_empty()).map(String::from).collect();
+    assert!(
+        ["recompress", "encode", "generate"].iter().all(|name| names.contains(&name.to_string()))
+    );
+    names
+}
+
+#[test]
+fn a_command_that_people_guess_gets_a_tip() {
+    let run = Scratch::new().run("undo scans", 2);
+    assert!(run.stderr.contains("tip: to get the originals back, use 'lzwkit restore'"));
 }
 
 #[test]
@@ -35,7 +45,6 @@ fn every_command_has_a_man_page_and_completions() {
     let shells = ["bash", "elvish", "fish", "powershell", "zsh"];
     let scripts = shells.map(|shell| scratch.run(&format!("generate {shell}"), 0).stdout);
     let commands = commands(&scratch);
-    assert!(commands.contains(&"recompress".into()));
     for command in commands {
         let page = String::from_utf8(scratch.read(&format!("man/lzwkit-{command}.1"))).unwrap();
         assert!(page.contains(".SH SYNOPSIS"), "{command}");

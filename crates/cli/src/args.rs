@@ -99,7 +99,7 @@ pub(crate) struct OpenArgs {
 
 /// Where rewritten documents go.
 #[derive(Args, Debug)]
-#[command(group(ArgGroup::new("destination").required(true)))]
+#[command(group(ArgGroup::new("destination").required(true).multiple(true)))]
 pub(crate) struct DestinationArgs {
     /// Write every document, and its sidecars, to DIR
     ///
@@ -107,25 +107,29 @@ pub(crate) struct DestinationArgs {
     /// DIR/its-name. Documents that are kept, skipped or failed are copied unchanged. Sidecars are
     /// the files that share a document's stem, such as map.tfw and map.tif.aux.xml.
     #[arg(short, long, value_name = "DIR", group = "destination", help_heading = "Destination")]
+    #[arg(conflicts_with_all = ["in_place", "dry_run"])]
     output: Option<PathBuf>,
 
     /// With -o, copy all other files and empty folders too
     #[arg(long, conflicts_with = "in_place", help_heading = "Destination")]
     pub copy_all: bool,
 
-    /// Replace each file once its result is verified
+    /// Replace each file, once its result has been checked
     ///
-    /// Permissions, owner, extended attributes and modification time are kept. Links and
+    /// Permissions, owner, extended attributes and modification time are preserved. Links and
     /// read-only files are skipped.
     #[arg(long, group = "destination", help_heading = "Destination")]
     in_place: bool,
 
     /// Write nothing; report what would be saved
+    ///
+    /// With --in-place it rehearses that run, and forecasts each status, size and warning. Alone it
+    /// forecasts a run with -o.
     #[arg(long, group = "destination", help_heading = "Destination")]
-    dry_run: bool,
+    pub dry_run: bool,
 
     /// With --in-place, keep the originals under DIR
-    #[arg(long, value_name = "DIR", conflicts_with_all = ["output", "dry_run"])]
+    #[arg(long, value_name = "DIR", requires = "in_place", conflicts_with = "output")]
     #[arg(help_heading = "Destination")]
     backup: Option<PathBuf>,
 }
@@ -153,6 +157,7 @@ impl RunArgs {
 impl DestinationArgs {
     pub(crate) fn resolve(&self) -> Destination {
         match (&self.output, &self.backup) {
+            _ if self.dry_run => Destination::Nowhere,
             (Some(folder), _) => Destination::Tree(folder.clone()),
             (None, Some(folder)) => Destination::InPlaceWithBackup(folder.clone()),
             (None, None) if self.in_place => Destination::InPlace,

@@ -17,8 +17,6 @@ mod windows_line;
 
 use std::ffi::OsString;
 
-use clap::Parser;
-
 #[doc(hidden)]
 pub use self::args::parse_jobs;
 #[doc(hidden)]
@@ -32,5 +30,5 @@ pub fn run(line: impl IntoIterator<Item = OsString>) -> u8 {
         Ok(line) => line,
         Err(error) => return exit::explain(&error.into()).into(),
     };
-    commands::Cli::parse_from(line).run().unwrap_or_else(|error| exit::explain(&error)).into()
+    commands::Cli::from_line(line).run().unwrap_or_else(|error| exit::explain(&error)).into()
 }

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use lzwkit_batch::{Batch, HEAD_LEN, Status, Stop, Stranger, Task};
+use lzwkit_batch::{Batch, HEAD_LEN, Remark, Status, Stop, Stranger, Task};
 use lzwkit_tiff::{Difference, Tiff};
 use serde::Serialize;
 
@@ -54,6 +54,18 @@ pub struct Totals {
     /// How many bytes that no tag accounts for are not at their offsets in the partners, if any.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub dropped_bytes: Option<u64>,
+}
+
+lzwkit_batch::remarks! {
+    enum Reason {
+        "damaged" Ruined { why: String } => "not a TIFF: {why}",
+        "no-partner" NoPartner { name: String, advice: String } => "there is no {name}{advice}",
+        "unreadable" UnreadablePartner { name: String, error: io::Error } => "cannot read {name}: {error}",
+        "different" DifferentBytes { name: String } => "the bytes differ from those of {name}",
+        "different" Different { what: String } => "{what}",
+        "dropped-unused" Dropped { bytes: u64, name: String } =>
+            "{bytes} bytes that no tag describes were dropped or changed in {name}",
+    }
 }
 
 /// Each file is compared with its partner in `other`, or with `other` itself.
@@ -107,7 +119,20 @@ impl Job for Compare {
             let back = Direction { job: self, other: &first, is_folder, advice };
             run.drive(Batch::new([&self.other]).filter(was_not_met), &back.pass())?;
         }
-        run.finish()
+        let summary = run.finish()?;
+        // One shard may well have no TIFF.
+        if summary.files == 0
+            && summary.other_files > 0
+            && files.shard.is_none()
+            && !summary.interrupted
+        {
+            return Err(Error::Usage(format!(
+                "nothing was compared, since {} has no TIFFs; --all-files compares other files, such as PDFs, \
+                 byte for byte",
+                text::path(&first)
+            )));
+        }
+        Ok(summary)
     }
 }
 
@@ -128,35 +153,41 @@ impl Direction<'_> {
         detail.other =
             if self.is_folder { self.other.join(task.relative()) } else { self.other.into() };
         if let Some(why) = ruin(task.path(), task.head()) {
-            return Err(Stop::Fail(format!("not a TIFF: {why}")));
+            return Err(Stop::failed(Reason::Ruined { why }));
         }
         let name = text::path(&detail.other);
         let other = open_regular(&detail.other).map_err(|error| match error.kind() {
-            io::ErrorKind::NotFound => Stop::Fail(format!("there is no {name}{}", self.advice)),
-            _ => Stop::Fail(format!("cannot read {name}: {error}")),
+            io::ErrorKind::NotFound => {
+                Stop::failed(Reason::NoPartner { name: name.clone(), advice: self.advice.clone() })
+            }
+            _ => Stop::failed(Reason::UnreadablePartner { name: name.clone(), error }),
         })?;
         // A file that was only copied needs no decoding.
         if task.has_bytes_of(&other)? {
             return Ok(());
         }
         if Kind::of(task.head()) != Some(Kind::Tiff) {
-            let difference = format!("the bytes differ from those of {name}");
-            detail.differences.push(difference.clone());
-            return Err(Stop::Fail(difference));
+            let difference = Reason::DifferentBytes { name };
+            detail.differences.push(difference.to_string());
+            return Err(Stop::failed(difference));
         }
 
         let (differences, dropped) = self.differences(task, &other, &name)?;
         if dropped > 0 {
             detail.dropped_bytes = Some(dropped);
-            task.note(format!(
-                "{dropped} bytes that no tag describes were dropped or changed in {name}"
-            ));
+            task.remark(Reason::Dropped { bytes: dropped, name });
         }
         detail.differences =
             differences.iter().take(MOST_LISTED).map(Difference::to_string).collect();
-        detail.differences.iter().skip(1).for_each(|difference| task.note(difference));
+        detail
+            .differences
+            .iter()
+            .skip(1)
+            .for_each(|what| task.remark(Reason::Different { what: what.clone() }));
         match differences.first() {
-            Some(first) => Err(Stop::Fail(text::and_more(first, differences.len() as u64))),
+            Some(first) => Err(Stop::failed(Reason::Different {
+                what: text::and_more(first, differences.len() as u64),
+            })),
             None => Ok(()),
         }
     }
@@ -169,9 +200,10 @@ impl Direction<'_> {
         name: &str,
     ) -> Result<(Vec<Difference>, u64), Stop> {
         let in_other = |error: lzwkit_tiff::Error| match stop(error).verdict() {
-            Some((Status::Failed, reason)) => {
-                Stop::Fail(format!("cannot compare with {name}: {reason}"))
-            }
+            Some((Status::Failed, reason)) => Stop::failed(Remark::new(
+                reason.code,
+                format!("cannot compare with {name}: {reason}"),
+            )),
             Some((status, reason)) => Stop::Because(status, reason),
             None => Stop::Cancelled,
         };
@@ -182,7 +214,10 @@ impl Direction<'_> {
         let compared = lzwkit_tiff::compare(&first, &second)
             .and_then(|found| Ok((found, lzwkit_tiff::dropped_bytes(&first, &second)?)));
         compared.map_err(|error| match first.check() {
-            Ok(check) => check.all_damage().next().map_or_else(|| in_other(error), Stop::fail),
+            Ok(check) => check.all_damage().next().map_or_else(
+                || in_other(error),
+                |damage| Stop::failed(Remark::new(damage.code(), damage)),
+            ),
             Err(error) => stop(error),
         })
     }

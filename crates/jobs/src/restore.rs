@@ -1,33 +1,37 @@
-//! `restore`: the originals of TIFFs that were recompressed reversibly, bit for bit.
+//! `restore`: the originals of TIFFs that have an undo record, bit for bit.
 
 use std::io;
 use std::path::PathBuf;
 
-use lzwkit_batch::{Destination, Done, Remark, Stop, Task};
-use lzwkit_tiff::{Difference, Error as TiffError, Tiff, UndoRecord};
+use lzwkit_batch::{Destination, Done, Stop, Task};
+use lzwkit_tiff::{Error as TiffError, Tiff, UndoRecord};
 use serde::Serialize;
 
 use crate::fixity::{Ledger, Match};
 use crate::kind::Kind;
 use crate::pass::{NewVersion, Pass};
 use crate::run::Run;
-use crate::tiff_task::{self, Passes, stop};
-use crate::{Error, Files, Job, Summary, Watcher, audit, text};
+use crate::tiff_task::{stop, with_tiff};
+use crate::{Error, Files, Images, Job, Summary, Watcher, audit, text};
 
 /// Rebuilds the original of each TIFF that has an undo record.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize)]
 #[non_exhaustive]
 pub struct Restore {
     /// Where originals go. By default nowhere, which is a dry run.
+    #[serde(flatten, serialize_with = "crate::json::destination")]
     pub destination: Destination,
+    /// Whether to forecast the run at the destination, and write nothing there.
+    pub dry_run: bool,
     /// Whether an output tree gets every other file too, and not only the sidecars.
     pub copy_all: bool,
-    /// A manifest of checksums that the originals must match. In a dry run this is the fixity
+    /// A checksum list, or a bag, that the originals must match. With no destination this is the
     /// audit: every listed file of any kind is checked, and the paths, which may be empty, only say
     /// where to look for documents that are not listed.
+    #[serde(serialize_with = "crate::json::lossy_path_if_any")]
     pub against: Option<PathBuf>,
-    /// Whether to replace a file whose tags were edited, although its original lacks the edit, or
-    /// that a manifest lists as it is now.
+    /// Whether to replace a file that was edited, although its original lacks the edit, or one
+    /// that a checksum list covers as it is now.
     pub force: bool,
     /// The most bytes of pixels that a file may decode to. By default that is 16 GiB or 4096
     /// times its size, whichever is more.
@@ -38,9 +42,25 @@ pub struct Restore {
 #[derive(Clone, Debug, Default, Serialize)]
 #[non_exhaustive]
 pub struct Detail {
+    /// The kind of image, and the codecs before and after.
+    #[serde(flatten)]
+    pub images: Images,
     /// The SHA-256 of the original, once it has been rebuilt.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub sha256_original: Option<String>,
+}
+
+lzwkit_batch::remarks! {
+    enum Reason {
+        "no-undo-record" NoUndoRecord => "it has no undo record",
+        "damaged" MayHaveLostRecord { damage: TiffError } =>
+            "it is damaged, and may have lost an undo record: {damage}",
+        "edited" Edited { edits: String } =>
+            "it was edited, and the original (first file) lacks the edit: {edits}",
+        "edited" WouldLoseEdit { edits: String } =>
+            "it was edited, and the original (first file) lacks the edit: {edits}; \
+             restore with -o, or pass --force",
+    }
 }
 
 struct Restoring<'a> {
@@ -53,7 +73,7 @@ impl Job for Restore {
     type Totals = ();
 
     fn run(&self, files: &Files, watcher: &mut dyn Watcher<Detail>) -> Result<Summary, Error> {
-        let mut run = Run::new("restore", &(), files, watcher, |(), _| ())?;
+        let mut run = Run::new("restore", self, files, watcher, |(), _| ())?;
         let ledger = match &self.against {
             Some(manifest) if self.destination == Destination::Nowhere => {
                 audit::run(&mut run, manifest, self.max_decoded)?;
@@ -66,7 +86,8 @@ impl Job for Restore {
             None => run.manifests(&self.destination, self.force),
         };
         let restoring = Restoring { job: self, ledger };
-        let mut pass = Pass::rewriting(&[Kind::Tiff], |task, _| restoring.restore(task));
+        let mut pass =
+            Pass::rewriting(&[Kind::Tiff], |task, detail| restoring.restore(task, detail));
         // Among originals, such a copy would pass for one.
         pass.copies_failures = false;
         run.rewrite(&pass, &self.destination, self.copy_all)?;
@@ -75,25 +96,31 @@ impl Job for Restore {
 }
 
 impl Restoring<'_> {
-    fn restore(&self, task: &Task<'_>) -> Result<NewVersion<Detail>, Stop> {
+    fn restore(&self, task: &Task<'_>, detail: &mut Detail) -> Result<NewVersion<Detail>, Stop> {
         self.heed_manifests(task)?;
-        let passes = Passes::new(task, 1);
-        let options = tiff_task::options(task, &passes, self.job.max_decoded);
-        let tiff = Tiff::open_with(task.file(), &options).map_err(stop)?;
-        let Some(record) = tiff.undo_record().map_err(stop)? else {
-            if let Err(damage @ TiffError::Malformed { .. }) = tiff.hazard() {
-                task.note(format!("it is damaged, and may have lost a record: {damage}"));
+        with_tiff(task, 1, self.job.max_decoded, |tiff| {
+            detail.images = Images::of(tiff);
+            let Some(record) = tiff.undo_record().map_err(stop)? else {
+                if let Err(damage @ TiffError::Malformed { .. }) = tiff.hazard() {
+                    task.remark(Reason::MayHaveLostRecord { damage });
+                }
+                return Err(Stop::kept(Reason::NoUndoRecord));
+            };
+            let mut result = NewVersion {
+                done: Done::Measured(record.original_size),
+                detail: detail.clone(),
+                notes: Vec::new(),
+            };
+            result.detail.sha256_original = Some(hex::encode(record.original_sha256));
+            result.detail.images.codecs_out.clear();
+            // Edits show only beside the written original, so a rehearsal writes a scratch file.
+            if task.is_dry_run() && !task.is_in_place() {
+                tiff.restore(&record, &mut io::sink()).map_err(stop)?;
+            } else {
+                self.write_original(task, tiff, &record, &mut result)?;
             }
-            return Err(Stop::kept(Remark::new("no-undo-record", "it has no undo record")));
-        };
-        let done = if task.is_dry_run() {
-            tiff.restore(&record, &mut io::sink()).map_err(stop)?;
-            Done::Measured(record.original_size)
-        } else {
-            self.write_original(task, &tiff, &record)?
-        };
-        let detail = Detail { sha256_original: Some(hex::encode(record.original_sha256)) };
-        Ok(NewVersion { done, detail, notes: Vec::new() })
+            Ok(result)
+        })
     }
 
     /// A manifest that was not asked for stands in the way only if restoring would break it.
@@ -126,24 +153,24 @@ impl Restoring<'_> {
         task: &Task<'_>,
         tiff: &Tiff<'_>,
         record: &UndoRecord,
-    ) -> Result<Done, Stop> {
+        result: &mut NewVersion<Detail>,
+    ) -> Result<(), Stop> {
         let mut draft = task.draft()?;
         let restored = tiff.restore(record, draft.file()).map_err(stop)?;
-        let verified =
-            draft.verify(|written| self.judge(task, &restored.verify(written).map_err(stop)?))?;
-        Ok(Done::Rewritten(verified))
-    }
-
-    /// In place, the edits would be gone for good.
-    fn judge(&self, task: &Task<'_>, edits: &[Difference]) -> Result<(), Stop> {
-        let Some(first) = edits.first() else { return Ok(()) };
-        let edits = text::and_more(first, edits.len() as u64);
-        let finding =
-            format!("it was edited, and the original (first file) lacks the edit: {edits}");
-        if task.is_in_place() && !self.job.force {
-            return Err(Stop::Skip(format!("{finding}; restore with -o, or pass --force")));
-        }
-        task.note(finding);
+        result.done = Done::Rewritten(draft.verify(|written| {
+            let edits = restored.verify(written).map_err(stop)?;
+            if let Some(first) = edits.first() {
+                let edits = text::and_more(first, edits.len() as u64);
+                // In place, the edits would be gone for good.
+                if task.is_in_place() && !self.job.force {
+                    return Err(Stop::skipped(Reason::WouldLoseEdit { edits }));
+                }
+                result.notes.push(Reason::Edited { edits }.into());
+            }
+            result.detail.images.codecs_out =
+                Images::of(&Tiff::open(written).map_err(stop)?).codecs_in;
+            Ok(())
+        })?);
         Ok(())
     }
 }

@@ -3,8 +3,8 @@
 use std::io::ErrorKind;
 use std::sync::{Mutex, PoisonError};
 
-use lzwkit_batch::{Meter, Stop, Task};
-use lzwkit_tiff::{Error, Hazard, Image, Observer, Oddities, Oddity, Options};
+use lzwkit_batch::{Meter, Remark, Status, Stop, Task};
+use lzwkit_tiff::{Error, Hazard, Image, Observer, Oddities, Oddity, Options, Tiff};
 
 /// Moves a task's meter as the passes over its pixels go by.
 pub(crate) struct Passes {
@@ -19,6 +19,17 @@ pub(crate) fn memory(size: u64, share: u64) -> u64 {
     const USUAL_EXPANSION: u64 = 16;
     const ENOUGH: u64 = 48 << 20;
     size.saturating_mul(USUAL_EXPANSION).min(ENOUGH).max(share)
+}
+
+/// Opens the task's document for work that reads its pixels `passes` times.
+pub(crate) fn with_tiff<T>(
+    task: &Task<'_>,
+    passes: u8,
+    max_decoded: Option<u64>,
+    work: impl FnOnce(&Tiff<'_>) -> Result<T, Stop>,
+) -> Result<T, Stop> {
+    let passes = Passes::new(task, passes);
+    work(&Tiff::open_with(task.file(), &options(task, &passes, max_decoded)).map_err(stop)?)
 }
 
 pub(crate) fn options<'a>(
@@ -41,20 +52,26 @@ pub(crate) fn oddities(image: &Image, in_chunks: Oddities) -> impl Iterator<Item
 pub(crate) fn stop(error: Error) -> Stop {
     const NO_ROOM: [ErrorKind; 3] =
         [ErrorKind::StorageFull, ErrorKind::QuotaExceeded, ErrorKind::FileTooLarge];
-    match error {
+    let code = error.code();
+    let (status, text) = match error {
+        Error::Cancelled => return Stop::Cancelled,
+        Error::Io(cause) if NO_ROOM.contains(&cause.kind()) => {
+            return Stop::failed(Remark::new(
+                "no-room",
+                format!("cannot write the result: {cause}"),
+            ));
+        }
         Error::Skip(hazard @ Hazard::NeedsBigTiff) => {
-            Stop::Skip(format!("{hazard}; pass --allow-bigtiff if your readers open that"))
+            (Status::Skipped, format!("{hazard}; pass --allow-bigtiff if your readers open that"))
         }
-        Error::Skip(hazard) => Stop::skip(hazard),
-        Error::Limit { ref place, .. } if place == "all images" => {
-            Stop::Fail(format!("{error}; if that is right, raise the limit with --max-decoded"))
-        }
-        Error::Io(error) if NO_ROOM.contains(&error.kind()) => {
-            Stop::Fail(format!("cannot write the result: {error}"))
-        }
-        Error::Cancelled => Stop::Cancelled,
-        error => Stop::fail(error),
-    }
+        Error::Skip(hazard) => (Status::Skipped, hazard.to_string()),
+        error if error.is_past_max_decoded() => (
+            Status::Failed,
+            format!("{error}; if that is right, raise the limit with --max-decoded"),
+        ),
+        error => (Status::Failed, error.to_string()),
+    };
+    Stop::Because(status, Remark { code, text })
 }
 
 impl Passes {

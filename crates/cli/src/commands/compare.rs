@@ -9,7 +9,7 @@ use crate::args::{LimitArgs, RunArgs};
 use crate::exit::Exit;
 use crate::session::Session;
 
-/// Say whether two TIFFs, or two trees, hold the same pixels and tags
+/// Say whether two TIFFs or folders hold the same pixels and tags
 ///
 /// How the pixels are stored does not count: codec, predictor, strips or tiles, byte order and
 /// offsets. In folders, TIFFs are paired by their relative paths, and one without a partner is a
@@ -24,7 +24,7 @@ use crate::session::Session;
 Exit status:
   0    the same
   1    something differs, is missing or is damaged
-  2    bad usage; nothing was done
+  2    bad usage, or the folder has no TIFFs; nothing was compared
   130  stopped by Ctrl-C (143: by SIGTERM; 141: by a closed pipe)")]
 pub(crate) struct Args {
     /// A TIFF or a folder

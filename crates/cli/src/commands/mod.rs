@@ -7,6 +7,7 @@ mod encode;
 mod explain;
 mod extract;
 mod generate;
+mod help;
 mod inspect;
 mod recompress;
 mod report;
@@ -14,7 +15,9 @@ mod restore;
 mod to_flate;
 mod verify;
 
-use clap::{Parser, Subcommand};
+use std::ffi::OsString;
+
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::exit::Exit;
 
@@ -39,8 +42,9 @@ use long_help;
 #[command(name = "lzwkit", bin_name = "lzwkit", version, max_term_width = 100)]
 #[command(after_long_help = long_help!(
     "  lzwkit recompress scans --dry-run --codec all   what would each codec save?
-  lzwkit recompress scans -o smaller              write a recompressed copy
-  lzwkit compare scans smaller                    same pixels and tags?"
+  lzwkit recompress scans --in-place              shrink the files
+  lzwkit restore scans --in-place                 take that back
+  lzwkit verify scans --report damage.html        is anything damaged?"
 ))]
 pub(crate) struct Cli {
     #[command(subcommand)]
@@ -65,6 +69,13 @@ enum Command {
 }
 
 impl Cli {
+    /// Ends the process if the line asks for help or makes no sense.
+    pub(crate) fn from_line(line: impl IntoIterator<Item = OsString>) -> Self {
+        let matches = help::grouped(Self::command()).try_get_matches_from(line);
+        let parsed = matches.and_then(|matches| Self::from_arg_matches(&matches));
+        parsed.unwrap_or_else(|error| help::with_tip(error).exit())
+    }
+
     pub(crate) fn run(self) -> anyhow::Result<Exit> {
         match &self.command {
             Command::Recompress(args) => recompress::run(args),

@@ -1,24 +1,28 @@
 //! `lzwkit recompress`: flags to settings, and the table of a survey.
 
 use lzwkit_jobs::recompress::{Codec, Effort, PredictorChoice, ReaderGroup, Totals};
-use lzwkit_jobs::{Recompress, Summary};
+use lzwkit_jobs::{Destination, Files, Recompress, Summary};
 
 use super::long_help;
 use crate::args::{BatchArgs, DestinationArgs, LimitArgs, one_of};
 use crate::exit::Exit;
 use crate::session::Session;
 use crate::summary::risks;
-use crate::ui::{Align, Table, text};
+use crate::ui::{Align, Table, Tone, text};
 
 /// Make TIFFs smaller, with the same pixels and every tag
 ///
-/// Each result is decoded again and compared with its source before it takes its name. A file
-/// never grows unless you say so, and one that would lose something is skipped with the reason.
+/// Each result is decoded again and compared with its original before it is saved. A file never
+/// grows unless you say so, and one that would lose something is skipped with the reason.
+///
+/// With --in-place, each result also gets a small undo record, from which lzwkit restore gives the
+/// original back bit for bit. The closing lines count the files for which that is not possible.
 #[derive(clap::Args, Debug)]
 #[command(after_long_help = long_help!(
     "  lzwkit recompress scans --dry-run --codec all   what would each codec save?
-  lzwkit recompress scans -o smaller              write a recompressed copy
-  lzwkit recompress scans --in-place --backup old --cross-check --json > log.jsonl"
+  lzwkit recompress scans -o smaller              write a smaller copy
+  lzwkit recompress scans --in-place --dry-run    rehearse the next line
+  lzwkit recompress scans --in-place              shrink the files themselves"
 ))]
 pub(crate) struct Args {
     /// The codec to write; all surveys them, with --dry-run
@@ -40,12 +44,13 @@ pub(crate) struct Args {
     ///
     /// Each file gets the smallest setting that they read, or is kept. Other programs then do not
     /// count, so libtiff alone gives the smallest files. Without this flag, no predictor is added
-    /// that some program misreads, and the summary tells what risk remains.
+    /// that the current version of a program misreads. Older versions, such as ImageJ before 1.54,
+    /// still may, and the closing lines name every program that is at risk.
     #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
     #[arg(value_parser = one_of::<ReaderGroup>(), ignore_case = true)]
     readers: Vec<ReaderGroup>,
 
-    /// Keep the strips as they are cut
+    /// Leave the strips as they are cut
     #[arg(long)]
     keep_layout: bool,
 
@@ -55,24 +60,36 @@ pub(crate) struct Args {
     #[arg(long)]
     force: bool,
 
+    /// Keep a file that would save less than this percentage of its size
+    #[arg(long, value_name = "PERCENT", default_value = "0", value_parser = parse_percent)]
+    min_saving: f64,
+
     /// Let go of bytes that no tag accounts for
     ///
     /// Such as the dead tiles of a file that GDAL updated, but also a trailer that some program
-    /// may read. What a private tag may point to stays, and no skip is overridden.
+    /// may read. What a private tag may point to stays, and no skip is overridden. The
+    /// result gets no new undo record, unless you add --reversible.
     #[arg(long)]
     drop_unused: bool,
 
-    /// Let lzwkit restore give the original back, bit for bit
+    /// Give every result an undo record, also with -o or --backup
     ///
-    /// A small undo record follows each result, and is tried out before that takes its name. Only
-    /// images that are uncompressed, PackBits or LZW are recompressed. A file that has a record
-    /// keeps it, with or without this flag.
+    /// Only images that an undo record can rebuild are then recompressed: those that are
+    /// uncompressed, PackBits or LZW. The others are carried over as they are.
     #[arg(long)]
     reversible: bool,
 
-    /// Have other decoders read each result too
+    /// Add no undo record, and remove one that a file has
     ///
-    /// weezl decodes every LZW chunk, and the tiff crate every page that it can.
+    /// The original can then not be restored. Use it after you have scrubbed tags, such as GPS
+    /// positions, since an undo record holds the old ones. A file that a checksum list covers gets
+    /// an undo record all the same.
+    #[arg(long, conflicts_with = "reversible")]
+    no_undo: bool,
+
+    /// Have other decoders read each original and result too
+    ///
+    /// weezl decodes all LZW data, and the tiff crate every page that it can.
     #[arg(long)]
     cross_check: bool,
 
@@ -84,9 +101,9 @@ pub(crate) struct Args {
     #[arg(long)]
     allow_bigtiff: bool,
 
-    /// In place, pay no heed to lists of checksums
+    /// Pay no heed to checksum lists
     ///
-    /// Otherwise a file that a manifest such as SHA256SUMS or BagIt's lists must match it, and is
+    /// Otherwise a file that a list such as SHA256SUMS or a bag's covers must match it, and is
     /// rewritten as by --reversible.
     #[arg(long)]
     ignore_manifests: bool,
@@ -104,6 +121,7 @@ pub(crate) struct Args {
 pub(crate) fn run(args: &Args) -> anyhow::Result<Exit> {
     let mut job = Recompress::default();
     job.destination = args.destination.resolve();
+    job.dry_run = args.destination.dry_run;
     job.copy_all = args.destination.copy_all;
     job.ignore_manifests = args.ignore_manifests;
     job.codec = args.codec;
@@ -113,6 +131,8 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<Exit> {
     job.keep_layout = args.keep_layout;
     job.force = args.force;
     job.drop_unused = args.drop_unused;
+    job.min_saving = args.min_saving;
+    job.no_undo = args.no_undo;
     job.reversible = args.reversible;
     job.cross_check = args.cross_check;
     job.checksums = args.checksums;
@@ -120,7 +140,8 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<Exit> {
     job.max_decoded = args.limit.max_decoded;
 
     let mut session = Session::new(&args.batch.run)?;
-    let summary = session.run(&job, &args.batch.files())?;
+    let files = args.batch.files();
+    let summary = session.run(&job, &files)?;
     if !summary.totals.codecs.is_empty() {
         session.print(&survey(&summary).text());
     }
@@ -137,7 +158,49 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<Exit> {
     if let Some(risks) = risks(&summary.totals, &job.readers) {
         session.remark(&risks);
     }
+    if job.destination.is_in_place() {
+        for line in how_to_undo(&summary, &job.destination, &files) {
+            session.remark(&line);
+        }
+    }
     session.finish(&summary)
+}
+
+fn parse_percent(text: &str) -> Result<f64, &'static str> {
+    let percent = text.trim_end_matches('%').trim().replace(',', ".").parse().ok();
+    percent.filter(|it| (0.0..=100.0).contains(it)).ok_or("expected a percentage from 0 to 100")
+}
+
+/// How to take a run in place back, and for how many files that cannot be done.
+fn how_to_undo(summary: &Summary<Totals>, destination: &Destination, files: &Files) -> Vec<String> {
+    let (can, are) = if summary.dry_run { ("could", "would be") } else { ("can", "are") };
+    let paths = match (&files.paths[..], &files.files_from) {
+        ([path], None) => shell_word(&text::path(path)),
+        _ => "PATH...".into(),
+    };
+    let mut lines = Vec::new();
+    if let (Destination::InPlaceWithBackup(folder), 1..) = (destination, summary.rewritten) {
+        lines.push(format!("The originals {are} in {}", text::path(folder)));
+    }
+    if let Some(restorable) = summary.totals.restorable {
+        let files = text::count(restorable, "file");
+        lines.push(format!("{files} {can} be taken back with: lzwkit restore {paths} --in-place"));
+    }
+    if let Some(one_way) = summary.totals.one_way {
+        let verb = if summary.dry_run { "could not" } else { "cannot" };
+        let headline = format!("{} {verb} be taken back", text::count(one_way, "file"));
+        lines.push(format!(
+            "{}: the same pixels and tags, but no undo record. --reversible or --backup avoids that",
+            Tone::Doubtful.paint(headline)
+        ));
+    }
+    lines
+}
+
+/// Double quotes mean the same in sh, cmd and PowerShell.
+fn shell_word(path: &str) -> String {
+    let is_plain = |c: char| c.is_alphanumeric() || "/\\._-:".contains(c);
+    if path.chars().all(is_plain) { path.into() } else { format!("\"{path}\"") }
 }
 
 fn survey(summary: &Summary<Totals>) -> Table {

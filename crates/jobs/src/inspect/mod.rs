@@ -11,7 +11,7 @@ pub use self::totals::{Amount, Totals};
 use crate::kind::Kind;
 use crate::pass::Pass;
 use crate::run::Run;
-use crate::{Error, Files, Job, Record, Summary, Watcher, pdf_task};
+use crate::{Error, Files, Job, Record, Summary, Watcher, pdf_task, tiff_task};
 
 /// Describes TIFFs and PDFs. A document that is described may still fail, for damage.
 #[derive(Clone, Debug, Default, Serialize)]
@@ -54,8 +54,8 @@ impl Job for Inspect {
 impl Inspect {
     fn inspect(&self, task: &Task<'_>, detail: &mut Option<Document>) -> Result<(), Stop> {
         if Kind::of(task.head()) == Some(Kind::Tiff) {
-            tiff::inspect(task, self.quick, self.max_decoded, |found| {
-                *detail = Some(Document::Tiff(found));
+            tiff_task::with_tiff(task, 1, self.max_decoded, |tiff| {
+                tiff::inspect(tiff, self.quick, |found| *detail = Some(Document::Tiff(found)))
             })
         } else {
             let options = pdf_task::options(self.password.as_deref(), self.max_decoded);

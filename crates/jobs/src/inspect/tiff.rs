@@ -1,12 +1,12 @@
 //! What is inside a TIFF.
 
-use lzwkit_batch::{Stop, Task};
+use lzwkit_batch::{Remark, Stop};
 use lzwkit_tiff::{ByteOrder, Error, Layout, Oddities, Tiff, UndoRecord};
 use serde::Serialize;
 
 use super::totals::Totals;
 use crate::text;
-use crate::tiff_task::{self, Passes, stop};
+use crate::tiff_task::{self, stop};
 
 /// A TIFF or BigTIFF.
 #[derive(Clone, Debug, Serialize)]
@@ -58,6 +58,10 @@ pub struct Image {
     pub place: String,
     /// Its page, from 1.
     pub page: usize,
+    /// Whether it is the page itself, and not an image that hangs off it.
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub is_page: bool,
     /// How it is stored.
     #[serde(flatten)]
     pub form: Form,
@@ -103,20 +107,20 @@ pub struct Form {
 
 /// Calls `describe` also for a document that then fails.
 pub(super) fn inspect(
-    task: &Task<'_>,
+    tiff: &Tiff<'_>,
     quick: bool,
-    max_decoded: Option<u64>,
     describe: impl FnOnce(Document),
 ) -> Result<(), Stop> {
-    let passes = Passes::new(task, 1);
-    let options = tiff_task::options(task, &passes, max_decoded);
-    let tiff = Tiff::open_with(task.file(), &options).map_err(stop)?;
     let record = tiff.undo_record();
     let (hazard, check) = (tiff.hazard(), (!quick).then(|| tiff.check()).transpose());
 
     let findings = check.as_ref().ok().and_then(Option::as_ref).map(|check| &check.images);
     let images = tiff.images().iter().enumerate().map(|(index, image)| {
-        Image::new(image, findings.map(|findings| findings[index].oddities).unwrap_or_default())
+        Image::new(
+            image,
+            tiff.is_page(image),
+            findings.map(|findings| findings[index].oddities).unwrap_or_default(),
+        )
     });
     let faults = tiff.reader_faults().unwrap_or_default();
     let mut readers_at_risk: Vec<_> = faults.iter().map(|fault| fault.reader().name()).collect();
@@ -139,7 +143,7 @@ pub(super) fn inspect(
     });
     damage.map_or_else(
         || hazard.and(record).map(drop).map_err(stop),
-        |damage| Err(Stop::Fail(damage)),
+        |damage| Err(Stop::failed(Remark::new("damaged", damage))),
     )
 }
 
@@ -165,7 +169,7 @@ impl Undo {
 }
 
 impl Image {
-    fn new(image: &lzwkit_tiff::Image, oddities: Oddities) -> Self {
+    fn new(image: &lzwkit_tiff::Image, is_page: bool, oddities: Oddities) -> Self {
         let (layout, chunk_width, chunk_height) = match image.layout() {
             Layout::Tiles { width, height } => ("tiles", width, height),
             Layout::Strips { rows } => ("strips", image.width(), rows),
@@ -190,6 +194,7 @@ impl Image {
         Self {
             place: image.place().to_owned(),
             page: image.page(),
+            is_page,
             form,
             stored_bytes: image.stored_len(),
             decoded_bytes: image.decoded_len(),

@@ -5,28 +5,38 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 
-use crate::text;
+use super::survey::{self, Forecast};
+use crate::{Images, Record, Status, text};
 
 /// What `recompress` adds to a file's record.
 #[derive(Clone, Debug, Default, Serialize)]
 #[non_exhaustive]
 pub struct Detail {
+    /// The kind of image, and the codecs before and after.
+    #[serde(flatten)]
+    pub images: Images,
     /// The readers that may refuse the result although they opened the source, or show wrong or
     /// other pixels. Only a file that is rewritten has any.
     pub readers_at_risk: Vec<&'static str>,
     /// In a survey: what the file would come to in each codec.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub codecs: BTreeMap<&'static str, u64>,
+    /// In a survey: the same, with the readers that each codec would put at risk.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub survey: BTreeMap<&'static str, Forecast<Vec<&'static str>>>,
     /// The size of the result's undo record, if it has one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub undo_bytes: Option<u64>,
+    /// Whether the result replaced the original, with neither an undo record nor a backup.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub one_way: bool,
     /// How many bytes that no tag accounts for were dropped, if any.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub dropped_bytes: Option<u64>,
     /// How much smaller the file would get if those were dropped, where they are not.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub drop_unused_saves: Option<u64>,
-    /// In place: a manifest of checksums that lists the file, and that it matched.
+    /// A checksum list that covers the file.
     #[serde(
         skip_serializing_if = "Option::is_none",
         serialize_with = "crate::json::lossy_path_if_any"
@@ -53,6 +63,15 @@ pub struct Totals {
     /// In a survey: what all the files would come to in each codec.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub codecs: BTreeMap<&'static str, u64>,
+    /// In a survey: the same, with how many files each codec would put at risk for each reader.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub survey: BTreeMap<&'static str, Forecast<BTreeMap<&'static str, u64>>>,
+    /// How many results have an undo record, if any has.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub restorable: Option<u64>,
+    /// How many replaced their originals with neither an undo record nor a backup, if any did.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub one_way: Option<u64>,
     /// How many bytes that no tag accounts for were dropped, if any.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub dropped_bytes: Option<u64>,
@@ -65,6 +84,29 @@ pub struct Totals {
 }
 
 impl Totals {
+    pub(crate) fn add(&mut self, record: &Record<Detail>, is_survey: bool) {
+        let detail = &record.detail;
+        if let (Some(manifest), Status::Rewritten) = (&record.detail.manifest, record.status) {
+            *self.listed.entry(manifest.clone()).or_default() += 1;
+        }
+        for reader in &detail.readers_at_risk {
+            *self.readers_at_risk.entry(reader).or_default() += 1;
+        }
+        for (total, more) in [
+            (&mut self.restorable, detail.undo_bytes.map(|_| 1)),
+            (&mut self.one_way, detail.one_way.then_some(1)),
+            (&mut self.dropped_bytes, detail.dropped_bytes),
+            (&mut self.drop_unused_saves, detail.drop_unused_saves),
+        ] {
+            more.inspect(|more| *total.get_or_insert(0) += more);
+        }
+        for (name, _) in survey::CODECS.into_iter().filter(|_| is_survey) {
+            let total = self.survey.entry(name).or_default();
+            total.add(detail.survey.get(name), record.bytes_in);
+            self.codecs.insert(name, total.bytes_out);
+        }
+    }
+
     pub(super) fn broken_checksums(&self) -> Option<String> {
         let first = text::path(self.listed.keys().next()?);
         let files = text::count(self.listed.values().sum(), "rewritten file");

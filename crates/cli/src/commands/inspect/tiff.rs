@@ -26,7 +26,7 @@ pub(super) fn body(document: &Document) -> String {
         ("Ratio", Align::Right),
     ]);
     let is_same_run = |one: &Image, next: &Image| {
-        one.form == next.form && is_page(one) && is_page(next) && one.page + 1 == next.page
+        one.form == next.form && one.is_page && next.is_page && one.page + 1 == next.page
     };
     for run in document.images.chunk_by(is_same_run) {
         table.row(row(run));
@@ -37,7 +37,7 @@ pub(super) fn body(document: &Document) -> String {
     if !document.readers_at_risk.is_empty() {
         let (readers, faults) =
             (document.readers_at_risk.join(", "), document.reader_faults.join("; "));
-        table.remark(&format!("not to be trusted with this file: {readers} ({faults})"));
+        table.remark(&format!("programs that may not read it rightly: {readers} ({faults})"));
     }
     if let Some(hazard) = &document.hazard {
         table.remark(&format!("recompress would skip this file: {hazard}"));
@@ -80,10 +80,6 @@ fn layout(form: &Form) -> String {
         _ if chunks == 1 => "1 strip".into(),
         _ => format!("{chunks} strips of {}", text::count(height, "row")),
     }
-}
-
-fn is_page(image: &Image) -> bool {
-    !image.place.contains(',')
 }
 
 fn row(run: &[Image]) -> [String; 7] {
