@@ -1,104 +1,149 @@
-//! Finds the file that a manifest means, whichever system spelt its name.
+//! Finds the file that a name in a list means, whichever system spelt it.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::ffi::{OsStr, OsString};
 use std::fs;
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 
+use percent_encoding::percent_decode;
 use unicode_normalization::UnicodeNormalization;
 
+use super::discover::is_named_like_a_list;
+use super::format::{Entry, Spelling};
 use crate::input::path_from_bytes;
 
-pub(super) struct Locator<'a> {
-    folder: &'a Path,
-    real_folder: PathBuf,
-    is_bag: bool,
-    /// The names in each folder that had to be listed, by their composed form.
-    listings: HashMap<PathBuf, HashMap<String, OsString>>,
+/// Lists each folder at most once, for all the lists of a run.
+#[derive(Default)]
+pub(crate) struct Locator {
+    listings: HashMap<PathBuf, Listing>,
 }
 
-impl<'a> Locator<'a> {
-    pub(super) fn new(manifest: &'a Path) -> Self {
-        let folder = manifest.parent().unwrap_or(Path::new(""));
-        let real_folder = Path::new(".").join(folder).canonicalize().unwrap_or_default();
-        let is_bag =
-            manifest.file_name().is_some_and(|name| name.to_string_lossy().contains("manifest-"));
-        Self { folder, real_folder, is_bag, listings: HashMap::new() }
+/// The names in a folder by their [`folded`] form, or nothing where several have the same.
+type Listing = BTreeMap<String, Option<OsString>>;
+
+impl Locator {
+    /// Looks for a name that no file has as it stands: in any letter case and Unicode form, with
+    /// backslashes, or with the path of the list's own folder before it.
+    pub(super) fn guess(
+        &mut self,
+        list: &Path,
+        entry: &Entry,
+        spelling: Spelling,
+    ) -> Option<PathBuf> {
+        let parts = parts(&entry.name, spelling);
+        let (own, scope) = (list.parent()?, scope(list));
+        [own, scope]
+            .into_iter()
+            .find_map(|folder| {
+                let real = openable(folder).canonicalize().ok()?;
+                let own_name = folded(&real.file_name().unwrap_or_default().to_string_lossy());
+                let starts = (1..parts.len()).filter(|&start| parts[start - 1] == own_name);
+                [0].into_iter().chain(starts).find_map(|start| self.follow(folder, &parts[start..]))
+            })
+            .or_else(|| entry.is_alone.then(|| self.only_with_stem(own, parts.last()?))?)
     }
 
-    /// The first reading of `name` that exists, or else the path that is missing.
-    pub(super) fn find(&mut self, name: &[u8]) -> PathBuf {
-        let readings = self.readings(name);
-        let exact = readings.iter().map(|name| self.folder.join(name)).find(|path| path.exists());
-        (exact.or_else(|| readings.iter().find_map(|name| self.in_any_normal_form(name))))
-            .or_else(|| readings.iter().find_map(|name| self.as_seen_from_above(name)))
-            .unwrap_or_else(|| self.folder.join(&readings[0]))
-    }
-
-    /// RFC 8493 escapes `%`, and most programs that make bags do not, so both are tried.
-    fn readings(&self, name: &[u8]) -> Vec<PathBuf> {
-        let mut readings = vec![name.to_vec()];
-        let decoded = percent_encoding::percent_decode(name).collect();
-        readings.insert(usize::from(!self.is_bag), decoded);
-        let changes = [without_padding, with_slashes, from_latin_1];
-        for change in changes {
-            let changed: Vec<_> = readings.iter().map(|reading| change(reading)).collect();
-            for reading in changed {
-                if !reading.is_empty() && !readings.contains(&reading) {
-                    readings.push(reading);
-                }
-            }
+    fn follow(&mut self, folder: &Path, parts: &[String]) -> Option<PathBuf> {
+        let mut path = folder.to_owned();
+        for part in parts {
+            let name =
+                if part == ".." { part.into() } else { self.list(&path).get(part)?.clone()? };
+            path.push(name);
         }
-        let without_dot =
-            |path: PathBuf| path.strip_prefix(".").map(Path::to_owned).unwrap_or(path);
-        readings.iter().map(|reading| without_dot(path_from_bytes(reading))).collect()
+        path.is_file().then_some(path)
     }
 
-    /// macOS decomposes accents where other systems compose them, and one path may hold both.
-    fn in_any_normal_form(&mut self, name: &Path) -> Option<PathBuf> {
-        let mut path = self.folder.to_owned();
-        for part in name.components() {
-            match part {
-                Component::Normal(part) if !path.join(part).exists() => {
-                    let listing = self.listings.entry(path.clone()).or_insert_with(|| list(&path));
-                    path.push(listing.get(&composed(part)?)?);
-                }
-                part => path.push(part),
+    /// The digest in `scan.md5` is that of `scan.tif`, unless there is a `scan.jpg` too.
+    fn only_with_stem(&mut self, folder: &Path, stem: &str) -> Option<PathBuf> {
+        let with_stem = self.list(folder).range(format!("{stem}.")..format!("{stem}/"));
+        let is_list = |name: &str| is_named_like_a_list(name[stem.len()..].as_ref());
+        let mut files = with_stem.filter(|(name, _)| !is_list(name));
+        let only = files.next().filter(|_| files.next().is_none())?;
+        Some(folder.join(only.1.as_ref()?)).filter(|path| path.is_file())
+    }
+
+    /// A folder that cannot be listed resolves no name, which leaves its files to their digests.
+    fn list(&mut self, folder: &Path) -> &Listing {
+        self.listings.entry(folder.into()).or_insert_with(|| {
+            let mut listing = Listing::new();
+            for entry in fs::read_dir(openable(folder)).into_iter().flatten().map_while(Result::ok)
+            {
+                let name = entry.file_name();
+                let slot = listing.entry(folded(&name.to_string_lossy()));
+                slot.and_modify(|name| *name = None).or_insert(Some(name));
             }
-        }
-        Some(path)
-    }
-
-    /// `md5sum scans/* > scans/list.md5` starts each name with the manifest's own folder.
-    fn as_seen_from_above(&mut self, name: &Path) -> Option<PathBuf> {
-        let mut starts = name.ancestors().skip(1).filter(|start| *start != Path::new(""));
-        let start = starts.find(|start| self.real_folder.ends_with(start))?;
-        self.in_any_normal_form(name.strip_prefix(start).ok()?)
+            listing
+        })
     }
 }
 
-fn list(folder: &Path) -> HashMap<String, OsString> {
-    let entries =
-        fs::read_dir(Path::new(".").join(folder)).into_iter().flatten().map_while(Result::ok);
-    entries.filter_map(|entry| Some((composed(&entry.file_name())?, entry.file_name()))).collect()
+/// The paths that a name stands for as it is spelt, the likeliest first.
+pub(super) fn readings(list: &Path, name: &[u8], spelling: Spelling) -> Vec<PathBuf> {
+    let mut names = vec![unescaped(name, spelling), name.into()];
+    names.dedup();
+    let folder = list.parent().unwrap_or(Path::new(""));
+    // Collecting the components drops each `./`, and on Windows turns the slashes.
+    let path = |name: &Vec<u8>| -> PathBuf {
+        let name = path_from_bytes(name);
+        folder.join(name.strip_prefix(".").unwrap_or(&name)).components().collect()
+    };
+    names.iter().map(path).collect()
 }
 
-fn composed(name: &OsStr) -> Option<String> {
-    Some(name.to_str()?.nfc().collect())
+/// The folders and the file of a name, each [`folded`]. What is not UTF-8 is taken for Latin-1.
+pub(super) fn parts(name: &[u8], spelling: Spelling) -> Vec<String> {
+    let name = String::from_utf8(unescaped(name, spelling))
+        .unwrap_or_else(|error| error.as_bytes().iter().map(|&byte| char::from(byte)).collect());
+    let parts = name.trim().split(['/', '\\']).filter(|part| !["", "."].contains(part));
+    parts.map(folded).collect()
 }
 
-fn without_padding(name: &[u8]) -> Vec<u8> {
-    name.trim_ascii().into()
+/// macOS decomposes accents where other systems compose them, and Windows ignores letter case.
+pub(crate) fn folded(name: &str) -> String {
+    name.to_lowercase().nfc().collect()
 }
 
-fn with_slashes(name: &[u8]) -> Vec<u8> {
-    name.iter().map(|&byte| if byte == b'\\' { b'/' } else { byte }).collect()
+/// The folder that a list is about: its own, or the one that holds its `metadata` folder.
+pub(crate) fn scope(list: &Path) -> &Path {
+    let folder = list.parent().unwrap_or(list);
+    folder.parent().filter(|_| folder.file_name().is_some_and(is_metadata)).unwrap_or(folder)
 }
 
-/// The checksum tells whether the guess was right.
-fn from_latin_1(name: &[u8]) -> Vec<u8> {
-    match str::from_utf8(name) {
-        Ok(_) => name.into(),
-        Err(_) => name.iter().map(|&byte| char::from(byte)).collect::<String>().into(),
+pub(super) fn is_metadata(name: &OsStr) -> bool {
+    name.eq_ignore_ascii_case("metadata")
+}
+
+pub(crate) fn folder_of(path: &Path) -> &Path {
+    openable(path.parent().unwrap_or(path))
+}
+
+/// The empty path is the current folder, which cannot be opened by that name.
+pub(crate) fn openable(folder: &Path) -> &Path {
+    if folder == Path::new("") { Path::new(".") } else { folder }
+}
+
+/// The file's name in its real folder. A list's names count from there, also if it is a link.
+pub(crate) fn real_name(path: &Path) -> PathBuf {
+    let folder = folder_of(path).canonicalize();
+    folder.map_or_else(|_| path.into(), |it| it.join(path.file_name().unwrap_or_default()))
+}
+
+fn unescaped(name: &[u8], spelling: Spelling) -> Vec<u8> {
+    let escapes_percent = match spelling {
+        Spelling::Plain => return name.into(),
+        Spelling::Url => return percent_decode(name).collect(),
+        Spelling::Bag { escapes_percent } => escapes_percent,
+    };
+    let (mut plain, mut rest) = (Vec::new(), name);
+    loop {
+        let byte;
+        (byte, rest) = match rest {
+            [b'%', b'0', b'A' | b'a', rest @ ..] => (b'\n', rest),
+            [b'%', b'0', b'D' | b'd', rest @ ..] => (b'\r', rest),
+            [b'%', b'2', b'5', rest @ ..] if escapes_percent => (b'%', rest),
+            [byte, rest @ ..] => (*byte, rest),
+            [] => return plain,
+        };
+        plain.push(byte);
     }
 }

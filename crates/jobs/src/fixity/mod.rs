@@ -1,11 +1,31 @@
-//! Old checksums: the manifests that list an archive's files, and whether the files still match.
+//! Checksum lists: which are near a file, what they say of it, and whether that is still true.
+//!
+//! - `discover` and `reach` find lists, `format` reads their text and `locate` their names.
+//! - `fingerprint` hashes a file and its original, and `claim` holds an entry against that.
+//! - `checksums` and `index` guard a run, and `pool` finds the files that names do not.
 
-mod algorithm;
-mod check;
-mod discover;
-mod ledger;
-mod locate;
-mod manifest;
+pub(crate) mod against;
+pub(crate) mod algorithm;
+pub(crate) mod claim;
+pub(crate) mod discover;
+pub(crate) mod fingerprint;
+pub(crate) mod first_version;
+pub(crate) mod format;
+pub(crate) mod list;
+pub(crate) mod locate;
+pub(crate) mod ocfl;
+pub(crate) mod pool;
+pub(crate) mod reasons;
 
-pub(crate) use self::check::Match;
-pub(crate) use self::ledger::Ledger;
+mod checksums;
+#[allow(dead_code)]
+mod index;
+mod old;
+#[allow(dead_code)]
+mod reach;
+
+#[allow(unused_imports)]
+pub(crate) use self::index::{ChecksumIndex, Cover};
+pub(crate) use self::old::{Ledger, Match};
+#[allow(unused_imports)]
+pub(crate) use self::reach::Reach;

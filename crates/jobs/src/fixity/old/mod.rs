@@ -1,0 +1,13 @@
+//! Old checksums: the manifests that list an archive's files, and whether the files still match.
+
+#![allow(dead_code)]
+
+mod algorithm;
+mod check;
+mod discover;
+mod ledger;
+mod locate;
+mod manifest;
+
+pub(crate) use self::check::Match;
+pub(crate) use self::ledger::Ledger;
