@@ -105,7 +105,7 @@ fn compare(
     record: &UndoRecord,
     hashers: &mut Hashers,
 ) -> Result<Option<Stop>, Stop> {
-    let file = tempfile::tempfile().map_err(no_room)?;
+    let file = tempfile::tempfile().map_err(|error| no_room(&error))?;
     let mut both = Both(hashers, BufWriter::new(&file));
     let restored = tiff.restore(record, &mut both).map_err(stop)?;
     both.flush()?;
@@ -118,18 +118,18 @@ fn compare(
     })
 }
 
-fn no_room(error: io::Error) -> io::Error {
+fn no_room(error: &io::Error) -> io::Error {
     let folder = text::path(&std::env::temp_dir());
     io::Error::other(format!("cannot write a temporary file in {folder}: {error}"))
 }
 
 impl Write for Both<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.1.write_all(bytes).map_err(no_room)?;
+        self.1.write_all(bytes).map_err(|error| no_room(&error))?;
         self.0.write(bytes)
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.1.flush().map_err(no_room)
+        self.1.flush().map_err(|error| no_room(&error))
     }
 }

@@ -63,7 +63,7 @@ impl ChecksumIndex {
             match error.map_or_else(|| read(&path, &mut locator), |it| Err(it.to_string())) {
                 Ok((read, damage)) => {
                     damage.into_iter().for_each(|damage| {
-                        run.warn(Warning::DamagedList { list: list.clone(), damage })
+                        run.warn(Warning::DamagedList { list: list.clone(), damage });
                     });
                     Some(read)
                 }

@@ -4,6 +4,8 @@
 //! - `fingerprint` hashes a file and its original, and `claim` holds an entry against that.
 //! - `checksums` and `index` guard a run, and `pool` finds the files that names do not.
 
+#![allow(dead_code)]
+
 pub(crate) mod against;
 pub(crate) mod algorithm;
 pub(crate) mod claim;
@@ -18,10 +20,8 @@ pub(crate) mod pool;
 pub(crate) mod reasons;
 
 mod checksums;
-#[allow(dead_code)]
 mod index;
 mod old;
-#[allow(dead_code)]
 mod reach;
 
 #[allow(unused_imports)]

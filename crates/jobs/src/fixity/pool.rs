@@ -40,7 +40,7 @@ impl Pool {
         let mut failures = Vec::new();
         run.gather(batch, &pass, |record| match record.with_detail(()) {
             (record, Some((real, print))) => {
-                self.add(ListedFile { path: record.path, real }, print)
+                self.add(ListedFile { path: record.path, real }, print);
             }
             (record, None) => failures.push(record),
         })?;

@@ -1,7 +1,5 @@
 //! Old checksums: the manifests that list an archive's files, and whether the files still match.
 
-#![allow(dead_code)]
-
 mod algorithm;
 mod check;
 mod discover;
