@@ -67,7 +67,7 @@ impl Replacement {
     /// Renames the result, unless the original has changed. The folder is not synced.
     pub(crate) fn commit(mut self) -> Result<(), NotReplaced> {
         let (path, _turn) = (&self.path, lock::turn_at(&self.path));
-        let mut last_step = Step::Recheck;
+        let (mut last_step, result) = (Step::Recheck, State::of(&self.result.file).ok());
         let renamed = system::patiently(|| {
             if Step::Recheck.run(|| State::at(path))? != self.before {
                 return Ok(false);
@@ -81,17 +81,17 @@ impl Replacement {
             Err(error) => last_step.stop(path, &error),
         };
         if last_step == Step::Rename {
-            self.take_stock(stop)
+            self.take_stock(stop, result)
         } else {
             Err(NotReplaced::Intact(stop))
         }
     }
 
     /// On a share, a rename that reports failure may have done all of its work, or half.
-    fn take_stock(mut self, stop: Stop) -> Result<(), NotReplaced> {
+    fn take_stock(mut self, stop: Stop, result: Option<State>) -> Result<(), NotReplaced> {
         let now = lzwkit_io::uninterrupted(|| State::at(&self.path));
-        match (now, State::of(&self.result.file)) {
-            (Ok(now), Ok(result)) if now.is_same_file(&result) && now.stamp == result.stamp => {
+        match (now, result) {
+            (Ok(now), Some(result)) if now.is_same_file(&result) && now.stamp == result.stamp => {
                 self.result.disown();
                 Ok(())
             }

@@ -150,7 +150,7 @@ fn a_rename_that_reports_failure_after_doing_its_work_has_succeeded() {
         }
         Ok(())
     });
-    assert_eq!(outcome.status, Status::Rewritten);
+    assert_eq!(outcome.status, Status::Rewritten, "{:?}", outcome.reason);
     assert_eq!(fs::read(scene.document()).unwrap(), b"new");
 }
 
