@@ -6,13 +6,13 @@ use std::path::{Path, PathBuf};
 use std::{io, thread};
 
 use crate::in_place::Renamer;
+use crate::inputs::Inputs;
 use crate::names::Folding;
 use crate::process::{Processed, Processor};
 use crate::roots::Roots;
 use crate::schedule::{self, Ending, Limits};
 use crate::task::{Setting, read_head};
 use crate::temporary::Sweeper;
-use crate::tour::Tour;
 use crate::tree::Tree;
 use crate::walk::{Entry, Kind};
 use crate::{Control, Destination, Error, Extras, Job, Outcome, Shard, Stamp, clash, lock};
@@ -141,15 +141,15 @@ impl Batch {
         job: &J,
         mut report: impl FnMut(Outcome<J::Detail>),
     ) -> Result<Counts, Error> {
-        let tour = self.tour(job);
+        let inputs = self.inputs(job);
         let (mut counts, mut sweeper) = (Counts::default(), Sweeper::default());
         if let Some(folder) = self.destination.folder() {
-            self.prepare_folder(&tour, folder)?;
+            self.prepare_folder(&inputs, folder)?;
             counts.stale_removed += if self.is_dry_run { 0 } else { sweeper.sweep(folder) };
         }
 
         let share = self.limits.memory / self.limits.threads as u64;
-        let items = self.entries(&tour).filter_map(|entry| {
+        let items = self.entries(&inputs).filter_map(|entry| {
             let Kind::File(stamp) = entry.kind else { return Some((entry, 0)) };
             for folder in self.destination.workplaces(&entry).filter(|_| !self.is_dry_run) {
                 counts.stale_removed += sweeper.sweep(&folder);
@@ -188,7 +188,7 @@ impl Batch {
     /// The sum is where [`Control::bytes_done`] ends. This is a walk of its own, so that a
     /// progress bar can add it up on another thread while the run is under way.
     pub fn sizes<'a>(&'a self, job: &'a impl Job) -> impl Iterator<Item = u64> {
-        self.entries(&self.tour(job))
+        self.entries(&self.inputs(job))
             .filter(|entry| !self.was_finished(entry))
             .map(|entry| document_size(job, &entry).unwrap_or(0))
     }
@@ -210,15 +210,15 @@ impl Batch {
     }
 
     /// The checks are of the whole tree, not the shard, because shards share the folder.
-    fn prepare_folder(&self, tour: &Tour<'_, impl Job>, folder: &Path) -> Result<(), Error> {
-        clash::check(tour, folder)?;
+    fn prepare_folder(&self, inputs: &Inputs<'_, impl Job>, folder: &Path) -> Result<(), Error> {
+        clash::check(inputs, folder)?;
         if self.is_dry_run {
             return Ok(());
         }
         let is_new = !folder.exists();
         fs::create_dir_all(folder)
             .map_err(|source| Error::Folder { path: folder.into(), source })?;
-        clash::check_folded(tour, folder, Folding::of(folder)).inspect_err(|_| {
+        clash::check_folded(inputs, folder, Folding::of(folder)).inspect_err(|_| {
             if is_new {
                 let _ = fs::remove_dir(folder);
             }
@@ -229,15 +229,15 @@ impl Batch {
         if matches!(self.destination, Destination::Tree(_)) { self.extras } else { Extras::None }
     }
 
-    fn tour<'a, J: Job>(&'a self, job: &'a J) -> Tour<'a, J> {
-        Tour::new(Roots::new(&self.paths, &self.destination), job, self.extras_in_effect())
+    fn inputs<'a, J: Job>(&'a self, job: &'a J) -> Inputs<'a, J> {
+        Inputs::new(Roots::new(&self.paths, &self.destination), job, self.extras_in_effect())
     }
 
     fn entries<'a, J: Job>(
         &'a self,
-        tour: &Tour<'a, J>,
+        inputs: &Inputs<'a, J>,
     ) -> impl Iterator<Item = Entry> + use<'a, J> {
-        (tour.walks().flatten())
+        (inputs.walks().flatten())
             .take_while(|_| !self.control.is_cancelled())
             .filter(|entry| {
                 let relative = entry.sidecar_of.as_ref().unwrap_or(&entry.relative);

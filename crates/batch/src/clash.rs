@@ -5,30 +5,31 @@ use std::collections::{BinaryHeap, HashMap, HashSet};
 use std::hash::{BuildHasher, RandomState};
 use std::path::Path;
 
+use crate::inputs::Inputs;
 use crate::names::Folding;
 use crate::roots::real_path;
-use crate::tour::Tour;
 use crate::walk::{Entry, Kind};
 use crate::{Error, Job};
 
 /// Refuses a run that would write two files to one place in `folder`, or touch its inputs.
-pub(crate) fn check(tour: &Tour<'_, impl Job>, folder: &Path) -> Result<(), Error> {
-    let (roots, real_folder) = (&tour.roots, real_path(folder));
+pub(crate) fn check(inputs: &Inputs<'_, impl Job>, folder: &Path) -> Result<(), Error> {
+    let (roots, real_folder) = (&inputs.roots, real_path(folder));
     if let Some(input) = roots.holding(&real_folder) {
         return Err(Error::Overlap { input: input.into(), target: folder.into() });
     }
     if roots.any_inside(&real_folder) {
-        for entry in tour.walks().flatten() {
+        for entry in inputs.walks().flatten() {
             if let Some(input) = roots.holding(&real_folder.join(&entry.relative))
-                && tour.is_written(&entry)
+                && inputs.is_written(&entry)
             {
                 let target = folder.join(entry.relative);
                 return Err(Error::Overlap { input: input.into(), target });
             }
         }
     }
-    if tour.has_several_walks()
-        && let Some((first, second)) = first_clash(merged(tour), |entry| takes_place(tour, entry))
+    if inputs.has_several_walks()
+        && let Some((first, second)) =
+            first_clash(merged(inputs), |entry| takes_place(inputs, entry))
     {
         return Err(clash(first, second, folder));
     }
@@ -37,7 +38,7 @@ pub(crate) fn check(tour: &Tour<'_, impl Job>, folder: &Path) -> Result<(), Erro
 
 /// Refuses a run in which two files differ only in what the volume of `folder` ignores.
 pub(crate) fn check_folded(
-    tour: &Tour<'_, impl Job>,
+    inputs: &Inputs<'_, impl Job>,
     folder: &Path,
     folding: Folding,
 ) -> Result<(), Error> {
@@ -48,14 +49,14 @@ pub(crate) fn check_folded(
     // Hashes first, so that only the paths of suspects are held.
     let (hasher, mut seen) = (RandomState::new(), HashSet::new());
     let hash = |entry: &Entry| hasher.hash_one(key(entry));
-    let hashes = tour.walks().flatten().map(|entry| hash(&entry));
+    let hashes = inputs.walks().flatten().map(|entry| hash(&entry));
     let repeated: HashSet<u64> = hashes.filter(|&hash| !seen.insert(hash)).collect();
     if repeated.is_empty() {
         return Ok(());
     }
     let mut holders = HashMap::new();
-    for entry in tour.walks().flatten().filter(|entry| repeated.contains(&hash(entry))) {
-        if takes_place(tour, &entry) {
+    for entry in inputs.walks().flatten().filter(|entry| repeated.contains(&hash(entry))) {
+        if takes_place(inputs, &entry) {
             match holders.remove(&key(&entry)) {
                 Some(first) => return Err(clash(first, entry, folder)),
                 None => holders.insert(key(&entry), entry),
@@ -66,8 +67,8 @@ pub(crate) fn check_folded(
 }
 
 /// Any number of walks may ask for one empty folder, and others may fill it.
-fn takes_place(tour: &Tour<'_, impl Job>, entry: &Entry) -> bool {
-    !matches!(entry.kind, Kind::EmptyFolder) && tour.is_written(entry)
+fn takes_place(inputs: &Inputs<'_, impl Job>, entry: &Entry) -> bool {
+    !matches!(entry.kind, Kind::EmptyFolder) && inputs.is_written(entry)
 }
 
 fn clash(first: Entry, second: Entry, folder: &Path) -> Error {
@@ -92,8 +93,8 @@ fn first_clash(
 
 /// Every root's entries in one order of relative paths, which puts clashes side by side without
 /// remembering the tree.
-fn merged(tour: &Tour<'_, impl Job>) -> impl Iterator<Item = Entry> {
-    let mut walks: Vec<_> = tour.walks().map(Iterator::peekable).collect();
+fn merged(inputs: &Inputs<'_, impl Job>) -> impl Iterator<Item = Entry> {
+    let mut walks: Vec<_> = inputs.walks().map(Iterator::peekable).collect();
     let key = |entry: &Entry, index| Reverse((entry.relative.clone(), index));
     let mut heads: BinaryHeap<_> = (walks.iter_mut().enumerate())
         .filter_map(|(index, walk)| Some(key(walk.peek()?, index)))

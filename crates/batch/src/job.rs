@@ -26,9 +26,16 @@ pub trait Job: Sync {
     }
 
     /// What to make of a file that [`accepts`](Self::accepts) turned down.
-    fn stranger(&self, name: &OsStr, head: &[u8]) -> Stranger {
+    fn other_file(&self, name: &OsStr, head: &[u8]) -> OtherFile {
+        #[allow(deprecated)]
+        self.stranger(name, head)
+    }
+
+    #[doc(hidden)]
+    #[deprecated = "renamed to `other_file`"]
+    fn stranger(&self, name: &OsStr, head: &[u8]) -> OtherFile {
         let _ = (name, head);
-        Stranger::Other
+        OtherFile::Other
     }
 
     /// Whether a file of this name can belong to a document: see
@@ -100,7 +107,7 @@ pub enum Done {
 /// One that is named like a document gets an outcome, and is copied into an output tree.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub enum Stranger {
+pub enum OtherFile {
     /// It is passed over and counted.
     Other,
     /// It is named like a document and has been ruined. It fails, for this reason.
@@ -114,6 +121,6 @@ pub(crate) fn is_document(job: &impl Job, path: &Path) -> bool {
     let name = path.file_name().unwrap_or_default();
     let head = File::open(path).and_then(|file| read_head(&file));
     head.is_ok_and(|head| {
-        job.accepts_file(name, &head) || job.stranger(name, &head) != Stranger::Other
+        job.accepts_file(name, &head) || job.other_file(name, &head) != OtherFile::Other
     })
 }

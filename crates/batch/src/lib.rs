@@ -54,6 +54,7 @@ mod draft;
 mod error;
 mod extras;
 mod in_place;
+mod inputs;
 mod job;
 mod lock;
 mod names;
@@ -72,7 +73,6 @@ mod stop;
 mod system;
 mod task;
 mod temporary;
-mod tour;
 mod tree;
 mod walk;
 
@@ -82,7 +82,11 @@ pub use destination::Destination;
 pub use draft::{Draft, Output, Verified};
 pub use error::Error;
 pub use extras::Extras;
-pub use job::{Done, Job, Stranger};
+pub use job::{Done, Job, OtherFile};
+// No type alias, through which the variants could not be imported.
+#[doc(hidden)]
+#[deprecated = "renamed to `OtherFile`"]
+pub use job::OtherFile as Stranger;
 pub use outcome::{Outcome, Stamp, Status};
 pub use shard::{InvalidShard, Shard};
 pub use stop::Stop;

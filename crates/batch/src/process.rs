@@ -9,8 +9,8 @@ use crate::task::Setting;
 use crate::tree::{IfOccupied, Tree};
 use crate::walk::{Entry, Kind};
 use crate::{
-    Destination, Done, Extras, Job, Outcome, Remark, Stamp, Status, Stop, Stranger, Task, Verified,
-    extras,
+    Destination, Done, Extras, Job, OtherFile, Outcome, Remark, Stamp, Status, Stop, Task,
+    Verified, extras,
 };
 
 /// What an entry turned out to be.
@@ -90,29 +90,31 @@ impl<J: Job> Processor<'_, J> {
     }
 
     fn file(&self, entry: &Entry, task: Task<'_>) -> Processed<J::Detail> {
-        let stranger = contain(|| {
+        let other_file = contain(|| {
             let (name, head) = (entry.path.file_name().unwrap_or_default(), task.head());
             Ok(match entry.sidecar_of {
-                Some(_) => Some(Stranger::Other),
-                None => (!self.job.accepts_file(name, head)).then(|| self.job.stranger(name, head)),
+                Some(_) => Some(OtherFile::Other),
+                None => {
+                    (!self.job.accepts_file(name, head)).then(|| self.job.other_file(name, head))
+                }
             })
         });
         let kind = || self.job.kind().to_owned();
         let wrong_kind = || Reason::WrongKind { kind: kind() };
-        match stranger {
+        match other_file {
             Err(stop) => self.refuse(entry, stop),
             Ok(None) => self.document(entry, task, |task, outcome| self.run(task, outcome)),
-            Ok(Some(Stranger::Ruined(cause))) => self.document(entry, task, |_, _| {
+            Ok(Some(OtherFile::Ruined(cause))) => self.document(entry, task, |_, _| {
                 Err(Stop::failed(Reason::Ruined { kind: kind(), cause }))
             }),
-            Ok(Some(Stranger::Misnamed(note))) => self.document(entry, task, |task, _| {
+            Ok(Some(OtherFile::Misnamed(note))) => self.document(entry, task, |task, _| {
                 task.remark(Remark::new("misnamed", note));
                 Err(if entry.named { Stop::failed } else { Stop::skipped }(wrong_kind()))
             }),
-            Ok(Some(Stranger::Other)) if entry.named => {
+            Ok(Some(OtherFile::Other)) if entry.named => {
                 self.refuse(entry, Stop::failed(wrong_kind()))
             }
-            Ok(Some(Stranger::Other)) => self.other(entry, |target| {
+            Ok(Some(OtherFile::Other)) => self.other(entry, |target| {
                 let is_alike = |copy| Stamp::from(&copy) == task.original().state.stamp;
                 if self.is_resuming && target.metadata().is_ok_and(is_alike) {
                     return Ok(());

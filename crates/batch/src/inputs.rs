@@ -13,7 +13,7 @@ use crate::{Extras, Job};
 
 type Entries<'a> = Box<dyn Iterator<Item = Entry> + 'a>;
 
-pub(crate) struct Tour<'a, J> {
+pub(crate) struct Inputs<'a, J> {
     pub roots: Roots<'a>,
     job: &'a J,
     extras: Extras,
@@ -27,7 +27,7 @@ enum Beside {
     Unlisted { folder: PathBuf, cause: String },
 }
 
-impl<'a, J: Job> Tour<'a, J> {
+impl<'a, J: Job> Inputs<'a, J> {
     pub(crate) fn new(roots: Roots<'a>, job: &'a J, extras: Extras) -> Self {
         let beside_named =
             if extras == Extras::None { Vec::new() } else { sidecars_of_named(&roots, job) };
