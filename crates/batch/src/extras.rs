@@ -9,7 +9,7 @@ use crate::system::{self, Open};
 use crate::walk::{Entry, Kind};
 
 /// Which files besides the documents are copied into a
-/// [`Destination::Tree`](crate::Destination::Tree). Copies keep their times and permissions.
+/// [`Destination::Tree`](crate::Destination::Tree). Times and permissions are preserved.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Extras {

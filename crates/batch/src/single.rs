@@ -1,4 +1,4 @@
-//! The driver's care for one small file outside any run.
+//! The driver's care for one small file outside any run. The caller sweeps the folders.
 
 use std::io::{Seek, Write};
 use std::path::Path;
@@ -7,7 +7,7 @@ use crate::destination::parent;
 use crate::original::Original;
 use crate::replace::{self, Event, NotReplaced, Replacement};
 use crate::step::Step;
-use crate::{Control, Meter, Stop, backup, sweep, system};
+use crate::{Control, Meter, Stop, backup, system};
 
 /// Stops if [`replace_file`] would refuse the file outright, as it does a link or a read-only one.
 pub fn check_replaceable(path: &Path) -> Result<(), Stop> {
@@ -16,7 +16,6 @@ pub fn check_replaceable(path: &Path) -> Result<(), Stop> {
 
 /// Durably replaces the bytes of a file, if they are still `old`. All but its times are preserved.
 pub fn replace_file(path: &Path, old: &[u8], new: &[u8]) -> Result<(), Stop> {
-    sweep(parent(path));
     let replacement = prepare(&Original::open(path)?, old, new)?;
     replacement
         .commit()
@@ -27,7 +26,6 @@ pub fn replace_file(path: &Path, old: &[u8], new: &[u8]) -> Result<(), Stop> {
 /// Makes a durable copy, and its folders. It fails if `to` exists.
 pub fn copy_file(from: &Path, to: &Path) -> Result<(), Stop> {
     let new_folders = to.ancestors().skip(1).take_while(|folder| !folder.exists()).count();
-    sweep(parent(to));
     backup::copy(&Original::open(from)?, to, &Meter::new(&Control::default(), 0))?;
     backup::sync_folders(to, new_folders + 1)
 }

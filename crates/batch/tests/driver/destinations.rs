@@ -165,7 +165,7 @@ fn the_top_of_an_output_folder_is_swept_even_if_no_document_goes_there() {
 
 #[test]
 fn one_file_is_replaced_only_if_it_is_as_expected_and_a_copy_overwrites_nothing() {
-    let tree = Tree::new(&[("list", "old"), (".lzwkit-staleStale12.tmp", "")]);
+    let tree = Tree::new(&[("list", "old")]);
     let (list, copy) = (tree.path("list"), tree.path("first/of/list"));
     lzwkit_batch::copy_file(&list, &copy).unwrap();
     lzwkit_batch::replace_file(&list, b"older", b"wrong").unwrap_err();
