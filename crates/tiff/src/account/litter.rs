@@ -1,6 +1,7 @@
 //! What may be dropped from a file: padding, dead directories and spare copies of values.
 
 use std::cmp::Reverse;
+use std::collections::BTreeSet;
 use std::ops::{AddAssign, Range};
 
 use crate::Error;
@@ -15,8 +16,8 @@ pub(super) struct Litter {
     pub(super) padding: u64,
 }
 
-/// How far into a gap directories and numbers are looked for.
-pub(super) const MOST_SEARCHED: u64 = 16 << 20;
+/// How far into a gap dead directories are looked for. What lies beyond is taken for data.
+const MOST_SEARCHED: u64 = 16 << 20;
 
 /// Tells litter from data.
 pub(super) struct Sieve<'a> {
@@ -26,8 +27,8 @@ pub(super) struct Sieve<'a> {
     directories: Vec<&'a Directory>,
     /// What was found that once described this file's pages.
     pub(super) outdated: Vec<Range<u64>>,
-    /// The offsets of the directories that were found, in order.
-    pub(super) unlinked: Vec<u64>,
+    /// The offsets of the directories that were found.
+    pub(super) unlinked: BTreeSet<u64>,
 }
 
 impl<'a> Sieve<'a> {
@@ -99,7 +100,7 @@ impl<'a> Sieve<'a> {
                 continue;
             };
             at = (directory.range.end - gap.start) as usize;
-            self.unlinked.push(offset);
+            self.unlinked.insert(offset);
             let values = directory.entries.iter().filter_map(|entry| entry.outside(format));
             let is_whole = values.clone().all(|value| value.end <= tree.bytes.size);
             let parts =

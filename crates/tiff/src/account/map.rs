@@ -1,5 +1,6 @@
 //! What each byte of a file is.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use super::cog::Cog;
@@ -17,8 +18,8 @@ pub(super) struct Map {
     pub(super) gaps: Vec<Gap>,
     /// What in the gaps once described this file's pages. Its numbers are out of date.
     pub(super) outdated: Ranges,
-    /// The offsets of the directories in the gaps, in order.
-    pub(super) unlinked: Vec<u64>,
+    /// The offsets of the directories in the gaps.
+    pub(super) unlinked: BTreeSet<u64>,
 }
 
 /// A run of bytes that no tag describes.
@@ -57,8 +58,12 @@ impl Map {
     }
 
     pub(super) fn gap_around(&self, offset: u64) -> Option<&Gap> {
-        let gap = self.gaps.get(self.gaps.partition_point(|gap| gap.range.end <= offset))?;
-        gap.range.contains(&offset).then_some(gap)
+        self.gaps_in(&(offset..offset.saturating_add(1))).next()
+    }
+
+    pub(super) fn gaps_in(&self, range: &Range<u64>) -> impl Iterator<Item = &Gap> + use<'_> {
+        let (first, end) = (self.gaps.partition_point(|it| it.range.end <= range.start), range.end);
+        self.gaps[first..].iter().take_while(move |gap| gap.range.start < end)
     }
 
     /// The gaps that hold more than zeros and litter.

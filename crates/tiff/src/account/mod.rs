@@ -1,24 +1,26 @@
 //! Accounting for every byte of a file, by one rule:
 //!
-//! **What a number that we do not understand may point to stays at its offset.** So does data that
-//! no tag describes, since a program may find it by its place. What the tags describe may move, and
-//! what is only zeros or litter may go.
+//! **Data that no tag describes is pinned: it keeps its offset. So is whatever a number that we do
+//! not understand may point to.** The numbers are the integers of every private tag, and every four
+//! bytes, in either order, of its value and of pinned data. A number pins the value or the data
+//! that it lands in, and the directory or chunk that it is the start of. If the numbers list most
+//! pages or chunks, or are too many to search, the file is skipped. What the tags describe may
+//! move, and what is only zeros or litter may go.
 //!
-//! Holding a target is right whether or not the number was an offset, so chance costs some room and
-//! never a refusal. `map` says what each byte is, and `reach` follows the `numbers` to their
-//! `targets`. A file is refused only for an index of its pixels, for `stacks` of planes without
-//! directories, and for the few `formats` that no rule can see.
+//! Pinning a target is right whether or not the number was an offset, so chance costs only room.
+//! `map` says what each byte is, and `search` follows the `numbers` from the `private` entries to
+//! their `targets`, and `evidence` says when they are an index. `stacks` and `formats` know the files that no number gives away.
 
 mod cog;
+mod evidence;
 mod formats;
-mod holds;
 mod litter;
 mod map;
 mod numbers;
 mod old_jpeg;
-mod reach;
+mod private;
+mod search;
 mod stacks;
-mod tally;
 mod targets;
 
 use std::collections::HashMap;
@@ -28,17 +30,17 @@ use crate::ranges::Ranges;
 use crate::structure::{Format, Tree, tag};
 use crate::{Error, Hazard, Note, Tiff};
 pub(crate) use cog::Cog;
+pub(crate) use evidence::Pointer;
 pub(crate) use formats::{SECTOR, refuse_known_formats};
 use litter::Litter;
 use map::{Content, Map};
-pub(crate) use reach::Pointer;
-use reach::Reach;
+use search::Reach;
 pub(crate) use stacks::{UnlistedPlanes, imagej_planes};
 
 /// By its index, each image in old JPEG that can move, with its bytes.
 type Blocks = HashMap<usize, Range<u64>>;
 
-/// What has to stay, and what may go.
+/// What is pinned, and what may go.
 #[derive(Clone, Debug)]
 pub(crate) struct Account {
     pub(crate) cog: Cog,
@@ -87,10 +89,11 @@ impl Account {
 
     /// The same account, with the unused data let go.
     pub(crate) fn without_unused(&self) -> Self {
-        Self { pins: self.reach.from_tags.within(&self.body), ..self.clone() }
+        let reach = Reach { hazard_of_unused: None, ..self.reach.clone() };
+        Self { pins: reach.from_tags.within(&self.body), reach, ..self.clone() }
     }
 
-    /// Refuses a file in which holding bytes in place is not enough.
+    /// Refuses a file in which pinning is not enough.
     pub(crate) fn require_movable(&self, tree: &Tree<'_>) -> Result<(), Hazard> {
         if let Some(planes) = &self.unlisted_planes {
             return Err(planes.hazard());
@@ -100,8 +103,8 @@ impl Account {
             let detail = "the file goes on past 4 GiB, where its offsets cannot reach".into();
             return Err(Hazard::Unmovable { place: "header".into(), detail });
         }
-        if let Some(place) = self.reach.index.clone() {
-            return Err(Hazard::PrivateIndex { place });
+        if let Some(hazard) = self.reach.hazard.as_ref().or(self.reach.hazard_of_unused.as_ref()) {
+            return Err(hazard.clone());
         }
         // In a longer result, other bytes would come to stand in for the values that it has lost.
         match tree.dangling.iter().find(|it| it.is_cut_short && !self.is_stale(it.offset)) {
@@ -122,8 +125,7 @@ impl Account {
 
     /// Whether an integer that we do not understand leads into this part of a chunk.
     pub(crate) fn is_pointed_into(&self, range: &Range<u64>) -> bool {
-        let strays = &self.reach.strays;
-        strays.get(strays.partition_point(|&it| it < range.start)).is_some_and(|it| *it < range.end)
+        self.reach.strays.range(range.start..).next().is_some_and(|&stray| stray < range.end)
     }
 
     /// The gaps that hold more than zeros, and whether that is only litter.

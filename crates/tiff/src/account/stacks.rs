@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
+use super::evidence::Pointer;
 use super::map::{Content, Map};
-use super::reach::Pointer;
 use crate::structure::{Directory, Tree, tag};
 use crate::{Error, Hazard, Image, Tiff};
 

@@ -29,8 +29,8 @@ impl<'a> Job<'a> {
         tiff.require_sound()?;
         let undo = UndoPlan::of(tiff, settings)?;
         let account = Account::apart_from(tiff, &undo.old_records())?;
-        account.require_movable(&tiff.tree)?;
         let account = if settings.drop_unused { account.without_unused() } else { account };
+        account.require_movable(&tiff.tree)?;
         // The text of a COG promises an order, even of strips, that alternates image and mask.
         let is_ordered = !account.cog.text.is_empty();
         // Such strips cannot be cut anew, and readers expect the pages of a stack to be cut alike.

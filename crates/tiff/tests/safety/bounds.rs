@@ -145,3 +145,16 @@ fn a_classic_file_with_data_past_4_gib_is_refused() {
     let hazard = Tiff::open(&source).unwrap().hazard().unwrap().unwrap();
     assert!(hazard.to_string().contains("past 4 GiB"), "{hazard}");
 }
+
+#[test]
+fn unused_data_that_is_too_long_to_search_skips_the_file_unless_it_is_dropped() {
+    let (mut file, entries) = File::with_pixels();
+    file.first_page(&entries, 0);
+    let offset = file.put(b"the first of many dead tiles");
+    let source = Hollow { parts: vec![(0, file.0)], size: 257 << 20, position: 0 };
+    let (tiff, mut settings) = (Tiff::open(&source).unwrap(), Settings::default());
+    let place = format!("the data at offset {offset}");
+    assert_eq!(tiff.hazard().unwrap(), Some(Hazard::TooMuchPrivateData { place }));
+    settings.drop_unused = true;
+    assert!(tiff.measure(&settings).unwrap().size < 10_000);
+}

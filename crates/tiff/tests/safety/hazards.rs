@@ -89,6 +89,21 @@ fn data_that_lists_the_pages_is_refused() {
     assert!(matches!(file.hazard(), Hazard::PrivateIndex { .. }));
 }
 
+/// A tag editor has written a shorter directory over the first, and left the end of the old one.
+#[test]
+fn the_tail_of_an_old_directory_is_no_index() {
+    let mut file = File::new();
+    let [first, second] = [300, 300 + SIDE * SIDE]
+        .map(|offset| with(&File::new().strip(1, &pixels()), &[(273, LONG, 1, offset)]));
+    let link = 300 + 2 * SIDE * SIDE;
+    file.first_page(&first, link);
+    file.longs(0, &[34737 | 2 << 16, 8, 120, link]);
+    file.0.resize(300, 0);
+    file.put(&pixels().repeat(2));
+    file.directory(&second, 0);
+    assert!(file.rewritten().is_small());
+}
+
 #[test]
 fn a_dead_list_of_some_overviews_is_no_index() {
     let (mut file, entries) = File::with_pixels();

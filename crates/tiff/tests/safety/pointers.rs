@@ -37,11 +37,40 @@ fn an_offset_is_found_in_the_header_of_a_long_value_of_noise() {
 }
 
 #[test]
-fn noise_does_not_hold_itself_in_place() {
-    let (file, offset, bytes) = with_value_at_the_end(|_| noise(1 << 20));
-    let words = bytes.array_windows().map(|&word| u32::from_le_bytes(word));
-    assert!(words.filter(|word| (offset..offset + (1 << 20)).contains(word)).count() > 100);
-    assert!(file.rewritten().bytes.len() < bytes.len() + pixels().len() / 3);
+fn an_offset_is_found_deep_in_noise() {
+    let (mut file, entries) = File::with_pixels();
+    let text = file.value(270, ASCII, RECORD);
+    let bytes = [&noise(100_000), &(text.3 + 9).to_le_bytes()[..], &noise(1000)].concat();
+    let value = file.value(65_000, UNDEFINED, &bytes);
+    file.first_page(&with(&entries, &[text, value]), 0);
+    assert!(file.rewritten().holds_at(text.3, RECORD));
+}
+
+#[test]
+fn a_private_text_at_the_end_does_not_pin_itself() {
+    let (file, ..) = with_value_at_the_end(|_| b"[Beam]\r\nHV=5000\r\n".repeat(100));
+    assert!(file.rewritten().is_small());
+}
+
+#[test]
+fn an_offset_in_data_that_is_pointed_to_may_be_in_the_other_byte_order() {
+    let mut file = File::new();
+    let record = file.put(&[0xee; 20]);
+    let entries = file.strip(1, &pixels());
+    let text = file.value(270, ASCII, RECORD);
+    file.0[record as usize + 7..][..4].copy_from_slice(&text.3.to_be_bytes());
+    file.first_page(&with(&entries, &[text, (65_000, LONG, 1, record)]), 0);
+    assert!(file.without_unused().holds_at(text.3, RECORD));
+}
+
+#[test]
+fn values_that_overlap_past_the_budget_are_refused() {
+    let (mut file, entries) = File::with_pixels();
+    let offset = file.put(&noise(20_000));
+    let values =
+        Vec::from_iter((0..10).map(|it| (65_000 + it, UNDEFINED, 19_000, offset + u32::from(it))));
+    file.first_page(&with(&entries, &values), 0);
+    assert_eq!(file.hazard(), Hazard::TooMuchPrivateData { place: "page 1, tag 65007".into() });
 }
 
 #[test]
