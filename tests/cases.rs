@@ -160,3 +160,25 @@ fn an_uncompressed_file_with_private_data_at_the_end_does_not_grow() {
     let (file, old, new) = recompress("private-data-at-the-end-uncompressed.tif", "--codec none");
     assert!(new.len() <= old.len(), "{file}");
 }
+
+#[test]
+fn a_saving_under_one_percent_is_not_worth_padding_and_the_reason_names_the_data() {
+    let (file, old, new) = recompress("private-data-at-the-end.tif", "");
+    assert!(file["status"] == "kept" && old == new, "{file}");
+    assert!(file["reason"].as_str().unwrap().contains("tag 33628"), "{file}");
+}
+
+#[test]
+fn rot_in_deflate_gets_no_fresh_checksum() {
+    let scratch = Scratch::new();
+    scratch.add("in/rot.tif", "damaged/deflate-rot-that-runs-over.tif");
+    let before = scratch.contents("in");
+    for command in ["verify in", "recompress in --in-place --force"] {
+        let file = &scratch.run(&format!("{command} --json"), 1).files()[0];
+        assert!(
+            file["status"] == "failed" && file.to_string().contains("page 1, strip 1"),
+            "{file}"
+        );
+    }
+    assert!(scratch.contents("in") == before);
+}
