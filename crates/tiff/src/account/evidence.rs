@@ -12,6 +12,9 @@ use crate::Tiff;
 /// A smaller number is far more often a depth or a count than an offset.
 pub(super) const LOWEST_POINTER: u64 = 256;
 
+/// The bytes of a value are full of smaller ones.
+const LOWEST_WORD: u64 = 4096;
+
 /// An entry that is all but certain to point to these bytes.
 #[derive(Clone, Debug)]
 pub(crate) struct Pointer {
@@ -34,7 +37,7 @@ pub(super) fn target(
             targets.is_start_of_value(value) || gap.is_some_and(|it| it.range.start == value);
         (is_start && value >= LOWEST_POINTER) || map.unlinked.contains(&value)
     } else {
-        own_value.is_some_and(|own| own.contains(&value)) && value >= LOWEST_POINTER
+        own_value.is_some_and(|own| own.contains(&value)) && value >= LOWEST_WORD
     };
     let is_evident = is_evident && map.outdated.around(value).is_none();
     let region = is_evident.then(|| targets.regions_in(&(value..value + 1)).next())??;
