@@ -1,14 +1,20 @@
 //! An archive as a folder: sidecars, other files, empty folders and ruined documents.
 
-use std::fs::{self, File, Permissions};
-use std::os::unix::fs::{MetadataExt, PermissionsExt, symlink};
-use std::path::Path;
+use std::fs::{self, File};
+use std::path::MAIN_SEPARATOR;
 use std::time::{Duration, UNIX_EPOCH};
 
 use crate::scratch::{Scratch, grey_tiff};
 
-const SIDECARS: [&str; 6] =
-    ["MAP.PRJ", "box/scan.v2.xmp", "map.aux.xml", "map.tfw", "map.tif.aux.xml", "map.TIF.msk"];
+const SIDECARS: [&str; 7] = [
+    "MAP.PRJ",
+    "box/scan.v2.xmp",
+    "map.aux.xml",
+    "map.tfw",
+    "map.tif.aux.xml",
+    "map.TIF.msk",
+    "Map_RPC.TXT",
+];
 const OTHERS: [&str; 6] =
     ["._map.tif", "box/map.tfw", "box/scan.xmp", "map.pdf", "map2.tfw", "readme.txt"];
 const DOCUMENTS: [&str; 3] = ["box/scan.v2.tif", "map.tif", "map.tif.ovr"];
@@ -22,7 +28,6 @@ fn archive() -> Scratch {
     scratch.write("in/._map.tif", b"\0\x05\x16\x07 %PDF-1.4");
     DOCUMENTS.iter().for_each(|name| scratch.write(format!("in/{name}"), grey_tiff(32, 0)));
     fs::create_dir_all(scratch.path("in/hollow/empty")).unwrap();
-    symlink("map.tif", scratch.path("in/latest")).unwrap();
     scratch
 }
 
@@ -31,7 +36,8 @@ fn names(scratch: &Scratch, folder: &str) -> Vec<String> {
 }
 
 fn sorted<'a>(names: impl IntoIterator<Item = &'a str>) -> Vec<String> {
-    let mut names: Vec<_> = names.into_iter().map(String::from).collect();
+    let mut names: Vec<_> =
+        names.into_iter().map(|name| name.replace(MAIN_SEPARATOR, "/")).collect();
     names.sort();
     names
 }
@@ -42,8 +48,8 @@ fn sidecars_go_with_their_document_and_the_rest_is_counted() {
     let summary = scratch.run("recompress in -o out --json", 0).summary();
     assert_eq!(names(&scratch, "out"), sorted(SIDECARS.into_iter().chain(DOCUMENTS)));
     assert!(SIDECARS.iter().all(|name| scratch.read(&format!("out/{name}")) == name.as_bytes()));
-    assert_eq!([&summary["rewritten"], &summary["copied"], &summary["left_behind"]], [3, 6, 7]);
-    assert!(scratch.run("recompress in -o out", 0).stderr.contains("Left behind 7 other files"));
+    assert_eq!([&summary["rewritten"], &summary["copied"], &summary["left_behind"]], [3, 7, 6]);
+    assert!(scratch.run("recompress in -o out", 0).stderr.contains("Left behind 6 other files"));
 }
 
 #[test]
@@ -56,6 +62,41 @@ fn a_document_named_outright_brings_its_sidecars() {
 
     scratch.run("recompress in/map.tif in/map.tif.ovr -o both", 0);
     assert_eq!(scratch.read("both/map.tif.ovr"), scratch.read("both/map.tif"));
+}
+
+#[test]
+fn a_sidecar_with_a_suffix_belongs_to_the_document_with_the_longest_stem() {
+    let scratch = Scratch::new();
+    for name in ["scan.tif", "scan_2.tif"] {
+        scratch.write(format!("in/{name}"), grey_tiff(32, 0));
+    }
+    for name in ["scan-notes.txt", "scan_2.tfw", "scan_2_RPC.TXT", "scanner.txt"] {
+        scratch.write(format!("in/{name}"), name);
+    }
+    scratch.run("recompress in/scan.tif -o first", 0);
+    assert_eq!(names(&scratch, "first"), ["scan-notes.txt", "scan.tif"]);
+    scratch.run("recompress in/scan_2.tif -o second", 0);
+    assert_eq!(names(&scratch, "second"), ["scan_2.tfw", "scan_2.tif", "scan_2_RPC.TXT"]);
+}
+
+#[test]
+fn an_original_that_has_rotted_does_not_replace_its_earlier_result() {
+    let scratch = Scratch::with_scans(2);
+    scratch.run("recompress in -o out", 0);
+    let results = scratch.contents("out");
+    scratch.write("in/box0/00.tif", [0; 5000]);
+    scratch.add("in/box1/01.tif", "damaged/invalid-code.tif");
+    assert_eq!(scratch.run("recompress in -o out --json", 1).summary()["failed"], 2);
+    assert!(scratch.contents("out") == results);
+}
+
+#[test]
+fn restore_does_not_copy_a_file_without_an_undo_record_over_the_original() {
+    let scratch = Scratch::with_scans(1);
+    let originals = scratch.contents("in");
+    scratch.run("recompress in -o out", 0);
+    assert_eq!(scratch.run("restore out -o in --json", 0).statuses(), ["out/box0/00.tif skipped"]);
+    assert!(scratch.contents("in") == originals);
 }
 
 #[test]
@@ -81,24 +122,44 @@ fn two_sidecars_never_share_a_place() {
 }
 
 #[test]
-fn copy_all_leaves_nothing_behind_and_keeps_times_and_modes() {
+fn copy_all_leaves_nothing_behind_and_preserves_times() {
     let scratch = archive();
-    let kept = ["readme.txt", "map.tfw", "map.tif", "hollow/empty"];
-    for path in kept.map(|name| scratch.path("in").join(name)) {
-        fs::set_permissions(&path, Permissions::from_mode(0o773)).unwrap();
-        File::open(path).unwrap().set_modified(UNIX_EPOCH + Duration::new(9 << 26, 7)).unwrap();
+    let (files, then) =
+        (["readme.txt", "map.tfw", "map.tif"], UNIX_EPOCH + Duration::new(9 << 26, 700));
+    for path in files.map(|name| scratch.path("in").join(name)) {
+        File::options().write(true).open(path).unwrap().set_modified(then).unwrap();
     }
     for _ in 0..2 {
         let summary = scratch.run("recompress in -o out --copy-all --json", 0).summary();
         assert_eq!([&summary["copied"], &summary["left_behind"]], [13, 0]);
     }
     assert_eq!(names(&scratch, "out"), names(&scratch, "in"));
-    assert_eq!(fs::read_link(scratch.path("out/latest")).unwrap(), Path::new("map.tif"));
-    let look = |folder, name| {
-        let metadata = scratch.path(folder).join(name).metadata().unwrap();
-        (metadata.mode(), metadata.modified().unwrap())
-    };
-    assert_eq!(kept.map(|name| look("out", name)), kept.map(|name| look("in", name)));
+    let time = |name: &str| scratch.path(name).metadata().unwrap().modified().unwrap();
+    assert_eq!(files.map(|name| time(&format!("out/{name}"))), [then; 3]);
+    assert_eq!(time("out/hollow/empty"), time("in/hollow/empty"));
+    scratch.run("compare in out --all-files", 0);
+}
+
+/// Windows has no modes, and making a link takes a privilege there.
+#[cfg(unix)]
+#[test]
+fn copy_all_copies_links_and_preserves_modes() {
+    use std::os::unix::fs::{PermissionsExt, symlink};
+    let (scratch, names) = (archive(), ["readme.txt", "map.tfw", "map.tif", "hollow/empty"]);
+    symlink("map.tif", scratch.path("in/latest")).unwrap();
+    for path in names.map(|name| scratch.path("in").join(name)) {
+        fs::set_permissions(&path, fs::Permissions::from_mode(0o773)).unwrap();
+    }
+    assert_eq!(scratch.run("recompress in -o out --json", 0).summary()["left_behind"], 7);
+    for _ in 0..2 {
+        assert_eq!(
+            scratch.run("recompress in -o out --copy-all --json", 0).summary()["copied"],
+            14
+        );
+    }
+    assert_eq!(fs::read_link(scratch.path("out/latest")).unwrap().as_os_str(), "map.tif");
+    let mode = |name| scratch.path("out").join(name).metadata().unwrap().permissions().mode();
+    assert_eq!(names.map(|name| mode(name) & 0o7777), [0o773; 4]);
     scratch.run("compare in out --all-files", 0);
 }
 
@@ -123,15 +184,15 @@ fn resume_makes_only_the_copies_that_are_missing_or_stale() {
     let scratch = archive();
     let command = "recompress in -o out --copy-all --json";
     scratch.write("log", scratch.run(command, 0).stdout);
-    let inode = || scratch.path("out/readme.txt").metadata().unwrap().ino();
-    let before = inode();
+    fs::hard_link(scratch.path("out/readme.txt"), scratch.path("first-copy")).unwrap();
     fs::remove_file(scratch.path("out/map.tfw")).unwrap();
     scratch.write("in/MAP.PRJ", "another projection");
     scratch.write("out/.lzwkit-halfOfACopy1.tmp", "what a kill left");
 
     assert_eq!(scratch.run(&format!("{command} --resume log"), 0).summary()["resumed"], 3);
-    assert_eq!(inode(), before);
     scratch.run("compare in out --all-files", 0);
+    scratch.write("first-copy", "the same file");
+    assert_eq!(scratch.read("out/readme.txt"), b"the same file");
     assert!(!scratch.path("out/.lzwkit-halfOfACopy1.tmp").exists());
 }
 
@@ -176,7 +237,9 @@ fn an_empty_or_zeroed_document_fails_in_every_command() {
         scratch.write(format!("in/._empty.{extension}"), "");
     }
     scratch.write("in/empty.txt", "");
-    fs::set_permissions(scratch.path("in/empty.TIF"), Permissions::from_mode(0o444)).unwrap();
+    let mut permissions = scratch.path("in/empty.TIF").metadata().unwrap().permissions();
+    permissions.set_readonly(true);
+    fs::set_permissions(scratch.path("in/empty.TIF"), permissions).unwrap();
     let commands = [
         ("verify in", 6),
         ("inspect in", 6),

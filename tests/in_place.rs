@@ -1,13 +1,20 @@
 //! `recompress --in-place` on someone's only copy.
 
+#[cfg(unix)]
+mod rights;
+// The emulator for Arm cannot preload a library that this machine's compiler made.
+#[cfg(all(target_os = "linux", target_env = "gnu", target_arch = "x86_64"))]
+mod share;
+// Windows has no signals and no limit on the size of files.
+#[cfg(unix)]
+mod signals;
+
 use std::io::{BufRead, BufReader};
-use std::os::unix::fs::{MetadataExt, PermissionsExt, symlink};
 use std::path::Path;
-use std::process::{Child, Command};
 use std::time::Duration;
 use std::{fs, thread};
 
-use crate::scratch::{Contents, PROGRAM, Run, Scratch, grey_tiff};
+use crate::scratch::{Contents, Scratch, grey_tiff};
 
 const IN_PLACE: &str = "recompress in --in-place --json";
 
@@ -15,7 +22,6 @@ const IN_PLACE: &str = "recompress in --in-place --json";
 fn results_equal_those_in_a_folder_and_a_second_run_changes_nothing() {
     let scratch = Scratch::mixed();
     let good = scratch.path("in/deep/good.dat");
-    fs::set_permissions(&good, fs::Permissions::from_mode(0o640)).unwrap();
     let (original, before) = (scratch.read("in/deep/good.dat"), good.metadata().unwrap());
     scratch.run("recompress in -o out", 1);
     scratch.run("recompress in --in-place --backup old", 1);
@@ -23,11 +29,10 @@ fn results_equal_those_in_a_folder_and_a_second_run_changes_nothing() {
     let (contents, after) = (scratch.contents("in"), good.metadata().unwrap());
     assert!(scratch.contents("out").iter().all(|(name, bytes)| contents[name] == *bytes));
     assert_eq!(scratch.contents("old"), [("deep/good.dat".into(), original)].into());
-    assert_eq!((after.mode(), after.modified().ok()), (before.mode(), before.modified().ok()));
+    assert_eq!(after.modified().unwrap(), before.modified().unwrap());
 
     assert_eq!(scratch.run(IN_PLACE, 1).summary()["rewritten"], 0);
     assert_eq!(scratch.contents("in"), contents);
-    assert_eq!(good.metadata().unwrap().ino(), after.ino());
 }
 
 #[test]
@@ -52,15 +57,34 @@ fn a_result_that_replaces_nothing_gives_no_checksum_for_the_records() {
 }
 
 #[test]
-fn links_and_read_only_files_are_left_alone() {
+fn hard_links_and_read_only_files_are_skipped_and_a_rehearsal_says_so() {
     let scratch = Scratch::new();
-    for name in ["in/hard.tif", "in/locked.tif", "away/target.tif"] {
+    for name in ["in/good.tif", "in/hard.tif", "in/locked.tif"] {
         scratch.write(name, grey_tiff(32, 0));
     }
-    fs::hard_link(scratch.path("in/hard.tif"), scratch.path("away/twin.tif")).unwrap();
-    fs::set_permissions(scratch.path("in/locked.tif"), fs::Permissions::from_mode(0o444)).unwrap();
-    symlink("../away", scratch.path("in/folder")).unwrap();
-    symlink("../away/target.tif", scratch.path("in/file.tif")).unwrap();
+    fs::hard_link(scratch.path("in/hard.tif"), scratch.path("twin.tif")).unwrap();
+    let mut permissions = scratch.path("in/locked.tif").metadata().unwrap().permissions();
+    permissions.set_readonly(true);
+    fs::set_permissions(scratch.path("in/locked.tif"), permissions).unwrap();
+    for flag in ["--dry-run", ""] {
+        let files = scratch.run(&format!("{IN_PLACE} {flag}"), 0).files();
+        let codes: Vec<_> = files.iter().map(|file| file["code"].as_str()).collect();
+        assert_eq!(codes, [None, Some("hard-links"), Some("read-only")], "{flag}");
+    }
+    assert!(scratch.read("in/hard.tif") == grey_tiff(32, 0));
+    assert!(scratch.read("in/locked.tif") == grey_tiff(32, 0));
+}
+
+/// On Windows it takes a privilege to make one.
+#[cfg(unix)]
+#[test]
+fn symbolic_links_are_neither_followed_nor_replaced() {
+    let scratch = Scratch::new();
+    scratch.write("away/target.tif", grey_tiff(32, 0));
+    fs::create_dir(scratch.path("in")).unwrap();
+    for (points_to, link) in [("../away", "in/folder"), ("../away/target.tif", "in/file.tif")] {
+        std::os::unix::fs::symlink(points_to, scratch.path(link)).unwrap();
+    }
     let before = scratch.contents("");
     let commands = ["recompress in --in-place", "recompress in/file.tif --in-place"];
     insta::assert_snapshot!(scratch.transcript(&commands));
@@ -71,7 +95,7 @@ fn links_and_read_only_files_are_left_alone() {
 fn a_kill_at_any_moment_leaves_whole_files_and_a_rerun_finishes() {
     let scratch = Scratch::with_scans(4);
     let old = scratch.contents("in");
-    scratch.run(IN_PLACE, 0);
+    scratch.run(&format!("{IN_PLACE} --no-undo"), 0);
     assert_kills_are_harmless(IN_PLACE, &old, &scratch.contents("in"));
 }
 
@@ -86,8 +110,9 @@ fn a_kill_of_restore_does_so_too() {
 /// The wait for some lines of output spreads the kills over the files, and the delay over the steps.
 fn assert_kills_are_harmless(command: &str, old: &Contents, new: &Contents) {
     let (mut kills, mut with_litter) = (0, 0);
+    // `cargo xtask verify-kills` makes many more.
     for attempt in 0.. {
-        if kills >= 100 && with_litter >= 10 {
+        if kills >= 20 && with_litter >= 3 {
             break;
         }
         assert!(attempt < 3000, "{kills} kills hit a live run, {with_litter} a temporary file");
@@ -98,8 +123,9 @@ fn assert_kills_are_harmless(command: &str, old: &Contents, new: &Contents) {
         let mut lines = BufReader::new(child.stdout.take().unwrap()).lines();
         lines.by_ref().take(attempt / 3 % 3).for_each(drop);
         thread::sleep(Duration::from_micros(attempt as u64 * 397 % 5000));
+        kills += usize::from(child.try_wait().unwrap().is_none());
         child.kill().unwrap();
-        kills += usize::from(child.wait().unwrap().code().is_none());
+        child.wait().unwrap();
 
         let found = scratch.contents("in");
         for (name, bytes) in old {
@@ -110,44 +136,4 @@ fn assert_kills_are_harmless(command: &str, old: &Contents, new: &Contents) {
         assert!(scratch.contents("in") == *new, "attempt {attempt}");
         assert!(scratch.contents("old") == *old, "attempt {attempt}");
     }
-}
-
-#[test]
-fn ctrl_c_stops_within_a_file_and_leaves_no_temporary_file() {
-    let scratch = Scratch::new();
-    scratch.write("in/huge.tif", grey_tiff(100_000, 0));
-    let before = scratch.contents("in");
-    for (signal, code) in [("INT", 130), ("TERM", 143)] {
-        let mut child = scratch.command(&format!("{IN_PLACE} --effort max -j 1")).spawn().unwrap();
-        wait_for_temporary_file(&scratch, &mut child);
-        let kill = format!("kill -{signal} {}", child.id());
-        assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
-        let run = Run::from(child.wait_with_output().unwrap());
-        assert_eq!(run.code, Some(code), "{}", run.stderr);
-        assert_eq!(run.summary()["interrupted"], true);
-        assert!(scratch.contents("in") == before);
-    }
-}
-
-fn wait_for_temporary_file(scratch: &Scratch, child: &mut Child) {
-    while scratch.path("in").read_dir().unwrap().count() < 2 {
-        assert!(child.try_wait().unwrap().is_none(), "the run ended unseen");
-        thread::sleep(Duration::from_millis(1));
-    }
-}
-
-/// A limit on the size of files fails a write as a full disk does, and needs no privilege.
-#[test]
-fn a_write_that_fails_fails_that_file_alone() {
-    let scratch = Scratch::with_scans(1);
-    scratch.add("in/a-large.tif", "tiff/photo-large.tif");
-    let large = scratch.read("in/a-large.tif");
-    let mut limited = Command::new("sh");
-    limited.args(["-c", &format!("ulimit -f 40 && exec \"$0\" {IN_PLACE} --force"), PROGRAM]);
-    let run = Run::from(limited.current_dir(scratch.path("")).output().unwrap());
-    assert_eq!(run.statuses(), ["in/a-large.tif failed", "in/box0/00.tif rewritten"]);
-    assert_eq!(run.code, Some(1));
-    assert!(run.stderr.contains("a-large.tif: cannot write the result"), "{}", run.stderr);
-    assert!(scratch.read("in/a-large.tif") == large);
-    assert_eq!(scratch.contents("in").len(), 2);
 }

@@ -4,15 +4,12 @@ mod cases;
 mod compare;
 mod family;
 mod faults;
-#[cfg(unix)]
 mod folder;
 mod help;
-#[cfg(unix)]
 mod in_place;
 mod inspect;
 mod lists;
 mod manifests;
-#[cfg(unix)]
 mod names;
 mod pdf;
 mod recompress;

@@ -8,6 +8,7 @@ mod dist;
 mod make_corpus;
 mod platform;
 mod verify_corpus;
+mod verify_kills;
 mod verify_platforms;
 mod verify_readers;
 
@@ -25,6 +26,8 @@ enum Task {
     MakeCorpus(make_corpus::Args),
     /// Check every document against the manifest, its snapshot and other implementations
     VerifyCorpus(verify_corpus::Args),
+    /// Kill runs at random in every writing mode, and check what they leave
+    VerifyKills(verify_kills::Args),
     /// Test on Windows under wine, on Arm under qemu, with the oldest Rust and on Slurm
     VerifyPlatforms(verify_platforms::Args),
     /// Check the table of readers' faults against the real programs
@@ -37,6 +40,7 @@ fn main() -> anyhow::Result<()> {
         Task::Dist(args) => dist::run(&args),
         Task::MakeCorpus(args) => make_corpus::run(&args),
         Task::VerifyCorpus(args) => verify_corpus::run(&args),
+        Task::VerifyKills(args) => verify_kills::run(&args),
         Task::VerifyPlatforms(args) => verify_platforms::run(&args),
         Task::VerifyReaders(args) => verify_readers::run(&args),
     }
