@@ -11,6 +11,7 @@ use crate::names::Folding;
 use crate::process::{Processed, Processor};
 use crate::roots::Roots;
 use crate::schedule::{self, Ending, Limits};
+use crate::syncs::Syncs;
 use crate::task::{Setting, read_head};
 use crate::temporary::Sweeper;
 use crate::tree::Tree;
@@ -206,6 +207,7 @@ impl Batch {
             extras: self.extras_in_effect(),
             is_resuming: self.is_finished.is_some(),
             tree: Tree::default(),
+            syncs: Syncs::default(),
         }
     }
 

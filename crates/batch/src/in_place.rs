@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use crate::destination::parent;
 use crate::replace::{self, NotReplaced, Replacement};
 use crate::step::Step;
+use crate::syncs::Syncs;
 use crate::temporary::Temporary;
 use crate::{Control, Stop, Task, backup, lock, system};
 
@@ -25,11 +26,12 @@ pub(crate) fn prepare(
     task: &Task<'_>,
     result: Temporary,
     backups: Option<&Path>,
+    syncs: &Syncs,
 ) -> Result<Replacement, Stop> {
     let original = task.original();
     replace::copy_attributes(original, &result)?.into_iter().for_each(|note| task.remark(note));
     Step::Times.attempt(task.path(), || system::copy_times(&original.metadata, &result.file))?;
-    let replacement = Replacement::sync(original, result)?;
+    let replacement = Replacement::sync(original, result, Some(syncs))?;
     backups.map_or(Ok(()), |folder| backup::make(task, folder))?;
     Ok(replacement)
 }

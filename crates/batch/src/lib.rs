@@ -70,6 +70,7 @@ mod sidecars;
 mod single;
 mod step;
 mod stop;
+mod syncs;
 mod system;
 mod task;
 mod temporary;

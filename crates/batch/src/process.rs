@@ -5,6 +5,7 @@ use std::path::Path;
 
 use crate::in_place::{self, Renamer};
 use crate::replace::Replacement;
+use crate::syncs::Syncs;
 use crate::task::Setting;
 use crate::tree::{IfOccupied, Tree};
 use crate::walk::{Entry, Kind};
@@ -35,6 +36,7 @@ pub(crate) struct Processor<'a, J> {
     pub extras: Extras,
     pub is_resuming: bool,
     pub tree: Tree,
+    pub syncs: Syncs,
 }
 
 type Work = Result<Option<Replacement>, Stop>;
@@ -205,7 +207,7 @@ impl<J: Job> Processor<'_, J> {
             (_, None) => Ok(None),
             (None, _) => Err(Stop::fail("the job measured, but wrote nothing")),
             (Some(Verified(file)), _) if task.is_in_place() => {
-                in_place::prepare(task, file, backups).map(Some)
+                in_place::prepare(task, file, backups, &self.syncs).map(Some)
             }
             (Some(Verified(file)), Some(target)) => {
                 self.tree.place(task, file, target).map(|()| None)

@@ -8,11 +8,12 @@ use std::path::{Path, PathBuf};
 use crate::destination::parent;
 use crate::original::Original;
 use crate::step::Step;
+use crate::syncs::{Syncing, Syncs};
 use crate::system::{self, State};
 use crate::temporary::{self, Temporary};
 use crate::{Remark, Stop, lock};
 
-/// A result that is on the disk with its original's attributes, and lacks only the name.
+/// A result that is on its way to the disk with its original's attributes, and lacks only the name.
 ///
 /// It does not hold the original open. Windows refuses a rename over an open file, and some
 /// clients of SMB delete that file as they fail.
@@ -21,6 +22,7 @@ pub(crate) struct Replacement {
     path: PathBuf,
     before: State,
     result: Temporary,
+    syncing: Syncing,
 }
 
 /// Why a replacement did not happen.
@@ -59,13 +61,20 @@ pub(crate) fn copy_attributes(
 }
 
 impl Replacement {
-    pub(crate) fn sync(original: &Original<'_>, result: Temporary) -> Result<Self, Stop> {
-        Step::Sync.attempt(original.path, || system::sync(&result.file))?;
-        Ok(Self { path: original.path.into(), before: original.state, result })
+    pub(crate) fn sync(
+        original: &Original<'_>,
+        result: Temporary,
+        syncs: Option<&Syncs>,
+    ) -> Result<Self, Stop> {
+        let syncing = Step::Sync.attempt(original.path, || Syncing::start(&result.file, syncs))?;
+        Ok(Self { path: original.path.into(), before: original.state, result, syncing })
     }
 
-    /// Renames the result, unless the original has changed. The folder is not synced.
+    /// Renames the result once it is on the disk, unless the original has changed. The folder is
+    /// not synced.
     pub(crate) fn commit(mut self) -> Result<(), NotReplaced> {
+        let unsynced = |error| NotReplaced::Intact(Step::Sync.stop(&self.path, &error));
+        self.syncing.wait().map_err(unsynced)?;
         let (path, _turn) = (&self.path, lock::turn_at(&self.path));
         let (mut last_step, result) = (Step::Recheck, State::of(&self.result.file).ok());
         let renamed = system::patiently(|| {

@@ -42,5 +42,5 @@ fn prepare(original: &Original<'_>, old: &[u8], new: &[u8]) -> Result<Replacemen
         system::flush(&result.file)
     })?;
     replace::copy_attributes(original, &result)?;
-    Replacement::sync(original, result)
+    Replacement::sync(original, result, None)
 }

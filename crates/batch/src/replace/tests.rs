@@ -94,6 +94,20 @@ fn a_failure_or_panic_before_the_rename_leaves_the_original_and_a_rerun_finishes
     }
 }
 
+#[test]
+fn a_sync_that_fails_after_the_worker_has_gone_on_leaves_the_original() {
+    let scene = Scene::new();
+    let replacement = Replacement {
+        path: scene.document(),
+        before: State::at(&scene.document()).unwrap(),
+        result: Temporary::create(scene.0.path(), 0o600).unwrap(),
+        syncing: Syncing::failed(io::ErrorKind::StorageFull.into()),
+    };
+    let Err(NotReplaced::Intact(stop)) = replacement.commit() else { panic!("it was replaced") };
+    assert!(stop.to_string().contains(Step::Sync.verb()));
+    assert_eq!(texts(scene.0.path()), ["old"]);
+}
+
 /// The hook of a whole run sees only the steps of the thread that reports.
 fn run_on_three(
     hook: impl Fn(Step, &Path) -> io::Result<()> + 'static,
