@@ -34,7 +34,7 @@ pub(crate) struct BatchArgs {
     /// Pass over files that this --json log has finished
     ///
     /// A file is done again if it failed or was skipped, if its size or modification time has
-    /// changed, or if its output is gone. May be given several times.
+    /// changed, or if its output is gone or has another size. May be given several times.
     #[arg(long, value_name = "LOG", help_heading = "Input")]
     resume: Vec<PathBuf>,
 
@@ -44,6 +44,7 @@ pub(crate) struct BatchArgs {
 
 /// Resources and reporting.
 #[derive(Args, Debug)]
+#[command(group(ArgGroup::new("records").args(["json", "report"]).multiple(true)))]
 pub(crate) struct RunArgs {
     /// Threads to use [default: one a core]
     #[arg(short, long, value_name = "N", value_parser = parse_jobs, help_heading = "Run")]
@@ -59,6 +60,13 @@ pub(crate) struct RunArgs {
     /// Print JSON Lines: an object a file, then a summary
     #[arg(long, help_heading = "Run")]
     pub json: bool,
+
+    /// Write a report: FILE.html, FILE.csv, or FILE.xml for PREMIS
+    ///
+    /// HTML is a page for people, CSV has a row a file, and PREMIS is for a repository and implies
+    /// --checksums. May be given several times. With --resume, it covers the logs' files too.
+    #[arg(long, value_name = "FILE", help_heading = "Run")]
+    report: Vec<PathBuf>,
 
     /// Print no progress, notes or summary; only failures
     #[arg(short, long, help_heading = "Run")]
@@ -148,6 +156,7 @@ impl BatchArgs {
 impl RunArgs {
     pub(crate) fn files(&self, paths: &[PathBuf]) -> Files {
         let mut files = Files::new(paths);
+        files.reports.clone_from(&self.report);
         files.jobs = self.jobs;
         files.memory = self.memory;
         files

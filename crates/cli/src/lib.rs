@@ -11,6 +11,7 @@ mod dialect;
 mod exit;
 mod session;
 mod summary;
+mod survey;
 mod ui;
 #[cfg(windows)]
 mod windows_line;

@@ -1,39 +1,63 @@
 //! The totals of a run, as sentences.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
-use lzwkit_jobs::Summary;
 use lzwkit_jobs::recompress::{Reader, Totals};
+use lzwkit_jobs::text::numbers;
+use lzwkit_jobs::{ReasonTotal, Status, Summary, codes};
 
 use crate::ui::Tone;
-use crate::ui::text::{bytes, count, percent};
+use crate::ui::text::{bytes, count, percent, safe};
 
 /// The closing lines for a person.
 pub(crate) fn text<T: Default>(summary: &Summary<T>) -> String {
     let stale = count(summary.stale_removed, "temporary file");
     let lines = [
-        Some(statuses(summary)),
         summary.bytes_out.filter(|_| summary.rewritten > 0).map(|after| saving(summary, after)),
         passed_over(summary),
         summary.copied.filter(|&n| n > 0).map(|n| format!("Copied {}", count(n, "other file"))),
         summary.left_behind.filter(|&n| n > 0).map(left_behind),
         (summary.stale_removed > 0).then(|| format!("Removed {stale} that a killed run left")),
         summary.interrupted.then(|| "Interrupted: run it again to do the rest".into()),
+        missing_shards(summary),
     ];
-    lines.into_iter().flatten().map(|line| line + "\n").collect()
+    let reasons = summary.reasons.iter().filter_map(reason);
+    let lines = [statuses(summary)].into_iter().chain(reasons).chain(lines.into_iter().flatten());
+    lines.map(|line| line + "\n").collect()
 }
 
 /// Who may no longer read what `recompress` wrote, and the flag that adds them to the `named` ones.
 pub(crate) fn risks(totals: &Totals, named: &BTreeSet<Reader>) -> Option<String> {
     let at_risk = Some(&totals.readers_at_risk).filter(|at_risk| !at_risk.is_empty())?;
-    let counts = at_risk.iter().map(|(name, &files)| format!("{name} ({})", count(files, "file")));
+    let is_told_apart =
+        !totals.readers_misreading.is_empty() || !totals.readers_refusing.is_empty();
+    let kinds: &[_] = if is_told_apart {
+        &[
+            ("may show other pixels", &totals.readers_misreading),
+            ("may refuse the result", &totals.readers_refusing),
+        ]
+    } else {
+        &[("may refuse the result or show other pixels", at_risk)]
+    };
+    let lines = kinds.iter().filter(|(_, readers)| !readers.is_empty()).map(|(fault, readers)| {
+        format!(
+            "{}: {}\n",
+            Tone::Doubtful.paint(format!("Readers that {fault}")),
+            per_reader(readers)
+        )
+    });
     let names = named.iter().map(|reader| reader.name()).chain(at_risk.keys().copied());
     Some(format!(
-        "{}: {}\nThey may refuse those results or show other pixels: --readers {} avoids that",
-        Tone::Doubtful.paint("Readers at risk"),
-        counts.collect::<Vec<_>>().join(", "),
+        "{}--readers {} avoids that, but may save less: a dry run with it shows how much",
+        lines.collect::<String>(),
         names.collect::<Vec<_>>().join(",")
     ))
+}
+
+/// `imagej (3 files), java (1 file)`.
+pub(crate) fn per_reader(files: &BTreeMap<&str, u64>) -> String {
+    let counts = files.iter().map(|(name, &files)| format!("{name} ({})", count(files, "file")));
+    counts.collect::<Vec<_>>().join(", ")
 }
 
 fn statuses<T: Default>(summary: &Summary<T>) -> String {
@@ -54,8 +78,30 @@ fn statuses<T: Default>(summary: &Summary<T>) -> String {
     format!("{}: {}", count(summary.files, "file"), parts.join(", "))
 }
 
+/// A failure has had a line of its own.
+fn reason(total: &ReasonTotal) -> Option<String> {
+    let name = total.code.as_deref().filter(|_| total.status != Status::Failed)?;
+    let (files, status, size) = (total.files, total.status.name(), bytes(total.bytes));
+    let explained = codes::find(name).map(|code| {
+        format!(": {}{}", code.meaning, code.advice.map(|it| format!(". {it}")).unwrap_or_default())
+    });
+    Some(format!("  {files} {status}, {size}, {}{}", safe(name), explained.unwrap_or_default()))
+}
+
+fn missing_shards<T: Default>(summary: &Summary<T>) -> Option<String> {
+    let missing = summary.missing_shards.as_ref().filter(|missing| !missing.is_empty())?;
+    let headline = Tone::Doubtful.paint("Shards missing or unfinished");
+    Some(format!("{headline}: {} (of {})", numbers(missing), summary.shards?))
+}
+
 fn saving<T: Default>(summary: &Summary<T>, after: u64) -> String {
     let before = summary.bytes_in;
+    let sizes = format!("{} -> {}", bytes(before), bytes(after));
+    if summary.command.as_deref() == Some("restore") {
+        let verb = if summary.dry_run { "Can restore" } else { "Restored" };
+        let headline = format!("{verb} {}", count(summary.rewritten, "original"));
+        return format!("{}: {sizes}", Tone::Strong.paint(headline));
+    }
     let verb = match (after <= before, summary.dry_run) {
         (true, false) => "Saved",
         (true, true) => "Would save",
@@ -64,7 +110,7 @@ fn saving<T: Default>(summary: &Summary<T>, after: u64) -> String {
     };
     let change = before.abs_diff(after);
     let headline = format!("{verb} {} ({})", bytes(change), percent(change, before));
-    format!("{}: {} -> {}", Tone::Strong.paint(headline), bytes(before), bytes(after))
+    format!("{}: {sizes}", Tone::Strong.paint(headline))
 }
 
 fn passed_over<T: Default>(summary: &Summary<T>) -> Option<String> {

@@ -5,6 +5,8 @@ use std::path::PathBuf;
 
 use lzwkit_batch::Shard;
 
+use crate::report::Form;
+
 /// Which files a job works on, and with how many threads and how much memory.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -46,8 +48,6 @@ impl Files {
     /// PREMIS needs each file's checksum.
     #[doc(hidden)]
     pub fn wants_checksums(&self) -> bool {
-        self.reports
-            .iter()
-            .any(|it| it.extension().is_some_and(|it| it.eq_ignore_ascii_case("xml")))
+        self.reports.iter().any(|path| Form::of(path) == Some(Form::Premis))
     }
 }

@@ -23,6 +23,8 @@
 
 #![forbid(unsafe_code)]
 
+#[doc(hidden)]
+pub mod codes;
 pub mod compare;
 pub mod extract;
 pub mod input;
@@ -30,6 +32,8 @@ pub mod inspect;
 pub mod json;
 pub mod recompress;
 pub mod restore;
+#[doc(hidden)]
+pub mod survey;
 pub mod text;
 pub mod to_flate;
 pub mod verify;
@@ -52,6 +56,7 @@ mod record;
 mod report;
 mod resume;
 mod run;
+mod settings;
 mod summary;
 mod tiff_task;
 mod warner;
@@ -69,6 +74,6 @@ pub use recompress::Recompress;
 pub use record::Record;
 pub use report::Report;
 pub use restore::Restore;
-pub use summary::Summary;
+pub use summary::{ReasonTotal, Summary};
 pub use to_flate::ToFlate;
 pub use verify::Verify;

@@ -1,14 +1,18 @@
 //! One pass of a job over some files: which it takes, and what it does with each.
 
 use std::ffi::OsStr;
+use std::fs::File;
+use std::io;
 use std::path::Path;
 
 use lzwkit_batch::{Done, Outcome, Remark, Status, Stop, Stranger, Task};
 
+use crate::checksum::{self, Hashing};
 use crate::kind::{self, Kind};
+use crate::record::Fixity;
 use crate::{Record, tiff_task};
 
-/// A job's work as the batch driver takes it.
+/// A job's work on each document.
 pub(crate) struct Pass<'a, D> {
     kinds: &'static [Kind],
     /// The kinds in words, to follow "not".
@@ -20,8 +24,17 @@ pub(crate) struct Pass<'a, D> {
     pub copies_failures: bool,
     /// Whether an unchanged copy may replace a different file in an output tree.
     pub copies_may_replace: bool,
+    /// Whether the detail has `sha256_in` and `sha256_out` when the run wants checksums.
+    pub has_own_checksums: bool,
     /// What a file needs, from its path, its size and one thread's share of the budget.
     pub memory: Box<Memory<'a>>,
+}
+
+/// A pass as the batch driver takes it.
+pub(crate) struct Driven<'a, D> {
+    pub pass: &'a Pass<'a, D>,
+    /// Whether every record is to have the file's checksum.
+    pub checksums: bool,
 }
 
 /// A document's new version, and what is true only if that gets the document's name.
@@ -34,6 +47,7 @@ pub(crate) struct NewVersion<D> {
 /// What a pass has to tell of the document as it was, and of its new version.
 #[derive(Default)]
 pub(crate) struct Findings<D> {
+    fixity: Option<Fixity>,
     of_original: D,
     of_result: Option<(D, Vec<Remark>)>,
 }
@@ -71,25 +85,27 @@ impl<'a, D> Pass<'a, D> {
             work,
             takes_every_file: false,
             copies_failures: true,
+            has_own_checksums: false,
             copies_may_replace: true,
             memory,
         }
     }
 }
 
-impl<D: Default + Send> lzwkit_batch::Job for Pass<'_, D> {
+impl<D: Default + Send> lzwkit_batch::Job for Driven<'_, D> {
     type Detail = Findings<D>;
 
     fn kind(&self) -> &str {
-        &self.nouns
+        &self.pass.nouns
     }
 
     fn accepts(&self, head: &[u8]) -> bool {
-        self.takes_every_file || Kind::of(head).is_some_and(|kind| self.kinds.contains(&kind))
+        self.pass.takes_every_file
+            || Kind::of(head).is_some_and(|kind| self.pass.kinds.contains(&kind))
     }
 
     fn stranger(&self, name: &OsStr, head: &[u8]) -> Stranger {
-        kind::stranger(self.kinds, name, head)
+        kind::stranger(self.pass.kinds, name, head)
     }
 
     /// `scan.pdf` is no sidecar of `scan.tif`: its copy would replace what `to-flate` made of it.
@@ -98,34 +114,61 @@ impl<D: Default + Send> lzwkit_batch::Job for Pass<'_, D> {
     }
 
     fn copies_failures(&self) -> bool {
-        self.copies_failures
+        self.pass.copies_failures
     }
 
     fn copies_may_replace(&self) -> bool {
-        self.copies_may_replace
+        self.pass.copies_may_replace
     }
 
     fn memory_of(&self, path: &Path, size: u64, share: u64) -> u64 {
-        (self.memory)(path, size, share)
+        (self.pass.memory)(path, size, share)
     }
 
     fn run(&self, task: &Task<'_>, findings: &mut Findings<D>) -> Result<Done, Stop> {
-        let Some(result) = (self.work)(task, &mut findings.of_original)? else {
+        let hashes = self.checksums && !self.pass.has_own_checksums;
+        let hash = |file| hashes.then(|| checksum::of_file(file, task.meter())).transpose();
+        if self.checksums {
+            let format =
+                Kind::of(task.head()).map(|it| if it == Kind::Tiff { "tiff" } else { "pdf" });
+            findings.fixity =
+                Some(Fixity { format, sha256_in: hash(task.file())?, sha256_out: None });
+        }
+        let Some(result) = (self.pass.work)(task, &mut findings.of_original)? else {
             return Ok(Done::Ok);
         };
+        if let (Done::Rewritten(verified), Some(fixity)) = (&result.done, &mut findings.fixity) {
+            fixity.sha256_out = hash(verified.file())?;
+        }
         findings.of_result = Some((result.detail, result.notes));
         Ok(result.done)
     }
 }
 
-/// The record of a document, which tells of a new version only if that got its name.
-pub(crate) fn record<D>(outcome: Outcome<Findings<D>>) -> Record<D> {
-    let (mut record, findings) = Record::from(outcome).with_detail(());
-    let (detail, notes) = (findings.of_result.filter(|_| record.status == Status::Rewritten))
-        .unwrap_or((findings.of_original, Vec::new()));
-    for Remark { code, text } in notes {
-        record.note_codes.push(code.into());
-        record.notes.push(text);
+impl<D> Driven<'_, D> {
+    /// The record of a document, which tells of a new version only if that got its name.
+    pub(crate) fn record(&self, outcome: Outcome<Findings<D>>) -> Record<D> {
+        let (mut record, findings) = Record::from(outcome).with_detail(());
+        let is_rewritten = record.status == Status::Rewritten;
+        let (detail, notes) = (findings.of_result.filter(|_| is_rewritten))
+            .unwrap_or((findings.of_original, Vec::new()));
+        for Remark { code, text } in notes {
+            record.note_codes.push(code.into());
+            record.notes.push(text);
+        }
+        if let Some(fixity) = findings.fixity {
+            record.fixity = fixity;
+            record.fixity.sha256_out.take_if(|_| !is_rewritten);
+        } else if self.checksums && record.stamp.is_some() {
+            // The driver turned the file down before the job saw it.
+            record.fixity.sha256_in = sha256(&record.path).ok();
+        }
+        record.with_detail(detail).0
     }
-    record.with_detail(detail).0
+}
+
+fn sha256(path: &Path) -> io::Result<String> {
+    let mut hashing = Hashing::new(io::sink());
+    io::copy(&mut File::open(path)?, &mut hashing)?;
+    Ok(hashing.sha256())
 }

@@ -43,20 +43,36 @@ pub struct Record<D = ()> {
     /// The size and modification time in which the run left the input, for resuming.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub stamp: Option<String>,
+    /// When the document was done, in UTC, such as `2026-12-24T09:30:00Z`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub time: Option<String>,
+    /// The command, for the log of a killed run, which has no summary to name it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub command: Option<String>,
+    #[serde(flatten, skip_deserializing)]
+    pub(crate) fixity: Fixity,
     /// What the job adds.
     #[serde(flatten)]
     pub detail: D,
 }
 
-impl<D> Record<D> {
-    pub(crate) fn without_detail(self) -> Record {
-        self.with_detail(()).0
-    }
+/// What PREMIS needs to know of every document. It is empty unless such a report is wanted.
+#[derive(Clone, Debug, Default, Serialize)]
+pub(crate) struct Fixity {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub format: Option<&'static str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sha256_in: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sha256_out: Option<String>,
+}
 
+impl<D> Record<D> {
     /// Also returns the detail that the record had.
     pub(crate) fn with_detail<E>(self, detail: E) -> (Record<E>, D) {
         let Self { path, status, reason, code, notes, note_codes, .. } = self;
-        let Self { bytes_in, bytes_out, output, stamp, detail: old, .. } = self;
+        let Self { bytes_in, bytes_out, output, stamp, time, command, fixity, detail: old, .. } =
+            self;
         (
             Record {
                 path,
@@ -69,6 +85,9 @@ impl<D> Record<D> {
                 bytes_out,
                 output,
                 stamp,
+                time,
+                command,
+                fixity,
                 detail,
             },
             old,
@@ -89,6 +108,9 @@ impl<D: Default> Record<D> {
             bytes_out: None,
             output: None,
             stamp: None,
+            time: None,
+            command: None,
+            fixity: Fixity::default(),
             detail: D::default(),
         }
     }
@@ -107,6 +129,9 @@ impl<D> From<Outcome<D>> for Record<D> {
             bytes_out: Some(outcome.bytes_out),
             output: outcome.target,
             stamp: outcome.stamp.map(stamp_text),
+            time: None,
+            command: None,
+            fixity: Fixity::default(),
             detail: outcome.detail,
         }
     }
@@ -121,16 +146,16 @@ pub(crate) fn stamp_text(stamp: Stamp) -> String {
     format!("{}@{sign}{}.{:09}", stamp.size, time.as_secs(), time.subsec_nanos())
 }
 
-mod status_name {
+pub(crate) mod status_name {
     use lzwkit_batch::Status;
     use serde::de::Error;
     use serde::{Deserialize, Deserializer, Serializer};
 
-    pub(super) fn serialize<S: Serializer>(status: &Status, out: S) -> Result<S::Ok, S::Error> {
+    pub(crate) fn serialize<S: Serializer>(status: &Status, out: S) -> Result<S::Ok, S::Error> {
         out.serialize_str(status.name())
     }
 
-    pub(super) fn deserialize<'de, D: Deserializer<'de>>(json: D) -> Result<Status, D::Error> {
+    pub(crate) fn deserialize<'de, D: Deserializer<'de>>(json: D) -> Result<Status, D::Error> {
         let name = String::deserialize(json)?;
         [Status::Ok, Status::Rewritten, Status::Kept, Status::Skipped, Status::Failed]
             .into_iter()

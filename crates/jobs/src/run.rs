@@ -12,10 +12,9 @@ use serde::Serialize;
 use crate::fixity::Ledger;
 use crate::journal::Journal;
 use crate::list::{self, Separator};
-use crate::pass::{self, Pass};
-use crate::resume::Finished;
+use crate::pass::{Driven, Pass};
 use crate::warner::Warner;
-use crate::{Error, Files, Progress, Record, Summary, Watcher};
+use crate::{Error, Files, Progress, Record, Summary, Watcher, text};
 
 const TICK: Duration = Duration::from_millis(50);
 
@@ -35,6 +34,13 @@ pub(crate) struct Run<'a, D, T: Default> {
 
 type Tally<'a, D, T> = dyn FnMut(&mut T, &Record<D>) + 'a;
 
+lzwkit_batch::remarks! {
+    enum Warning {
+        "folder-not-synced" NotSynced { folders: String } =>
+            "{folders} could not be synced: a power cut soon after the run could bring old versions back",
+    }
+}
+
 /// Stops the workers if the watcher panics, so that unwinding need not wait for the whole run.
 struct CancelOnPanic<'a>(&'a Control);
 
@@ -47,7 +53,7 @@ impl<'a, D: Default + Send + Serialize, T: Default> Run<'a, D, T> {
         watcher: &'a mut dyn Watcher<D>,
         tally: impl FnMut(&mut T, &Record<D>) + 'a,
     ) -> Result<Self, Error> {
-        let mut journal = Journal::start(files, command, settings);
+        let mut journal = Journal::start(files, command, settings, &mut |it| watcher.warning(it))?;
         let mut paths = files.paths.clone();
         if let Some(list) = &files.files_from {
             let separator = if files.null { Separator::Nul } else { Separator::LineEnd };
@@ -76,6 +82,11 @@ impl<'a, D: Default + Send + Serialize, T: Default> Run<'a, D, T> {
         self.finish()
     }
 
+    /// Makes it a dry run, which forecasts what would happen at the destination.
+    pub(crate) fn rehearse(&mut self, dry_run: bool) {
+        self.summary.dry_run = dry_run;
+    }
+
     /// Drives a job that gives documents new versions.
     pub(crate) fn rewrite(
         &mut self,
@@ -95,13 +106,17 @@ impl<'a, D: Default + Send + Serialize, T: Default> Run<'a, D, T> {
             _ => {}
         }
         let extras = if copy_all { Extras::All } else { Extras::Sidecars };
-        self.drive(Batch::new(&self.paths).destination(destination.clone()).extras(extras), pass)
+        let batch = Batch::new(&self.paths).destination(destination.clone()).extras(extras);
+        self.drive(batch.dry_run(self.summary.dry_run), pass)
     }
 
     /// Has `pass` do the run's share of the batch's files.
     pub(crate) fn drive(&mut self, batch: Batch, pass: &Pass<'_, D>) -> Result<(), Error> {
-        let batch = self.narrow(batch)?;
-        let counts = self.follow(batch, pass, Self::add)?;
+        let (batch, checksums) = (self.narrow(batch), self.files.wants_checksums());
+        let counts = self.follow(batch, &Driven { pass, checksums }, Self::add)?;
+        if let folders @ 1.. = counts.unsynced_folders {
+            self.warn(Warning::NotSynced { folders: text::count(folders, "folder") });
+        }
         self.summary.add_counts(counts);
         Ok(())
     }
@@ -114,7 +129,7 @@ impl<'a, D: Default + Send + Serialize, T: Default> Run<'a, D, T> {
         pass: &Pass<'_, X>,
         mut each: impl FnMut(Record<X>),
     ) -> Result<(), Error> {
-        self.follow(batch, pass, |_, record| each(record)).map(drop)
+        self.follow(batch, &Driven { pass, checksums: false }, |_, record| each(record)).map(drop)
     }
 
     /// Every record of the run passes through here.
@@ -184,21 +199,19 @@ impl<'a, D: Default + Send + Serialize, T: Default> Run<'a, D, T> {
     }
 
     /// Leaves out other shards, and what earlier runs have finished.
-    fn narrow(&mut self, mut batch: Batch) -> Result<Batch, Error> {
-        let files = self.files;
-        batch = files.shard.into_iter().fold(batch, Batch::shard);
-        if !files.resume.is_empty() {
-            let finished = Finished::read(&files.resume, &mut |text| self.watcher.warning(text))?;
+    fn narrow(&self, mut batch: Batch) -> Batch {
+        batch = self.files.shard.into_iter().fold(batch, Batch::shard);
+        if let Some(finished) = self.journal.finished() {
             batch = batch.resume(move |path, stamp, target| finished.contains(path, stamp, target));
         }
-        Ok(batch)
+        batch
     }
 
     /// The batch has a thread of its own, so that the watcher hears from this one whatever it does.
     fn follow<X: Default + Send>(
         &mut self,
         batch: Batch,
-        pass: &Pass<'_, X>,
+        pass: &Driven<'_, X>,
         mut each: impl FnMut(&mut Self, Record<X>),
     ) -> Result<Counts, Error> {
         let (control, total) = (self.control.clone(), &OnceLock::new());
@@ -219,7 +232,7 @@ impl<'a, D: Default + Send + Serialize, T: Default> Run<'a, D, T> {
             let driver = scope.spawn(move || {
                 batch.run(pass, |outcome| {
                     let is_rewritten = outcome.status == Status::Rewritten;
-                    drop(sender.send(Some(pass::record(outcome))));
+                    drop(sender.send(Some(pass.record(outcome))));
                     // This is taken only once the watcher has had the record. So no further file
                     // is replaced while a kill could still cost the log this one.
                     if is_rewritten {

@@ -1,9 +1,13 @@
 //! The totals of a run.
 
-use lzwkit_batch::{Counts, Status};
+use lzwkit_batch::{Counts, Shard, Status};
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 
 use crate::Record;
+
+/// A summary is one line of a log, and must not grow with the files.
+const MOST_WARNINGS: usize = 100;
 
 /// The totals of a run. `T` holds those of one kind of job.
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
@@ -45,9 +49,55 @@ pub struct Summary<T: Default = ()> {
     pub dry_run: bool,
     /// Whether the run was cancelled.
     pub interrupted: bool,
+    /// The files that were kept, were skipped or failed, by the code of their reason. The most
+    /// bytes come first.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub reasons: Vec<ReasonTotal>,
+    /// The first 100 warnings.
+    pub warnings: Vec<String>,
+    /// The version of lzwkit.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub version: Option<String>,
+    /// The command, such as `to-flate`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub command: Option<String>,
+    /// An object of the command's settings, named as its flags are. It never has a password.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub settings: Option<Value>,
+    /// The share of the files that the run took.
+    #[serde(skip_serializing_if = "Option::is_none", with = "shard_text")]
+    pub shard: Option<Shard>,
+    /// In a [`Report`](crate::Report) on shards: how many the work was split into.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub shards: Option<u32>,
+    /// In a report on shards: the numbers of those that no run has finished.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub missing_shards: Option<Vec<u32>>,
+    /// When the run began, in the form of [`Record::time`].
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub began: Option<String>,
+    /// When it ended.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub ended: Option<String>,
     /// What the job adds.
     #[serde(flatten)]
     pub totals: T,
+}
+
+/// The files that had one status for one reason.
+#[derive(Clone, Debug, Deserialize, Serialize)]
+#[non_exhaustive]
+pub struct ReasonTotal {
+    /// Kept, skipped or failed.
+    #[serde(with = "crate::record::status_name")]
+    pub status: Status,
+    /// The reason's code, which the logs of earlier releases lack.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub code: Option<String>,
+    /// How many files there are.
+    pub files: u64,
+    /// Their size.
+    pub bytes: u64,
 }
 
 impl<T: Default> Summary<T> {
@@ -62,6 +112,33 @@ impl<T: Default> Summary<T> {
         } += 1;
         self.bytes_in = self.bytes_in.saturating_add(record.bytes_in);
         add_if_any(&mut self.bytes_out, record.bytes_out);
+        if !matches!(record.status, Status::Ok | Status::Rewritten) {
+            self.add_reason(record);
+        }
+    }
+
+    fn add_reason<D>(&mut self, record: &Record<D>) {
+        let Record { status, code, bytes_in, .. } = record;
+        match self.reasons.iter_mut().find(|it| (&it.status, &it.code) == (status, code)) {
+            Some(total) => {
+                total.files += 1;
+                total.bytes = total.bytes.saturating_add(*bytes_in);
+            }
+            None => {
+                let (status, code) = (*status, code.clone());
+                self.reasons.push(ReasonTotal { status, code, files: 1, bytes: *bytes_in });
+            }
+        }
+        let by_name = |a: &ReasonTotal, b: &ReasonTotal| {
+            (&a.code, a.status.name()).cmp(&(&b.code, b.status.name()))
+        };
+        self.reasons.sort_by(|a, b| b.bytes.cmp(&a.bytes).then_with(|| by_name(a, b)));
+    }
+
+    pub(crate) fn add_warning(&mut self, text: &str) {
+        if self.warnings.len() < MOST_WARNINGS && !self.warnings.iter().any(|it| it == text) {
+            self.warnings.push(text.into());
+        }
     }
 
     pub(crate) fn add_counts(&mut self, counts: Counts) {
@@ -75,7 +152,7 @@ impl<T: Default> Summary<T> {
     }
 
     /// Adds the files of another run that have no record.
-    pub(crate) fn add_others(&mut self, run: &Summary) {
+    pub(crate) fn add_others<U: Default>(&mut self, run: &Summary<U>) {
         self.other_files = self.other_files.saturating_add(run.other_files);
         self.links = self.links.saturating_add(run.links);
         add_if_any(&mut self.copied, run.copied);
@@ -86,5 +163,22 @@ impl<T: Default> Summary<T> {
 fn add_if_any(sum: &mut Option<u64>, more: Option<u64>) {
     if let Some(more) = more {
         *sum = Some(more.saturating_add(sum.unwrap_or(0)));
+    }
+}
+
+mod shard_text {
+    use lzwkit_batch::Shard;
+    use serde::de::Error;
+    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+    pub(super) fn serialize<S: Serializer>(it: &Option<Shard>, out: S) -> Result<S::Ok, S::Error> {
+        it.map(|shard| shard.to_string()).serialize(out)
+    }
+
+    pub(super) fn deserialize<'de, D: Deserializer<'de>>(
+        json: D,
+    ) -> Result<Option<Shard>, D::Error> {
+        let text = Option::<String>::deserialize(json)?;
+        text.map(|text| text.parse().map_err(D::Error::custom)).transpose()
     }
 }

@@ -1,7 +1,7 @@
 //! Names and numbers as text that is safe to show.
 
 use std::fmt::{Display, Write};
-use std::path::Path;
+use std::path::{MAIN_SEPARATOR, Path};
 
 /// How many places of one file are listed. A ruined stack would otherwise fill the screen.
 pub(crate) const MOST_LISTED: usize = 50;
@@ -22,11 +22,32 @@ pub fn safe(text: &str) -> String {
 
 /// A path made [`safe`], with bytes that are not UTF-8 as `\xNN`.
 pub fn path(path: &Path) -> String {
+    safe(&spelt_out(path.as_os_str().as_encoded_bytes()))
+}
+
+/// A path for a report: with `/` on every platform, and bytes that are not UTF-8 as `\xNN`.
+pub(crate) fn exact_path(path: &Path) -> String {
+    let bytes = path.as_os_str().as_encoded_bytes();
+    let names = bytes.split(|&byte| byte == MAIN_SEPARATOR as u8);
+    names.map(spelt_out).collect::<Vec<_>>().join("/")
+}
+
+fn spelt_out(bytes: &[u8]) -> String {
     let mut text = String::new();
-    for chunk in path.as_os_str().as_encoded_bytes().utf8_chunks() {
-        let _ = write!(text, "{}{}", safe(chunk.valid()), chunk.invalid().escape_ascii());
+    for chunk in bytes.utf8_chunks() {
+        let _ = write!(text, "{}{}", chunk.valid(), chunk.invalid().escape_ascii());
     }
     text
+}
+
+/// Sorted numbers as `1,3-7`, the way that `sbatch --array` takes them.
+#[doc(hidden)]
+pub fn numbers(sorted: &[u32]) -> String {
+    let range = |run: &[u32]| match run {
+        [first, .., last] => format!("{first}-{last}"),
+        _ => run[0].to_string(),
+    };
+    sorted.chunk_by(|a, b| a + 1 == *b).map(range).collect::<Vec<_>>().join(",")
 }
 
 /// `1 file`, `2 files`.

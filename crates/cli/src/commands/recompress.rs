@@ -1,4 +1,4 @@
-//! `lzwkit recompress`: flags to settings, and the table of a survey.
+//! `lzwkit recompress`: flags to settings.
 
 use lzwkit_jobs::recompress::{Codec, Effort, PredictorChoice, ReaderGroup, Totals};
 use lzwkit_jobs::{Destination, Files, Recompress, Summary};
@@ -8,7 +8,8 @@ use crate::args::{BatchArgs, DestinationArgs, LimitArgs, one_of};
 use crate::exit::Exit;
 use crate::session::Session;
 use crate::summary::risks;
-use crate::ui::{Align, Table, Tone, text};
+use crate::survey;
+use crate::ui::{Tone, text};
 
 /// Make TIFFs smaller, with the same pixels and every tag
 ///
@@ -93,8 +94,8 @@ pub(crate) struct Args {
     #[arg(long)]
     cross_check: bool,
 
-    /// With --json, add SHA-256 of files and pixels
-    #[arg(long, requires = "json")]
+    /// With --json or --report, add SHA-256 of files and pixels
+    #[arg(long, requires = "records")]
     checksums: bool,
 
     /// Write BigTIFF where a result would pass 4 GiB
@@ -142,8 +143,8 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<Exit> {
     let mut session = Session::new(&args.batch.run)?;
     let files = args.batch.files();
     let summary = session.run(&job, &files)?;
-    if !summary.totals.codecs.is_empty() {
-        session.print(&survey(&summary).text());
+    if let Some(table) = survey::text(&summary) {
+        session.print(&table);
     }
     if let Some(bytes) = summary.totals.dropped_bytes {
         let verb = if summary.dry_run { "Would drop" } else { "Dropped" };
@@ -201,25 +202,4 @@ fn how_to_undo(summary: &Summary<Totals>, destination: &Destination, files: &Fil
 fn shell_word(path: &str) -> String {
     let is_plain = |c: char| c.is_alphanumeric() || "/\\._-:".contains(c);
     if path.chars().all(is_plain) { path.into() } else { format!("\"{path}\"") }
-}
-
-fn survey(summary: &Summary<Totals>) -> Table {
-    let mut table = Table::new(&[
-        ("Codec", Align::Left),
-        ("Size", Align::Right),
-        ("Change", Align::Right),
-        ("Share", Align::Right),
-    ]);
-    let before = summary.bytes_in;
-    table.row(["as they are".into(), text::bytes(before)]);
-    for name in ["lzw", "deflate", "zstd", "none"] {
-        let size = summary.totals.codecs[name];
-        let change = size.abs_diff(before);
-        let direction = if size > before { "more" } else { "less" };
-        let changes =
-            [format!("{} {direction}", text::bytes(change)), text::percent(change, before)];
-        let changes = if change == 0 { ["the same".into(), String::new()] } else { changes };
-        table.row([name.into(), text::bytes(size)].into_iter().chain(changes));
-    }
-    table
 }

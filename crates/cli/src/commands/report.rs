@@ -5,27 +5,35 @@ use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use lzwkit_jobs::json::SummaryLine;
-use lzwkit_jobs::{Report, Status};
+use lzwkit_jobs::{Record, Report, Status, Watcher};
 
 use super::long_help;
 use crate::exit::Exit;
-use crate::summary;
 use crate::ui::{self, Console, Tone, Verbosity, text};
+use crate::{summary, survey};
 
 /// Merge --json logs into one summary, and list what failed
 ///
 /// The paths that failed go to standard output, in a form that --files-from accepts. The reasons
 /// and the summary go to standard error. A file that appears several times counts once, with its
-/// last outcome.
+/// last outcome. Shards that are missing or unfinished are named.
 #[derive(clap::Args, Debug)]
 #[command(after_long_help = long_help!(
     "  lzwkit report shard-*.jsonl > failed.txt
+  lzwkit report shard-*.jsonl --report run.html --report run.csv
   lzwkit report -0 run.jsonl | lzwkit verify --files-from - -0"
 ))]
 pub(crate) struct Args {
     /// Logs of runs with --json, oldest first; - is standard input
     #[arg(value_name = "LOG", required = true)]
     logs: Vec<PathBuf>,
+
+    /// Write a report: FILE.html, FILE.csv, or FILE.xml for PREMIS
+    ///
+    /// HTML is a page for people, CSV has a row a file, and PREMIS is for a repository. May be given
+    /// several times.
+    #[arg(long, value_name = "FILE")]
+    report: Vec<PathBuf>,
 
     /// End each path with NUL instead of a line end
     #[arg(short = '0', long, conflicts_with = "json")]
@@ -40,26 +48,42 @@ pub(crate) struct Args {
     quiet: bool,
 }
 
+/// Shows each file that needs it, as the logs are merged.
+struct Display<'a> {
+    args: &'a Args,
+    console: Console,
+    /// The first failure to print. The reports are written all the same.
+    printed: io::Result<()>,
+}
+
 pub(crate) fn run(args: &Args) -> anyhow::Result<Exit> {
     let verbosity = if args.quiet { Verbosity::Quiet } else { Verbosity::Normal };
-    let console = Console::new(verbosity, args.json);
-    let report =
-        Report::read(&args.logs, &mut |text| ui::message(Tone::Doubtful, "warning", text))?;
-    for record in &report.records {
-        console.announce(record);
-    }
-    for record in report.records.iter().filter(|record| record.status == Status::Failed) {
-        if args.json { console.json(record)? } else { list(&record.path, args)? }
-    }
-    console.json(&SummaryLine { summary: &report.summary })?;
+    let mut display =
+        Display { args, console: Console::new(verbosity, args.json), printed: Ok(()) };
+    let summary = Report::merge(&args.logs, &args.report, &mut display)?;
+    display.printed?;
+    display.console.json(&SummaryLine { summary: &summary })?;
     io::stdout().flush()?;
     if !args.quiet {
-        if let Some(risks) = summary::risks(&report.summary.totals, &BTreeSet::new()) {
-            ui::to_stderr(&format!("{risks}\n"));
-        }
-        ui::to_stderr(&summary::text(&report.summary));
+        let risks = summary::risks(&summary.totals, &BTreeSet::new()).map(|lines| lines + "\n");
+        let parts = [survey::text(&summary), risks, Some(summary::text(&summary))];
+        ui::to_stderr(&parts.into_iter().flatten().collect::<String>());
     }
-    Ok(Exit::after(report.summary.failed))
+    Ok(Exit::after(summary.failed))
+}
+
+impl Watcher<()> for Display<'_> {
+    fn record(&mut self, record: Record) {
+        self.console.announce(&record);
+        if record.status == Status::Failed && self.printed.is_ok() {
+            let Self { args, console, .. } = self;
+            self.printed = if args.json { console.json(&record) } else { list(&record.path, args) };
+        }
+    }
+
+    fn warning(&mut self, text: &str) {
+        self.console.caution("warning", text);
+    }
 }
 
 fn list(path: &Path, args: &Args) -> io::Result<()> {

@@ -32,9 +32,11 @@ impl Job for Recompress {
             Run::new("recompress", job, files, watcher, |totals: &mut Totals, record| {
                 totals.add(record, self.codec == Codec::All);
             })?;
+        run.rehearse(self.dry_run);
         let ledger = &run.manifests(&self.destination, self.ignore_manifests);
         let work = Recompressing { job, ledger };
-        let pass = Pass::rewriting(&[Kind::Tiff], |task, detail| work.handle(task, detail));
+        let mut pass = Pass::rewriting(&[Kind::Tiff], |task, detail| work.handle(task, detail));
+        pass.has_own_checksums = true;
         run.rewrite(&pass, &self.destination, self.copy_all)?;
         let summary = run.finish()?;
         if let Some(warning) = summary.totals.broken_checksums() {

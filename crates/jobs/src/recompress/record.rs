@@ -18,6 +18,12 @@ pub struct Detail {
     /// The readers that may refuse the result although they opened the source, or show wrong or
     /// other pixels. Only a file that is rewritten has any.
     pub readers_at_risk: Vec<&'static str>,
+    /// Those of them that may refuse the result.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub readers_refusing: Vec<&'static str>,
+    /// Those of them that may show other pixels.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub readers_misreading: Vec<&'static str>,
     /// In a survey: what the file would come to in each codec.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub codecs: BTreeMap<&'static str, u64>,
@@ -60,6 +66,12 @@ pub struct Totals {
     /// For each reader that is at risk, with how many files.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub readers_at_risk: BTreeMap<&'static str, u64>,
+    /// The same for the readers that may refuse a result.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub readers_refusing: BTreeMap<&'static str, u64>,
+    /// The same for those that may show other pixels.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub readers_misreading: BTreeMap<&'static str, u64>,
     /// In a survey: what all the files would come to in each codec.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub codecs: BTreeMap<&'static str, u64>,
@@ -89,8 +101,12 @@ impl Totals {
         if let (Some(manifest), Status::Rewritten) = (&record.detail.manifest, record.status) {
             *self.listed.entry(manifest.clone()).or_default() += 1;
         }
-        for reader in &detail.readers_at_risk {
-            *self.readers_at_risk.entry(reader).or_default() += 1;
+        for (files, readers) in [
+            (&mut self.readers_at_risk, &detail.readers_at_risk),
+            (&mut self.readers_refusing, &detail.readers_refusing),
+            (&mut self.readers_misreading, &detail.readers_misreading),
+        ] {
+            readers.iter().for_each(|reader| *files.entry(reader).or_default() += 1);
         }
         for (total, more) in [
             (&mut self.restorable, detail.undo_bytes.map(|_| 1)),
