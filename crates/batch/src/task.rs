@@ -5,12 +5,11 @@ use std::io::{self, Read, Seek};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
-use crate::destination::{mirror_folder, parent};
 use crate::original::Original;
 use crate::step::Step;
 use crate::temporary::Temporary;
 use crate::walk::Entry;
-use crate::{Control, Destination, Draft, Meter, Output, Remark, Stop, system};
+use crate::{Control, Destination, Draft, Meter, Output, Remark, Stop};
 
 /// How many of a file's first bytes [`Job::accepts`](crate::Job::accepts) sees: enough for a
 /// signature that follows 1 KiB of junk.
@@ -161,10 +160,7 @@ impl<'a> Task<'a> {
             return Err(Stop::Fail(format!("{name:?} is not a plain file name")));
         }
         let path = folder.join(name);
-        Step::Create.attempt(&path, || {
-            mirror_folder(parent(&folder), parent(self.path()))?;
-            Output::with_mode(path.clone(), system::first_mode(self.file())? & 0o666)
-        })
+        Step::Create.attempt(&path, || Output::create(&path))
     }
 
     pub(crate) fn open(entry: &'a Entry, setting: Setting<'a>, allowance: u64) -> io::Result<Self> {

@@ -7,7 +7,7 @@ use lzwkit_batch::{Destination, Done, Stop, Task};
 use lzwkit_tiff::{Error as TiffError, Tiff, UndoRecord};
 use serde::Serialize;
 
-use crate::fixity::{Ledger, Match};
+use crate::fixity::{ChecksumIndex, Reach};
 use crate::kind::Kind;
 use crate::pass::{NewVersion, Pass};
 use crate::run::Run;
@@ -65,7 +65,7 @@ lzwkit_batch::remarks! {
 
 struct Restoring<'a> {
     job: &'a Restore,
-    ledger: Ledger,
+    lists: ChecksumIndex,
 }
 
 impl Job for Restore {
@@ -74,22 +74,29 @@ impl Job for Restore {
 
     fn run(&self, files: &Files, watcher: &mut dyn Watcher<Detail>) -> Result<Summary, Error> {
         let mut run = Run::new("restore", self, files, watcher, |(), _| ())?;
-        let ledger = match &self.against {
-            Some(manifest) if self.destination == Destination::Nowhere => {
-                audit::run(&mut run, manifest, self.max_decoded)?;
+        match &self.against {
+            Some(list) if self.destination == Destination::Nowhere => {
+                audit::run(&mut run, list, self.max_decoded)?;
                 return run.finish();
             }
             Some(_) if run.paths.is_empty() => {
                 return Err(Error::Usage("name the files or folders to restore".into()));
             }
-            Some(manifest) => Ledger::of(manifest)?,
-            None => run.manifests(&self.destination, self.force),
-        };
-        let restoring = Restoring { job: self, ledger };
+            _ => {}
+        }
+        let is_in_place = self.destination.is_in_place();
+        let reach =
+            if is_in_place { Reach::InPlace { ignore_lists: self.force } } else { Reach::Nothing };
+        let near = ChecksumIndex::around(&mut run, reach);
+        let lists = self.against.iter().try_fold(near, |lists, list| lists.against(list))?;
+        let restoring = Restoring { job: self, lists };
         let mut pass =
             Pass::rewriting(&[Kind::Tiff], |task, detail| restoring.restore(task, detail));
         // Among originals, such a copy would pass for one.
         pass.copies_failures = false;
+        // The output folder may hold the only original of a file that has no undo record.
+        pass.copies_may_replace = false;
+        run.rehearse(self.dry_run);
         run.rewrite(&pass, &self.destination, self.copy_all)?;
         run.finish()
     }
@@ -97,7 +104,7 @@ impl Job for Restore {
 
 impl Restoring<'_> {
     fn restore(&self, task: &Task<'_>, detail: &mut Detail) -> Result<NewVersion<Detail>, Stop> {
-        self.heed_manifests(task)?;
+        self.lists.before_restore(task, self.job.force, self.job.max_decoded)?;
         with_tiff(task, 1, self.job.max_decoded, |tiff| {
             detail.images = Images::of(tiff);
             let Some(record) = tiff.undo_record().map_err(stop)? else {
@@ -121,31 +128,6 @@ impl Restoring<'_> {
             }
             Ok(result)
         })
-    }
-
-    /// A manifest that was not asked for stands in the way only if restoring would break it.
-    fn heed_manifests(&self, task: &Task<'_>) -> Result<(), Stop> {
-        match (self.ledger.check(task, self.job.max_decoded), &self.job.against) {
-            (Ok(Some((claim, Match::Rewritten))), _) if task.is_in_place() && !self.job.force => {
-                return Err(Stop::Skip(format!(
-                    "{}; restore with -o, or pass --force",
-                    claim.no_way_back()
-                )));
-            }
-            (Ok(Some((claim, Match::Rewritten))), _) => {
-                task.note(format!(
-                    "{} has the checksum of the file, not of its original",
-                    claim.place()
-                ));
-            }
-            (Ok(None), Some(manifest)) => {
-                task.note(format!("{} does not list it", text::path(manifest)));
-            }
-            (Ok(_), _) => {}
-            (Err(stop @ Stop::Cancelled), _) | (Err(stop), Some(_)) => return Err(stop),
-            (Err(stop), None) => task.note(stop.to_string()),
-        }
-        Ok(())
     }
 
     fn write_original(

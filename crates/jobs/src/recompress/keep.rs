@@ -4,6 +4,7 @@ use lzwkit_batch::{Remark, Stop};
 use lzwkit_tiff::{Codec, Error, Hazard, Measurement, PinnedEnd, Settings, Tiff, UndoOutcome};
 
 use super::settings::Recompress;
+use crate::fixity::Cover;
 use crate::tiff_task::stop;
 
 /// A file that is padded out to reach data at its end must save this many percent.
@@ -15,6 +16,8 @@ lzwkit_batch::remarks! {
         "nothing-to-recode" CarriedOver { why: String } => "{why}",
         "not-reversible" NotReversible =>
             "no image is in a codec that can be recompressed and then rebuilt bit for bit",
+        "listed-no-way-back" Listed { cover: String } =>
+            "{cover}, and no image is in a codec that can be recompressed and then rebuilt bit for bit",
         "not-smaller" NotSmaller => "the result would not be smaller",
         "undo-record-too-large" UndoRecordTooLarge { bytes: u64 } =>
             "with an undo record of {bytes} bytes, the result would not be smaller",
@@ -33,6 +36,8 @@ pub(super) struct Original<'a> {
     pub settings: &'a Settings,
     pub tiff: &'a Tiff<'a>,
     pub size: u64,
+    /// The checksum list that makes the rewrite reversible.
+    pub cover: Option<&'a Cover>,
 }
 
 impl Original<'_> {
@@ -48,7 +53,9 @@ impl Original<'_> {
         } else if result.recoded_images == 0 && !self.drops_data(result) {
             Some(match (&result.left_alone_because, self.settings.reversible) {
                 (Some(why), _) => Reason::CarriedOver { why: why.clone() },
-                (None, true) => Reason::NotReversible,
+                (None, true) => self.cover.map_or(Reason::NotReversible, |cover| Reason::Listed {
+                    cover: cover.to_string(),
+                }),
                 (None, false) => Reason::OtherCodecs,
             })
         } else if self.job.force {

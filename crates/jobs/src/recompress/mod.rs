@@ -12,6 +12,7 @@ pub use self::record::{Detail, Totals};
 pub use self::settings::{Codec, ReaderGroup, Recompress};
 pub use self::survey::Forecast;
 use self::work::Recompressing;
+use crate::fixity::{ChecksumIndex, Reach};
 use crate::kind::Kind;
 use crate::pass::Pass;
 use crate::run::Run;
@@ -33,15 +34,22 @@ impl Job for Recompress {
                 totals.add(record, self.codec == Codec::All);
             })?;
         run.rehearse(self.dry_run);
-        let ledger = &run.manifests(&self.destination, self.ignore_manifests);
-        let work = Recompressing { job, ledger };
+        let lists = ChecksumIndex::around(&mut run, self.reach());
+        let work = Recompressing { job, lists, warner: run.warner() };
         let mut pass = Pass::rewriting(&[Kind::Tiff], |task, detail| work.handle(task, detail));
         pass.has_own_checksums = true;
         run.rewrite(&pass, &self.destination, self.copy_all)?;
-        let summary = run.finish()?;
-        if let Some(warning) = summary.totals.broken_checksums() {
-            watcher.warning(&warning);
+        run.finish()
+    }
+}
+
+impl Recompress {
+    /// A dry run with no destination forecasts an output tree.
+    fn reach(&self) -> Reach {
+        match (self.destination.is_in_place(), self.ignore_manifests) {
+            (true, ignore_lists) => Reach::InPlace { ignore_lists },
+            (false, true) => Reach::Nothing,
+            (false, false) => Reach::Copied { all: self.copy_all },
         }
-        Ok(summary)
     }
 }

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use serde::Serialize;
 
 use super::survey::{self, Forecast};
-use crate::{Images, Record, Status, text};
+use crate::{Images, Record};
 
 /// What `recompress` adds to a file's record.
 #[derive(Clone, Debug, Default, Serialize)]
@@ -90,17 +90,11 @@ pub struct Totals {
     /// How much smaller the files would get if those were dropped, where they are not.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub drop_unused_saves: Option<u64>,
-    /// For each manifest, how many of its files were rewritten.
-    #[serde(skip)]
-    pub(super) listed: BTreeMap<PathBuf, u64>,
 }
 
 impl Totals {
     pub(crate) fn add(&mut self, record: &Record<Detail>, is_survey: bool) {
         let detail = &record.detail;
-        if let (Some(manifest), Status::Rewritten) = (&record.detail.manifest, record.status) {
-            *self.listed.entry(manifest.clone()).or_default() += 1;
-        }
         for (files, readers) in [
             (&mut self.readers_at_risk, &detail.readers_at_risk),
             (&mut self.readers_refusing, &detail.readers_refusing),
@@ -121,15 +115,5 @@ impl Totals {
             total.add(detail.survey.get(name), record.bytes_in);
             self.codecs.insert(name, total.bytes_out);
         }
-    }
-
-    pub(super) fn broken_checksums(&self) -> Option<String> {
-        let first = text::path(self.listed.keys().next()?);
-        let files = text::count(self.listed.values().sum(), "rewritten file");
-        let manifests = text::and_more(&first, self.listed.len() as u64);
-        Some(format!(
-            "md5sum -c and its like will now fail for {files} listed in {manifests}. The originals \
-             can be restored, and audited with: lzwkit restore --dry-run --against {first}"
-        ))
     }
 }

@@ -1,5 +1,7 @@
 //! What `recompress` does with one file.
 
+use std::sync::Arc;
+
 use lzwkit_batch::{Done, Remark, Stop, Task};
 use lzwkit_tiff::{Error, Measurement, Note, Settings, Undo, UndoOutcome};
 
@@ -7,9 +9,10 @@ use super::keep::{Original, Reason, refusal};
 use super::record::Detail;
 use super::settings::{Codec, Recompress};
 use super::survey;
-use crate::fixity::{Ledger, Match};
+use crate::fixity::{ChecksumIndex, Cover};
 use crate::pass::NewVersion;
 use crate::tiff_task::{stop, with_tiff};
+use crate::warner::Warner;
 use crate::{Destination, Images, checksum, text};
 
 lzwkit_batch::remarks! {
@@ -25,7 +28,8 @@ lzwkit_batch::remarks! {
 
 pub(super) struct Recompressing<'a> {
     pub job: &'a Recompress,
-    pub ledger: &'a Ledger,
+    pub lists: ChecksumIndex,
+    pub warner: Arc<Warner>,
 }
 
 impl Recompressing<'_> {
@@ -34,19 +38,25 @@ impl Recompressing<'_> {
         task: &Task<'_>,
         detail: &mut Detail,
     ) -> Result<NewVersion<Detail>, Stop> {
+        let Some(cover) = self.lists.before_rewrite(task, self.job.max_decoded)? else {
+            return self.recompress(task, None, detail);
+        };
+        detail.manifest = Some(cover.list().into());
+        task.remark(cover.note());
+        let result = self.recompress(task, Some(&cover), detail)?;
+        self.warner.once(cover.warning());
+        Ok(result)
+    }
+
+    fn recompress(
+        &self,
+        task: &Task<'_>,
+        cover: Option<&Cover>,
+        detail: &mut Detail,
+    ) -> Result<NewVersion<Detail>, Stop> {
         let job = self.job;
         let mut settings = job.for_tiff();
-        if let Some((claim, matched)) = self.ledger.check(task, job.max_decoded)? {
-            detail.manifest = Some(claim.manifest.to_path_buf());
-            if matched == Match::Rewritten {
-                return Err(Stop::Skip(format!(
-                    "{}; pass --ignore-manifests to rewrite it",
-                    claim.no_way_back()
-                )));
-            }
-            task.note(format!("{} lists it, so a rewrite has to be reversible", claim.place()));
-            settings.reversible = true;
-        }
+        settings.reversible |= cover.is_some();
         if job.checksums {
             detail.sha256_in = Some(checksum::of_file(task.file(), task.meter())?);
             detail.sha256_out = detail.sha256_in.clone();
@@ -59,7 +69,7 @@ impl Recompressing<'_> {
                 let pixels = tiff.pixel_sha256().map_err(or_hazard).map_err(stop)?;
                 detail.sha256_pixels = pixels.map(hex::encode);
             }
-            let original = Original { job, settings: &settings, tiff, size: task.size() };
+            let original = Original { job, settings: &settings, tiff, size: task.size(), cover };
             if job.codec == Codec::All {
                 let result = survey::run(&original, detail)?;
                 accept(task, &original, &result, detail)
