@@ -7,6 +7,8 @@ use crate::scratch::corpus;
 
 /// A rewrite carries its damage over unread.
 const DAMAGED_INSIDE_SOUND_LZW: &str = "damaged/sound-lzw-with-unknown-png-tag.pdf";
+/// Only `verify` decodes what is not LZW.
+const DAMAGED_WITHOUT_LZW: &str = "damaged/flate-stream-is-damaged.pdf";
 
 struct Answer {
     document: String,
@@ -44,6 +46,8 @@ fn every_pdf_has_its_stated_outcome() {
         if outcome == "untouched" {
             assert_eq!(scratch.run("to-flate in -o copy --json", 0).summary()["skipped"], 1);
             assert_eq!(scratch.contents("copy"), scratch.contents("in"), "{document}");
+        } else if document == DAMAGED_WITHOUT_LZW {
+            scratch.run("verify in", 1);
         } else if outcome == "failed" || password.is_some() {
             let run = scratch.run("extract in -o failed", 1);
             assert!(run.stderr.contains(if password.is_some() {

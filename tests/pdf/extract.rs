@@ -163,3 +163,15 @@ fn a_tiff_yields_its_lzw_chunks() {
     assert!(scratch.run("extract damaged.tif -o damaged", 1).stderr.contains("page 1, strip"));
     assert!(names(&scratch, "damaged").iter().any(|name| name.ends_with(".partial.bin")));
 }
+
+#[test]
+fn images_without_lzw_are_counted() {
+    let scratch = with_documents(&["pdf/tiff2pdf-without-lzw.pdf"]);
+    let passed_over = |flags: &str| {
+        scratch.run(&format!("extract in -o out --json {flags}"), 0).summary()["images_not_lzw"]
+            .clone()
+    };
+    assert_eq!(["", "--pages 1", "--pages 9", "--object 1"].map(passed_over), [1, 1, 0, 0]);
+    let run = scratch.run("extract in -o out", 0);
+    assert!((run.stdout + &run.stderr).contains("Passed over 1 image without LZW"));
+}

@@ -36,3 +36,12 @@ fn inspect_finds_no_lzw_after_to_flate() {
 fn verify_names_the_object_and_what_it_could_not_check() {
     insta::assert_snapshot!(with_documents(&DOCUMENTS).transcript(&["verify in -j1 -v"]));
 }
+
+#[test]
+fn verify_finds_damage_in_flate() {
+    let scratch = with_documents(&["damaged/flate-stream-is-damaged.pdf"]);
+    let record = &scratch.run("verify in --json", 1).files()[0];
+    let reason = record["reason"].as_str().unwrap();
+    assert!(reason.starts_with("object ") && reason.contains("Deflate"), "{reason}");
+    assert_eq!((&record["damaged"], &record["unchecked"]), (&1.into(), &serde_json::json!([])));
+}

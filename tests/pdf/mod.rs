@@ -1,10 +1,12 @@
 //! The commands on PDFs.
 
 mod answers;
+mod bounds;
 mod extract;
 mod faults;
 mod looking;
 mod manifest;
+mod other_formats;
 mod to_flate;
 
 use serde_json::Value;

@@ -50,6 +50,7 @@ fn a_dry_run_tells_the_size_and_writes_nothing() {
     let scratch = with_documents(&["pdf/filter-chains.pdf"]);
     let before = scratch.contents("");
     let forecast = scratch.run("to-flate in --dry-run --json", 0).summary();
+    scratch.run("to-flate in --in-place --dry-run", 0);
     assert_eq!(scratch.contents(""), before);
     scratch.run("to-flate in --in-place", 0);
     assert_eq!(forecast["bytes_out"], scratch.read("in/filter-chains.pdf").len());

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use lzwkit_batch::{Batch, HEAD_LEN, Remark, Status, Stop, Stranger, Task};
+use lzwkit_batch::{Batch, HEAD_LEN, OtherFile, Remark, Status, Stop, Task};
 use lzwkit_tiff::{Difference, Tiff};
 use serde::Serialize;
 
@@ -230,8 +230,8 @@ fn is_folder(path: &Path) -> Result<bool, Error> {
 
 /// Why a file that is named like a TIFF is none, if it is nothing else either.
 fn ruin(path: &Path, head: &[u8]) -> Option<String> {
-    match kind::stranger(&[Kind::Tiff], path.file_name()?, head) {
-        Stranger::Ruined(why) => Some(why),
+    match kind::other_file(&[Kind::Tiff], path.file_name()?, head) {
+        OtherFile::Ruined(why) => Some(why),
         _ => None,
     }
 }

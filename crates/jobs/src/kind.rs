@@ -4,7 +4,7 @@ use std::ffi::OsStr;
 use std::path::Path;
 
 use infer::MatcherType;
-use lzwkit_batch::Stranger;
+use lzwkit_batch::OtherFile;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Kind {
@@ -30,6 +30,14 @@ impl Kind {
         (lzwkit_pdf::is_pdf(head) && !head.starts_with(&APPLE_DOUBLE)).then_some(Self::Pdf)
     }
 
+    /// What comes before a PDF's header is junk only in a file that is named as a PDF. Any other
+    /// is another format, such as a mail, with a PDF inside.
+    pub(crate) fn of_file(name: &OsStr, head: &[u8]) -> Option<Self> {
+        let is_named_pdf = Self::claimed_by(name) == Some(Self::Pdf);
+        Self::of(head)
+            .filter(|&kind| kind != Self::Pdf || is_named_pdf || head.starts_with(b"%PDF-"))
+    }
+
     /// `._scan.tif` is where a Mac keeps its notes on `scan.tif`, and claims nothing.
     pub(crate) fn claimed_by(name: &OsStr) -> Option<Self> {
         let extension = Path::new(name).extension()?;
@@ -47,17 +55,17 @@ impl Kind {
 }
 
 /// What a job for `kinds` makes of a file of none of them.
-pub(crate) fn stranger(kinds: &[Kind], name: &OsStr, head: &[u8]) -> Stranger {
+pub(crate) fn other_file(kinds: &[Kind], name: &OsStr, head: &[u8]) -> OtherFile {
     if Kind::claimed_by(name).is_none_or(|kind| !kinds.contains(&kind)) {
-        return Stranger::Other;
+        return OtherFile::Other;
     }
     match format_of(head) {
-        Some(format) => Stranger::Misnamed(format!("despite its name, it is in {format} format")),
-        None if head.is_empty() => Stranger::Ruined("the file is empty".into()),
+        Some(format) => OtherFile::Misnamed(format!("despite its name, it is in {format} format")),
+        None if head.is_empty() => OtherFile::Ruined("the file is empty".into()),
         None if head.iter().all(|&byte| byte == 0) => {
-            Stranger::Ruined(format!("its first {} bytes are all zero", head.len()))
+            OtherFile::Ruined(format!("its first {} bytes are all zero", head.len()))
         }
-        None => Stranger::Ruined("its first bytes are of no known format".into()),
+        None => OtherFile::Ruined("its first bytes are of no known format".into()),
     }
 }
 

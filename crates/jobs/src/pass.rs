@@ -5,7 +5,7 @@ use std::fs::File;
 use std::io;
 use std::path::Path;
 
-use lzwkit_batch::{Done, Outcome, Remark, Status, Stop, Stranger, Task};
+use lzwkit_batch::{Done, OtherFile, Outcome, Remark, Status, Stop, Task};
 
 use crate::checksum::{self, Hashing};
 use crate::kind::{self, Kind};
@@ -74,11 +74,8 @@ impl<'a, D> Pass<'a, D> {
 
     fn new(kinds: &'static [Kind], work: Box<Work<'a, D>>) -> Self {
         let nouns = kinds.iter().map(|kind| kind.noun()).collect::<Vec<_>>().join(" or ");
-        // A TIFF is streamed, and a PDF is held whole.
-        let memory = Box::new(|_: &Path, size, share| {
-            let held = if kinds.contains(&Kind::Pdf) { size } else { 0 };
-            tiff_task::memory(size, share).max(held)
-        });
+        // A PDF reserves what it turns out to need.
+        let memory = Box::new(|_: &Path, size, share| tiff_task::memory(size, share));
         Self {
             kinds,
             nouns,
@@ -104,8 +101,13 @@ impl<D: Default + Send> lzwkit_batch::Job for Driven<'_, D> {
             || Kind::of(head).is_some_and(|kind| self.pass.kinds.contains(&kind))
     }
 
-    fn stranger(&self, name: &OsStr, head: &[u8]) -> Stranger {
-        kind::stranger(self.pass.kinds, name, head)
+    fn accepts_file(&self, name: &OsStr, head: &[u8]) -> bool {
+        let is_taken = |kind| self.pass.kinds.contains(&kind);
+        self.pass.takes_every_file || Kind::of_file(name, head).is_some_and(is_taken)
+    }
+
+    fn other_file(&self, name: &OsStr, head: &[u8]) -> OtherFile {
+        kind::other_file(self.pass.kinds, name, head)
     }
 
     /// `scan.pdf` is no sidecar of `scan.tif`: its copy would replace what `to-flate` made of it.

@@ -3,10 +3,10 @@
 use std::io::Read;
 
 use lzwkit_batch::{Destination, Done, Remark, Stop, Task};
-use lzwkit_pdf::{Holder, Pdf};
+use lzwkit_pdf::{Holder, Note, Pdf};
 use serde::Serialize;
 
-use crate::fixity::Ledger;
+use crate::fixity::{ChecksumIndex, Reach};
 use crate::kind::Kind;
 use crate::pass::{NewVersion, Pass};
 use crate::pdf_task::{self, stop};
@@ -20,9 +20,11 @@ pub struct ToFlate {
     /// Where results go. By default nowhere, which is a dry run.
     #[serde(flatten, serialize_with = "crate::json::destination")]
     pub destination: Destination,
+    /// Whether to forecast the run at the destination, and write nothing there.
+    pub dry_run: bool,
     /// Whether an output tree gets every other file too, and not only the sidecars.
     pub copy_all: bool,
-    /// In place: whether to rewrite without regard to the manifests of checksums that list a file.
+    /// Whether to rewrite without regard to the checksum lists that name a file.
     pub ignore_manifests: bool,
     /// Whether to rewrite signed files and attachments, whose signatures will no longer be valid.
     pub break_signatures: bool,
@@ -43,6 +45,16 @@ pub struct Replaced {
     pub lzw_left: u64,
 }
 
+lzwkit_batch::remarks! {
+    enum Reason {
+        "no-lzw" NoLzw => "it has no LZW",
+        "no-lzw" NoLzwFound => "the parts that could be searched are free of LZW",
+        "lzw-stays" LzwStays { places: String } => "LZW stays: {places}",
+        "signed" Signed => "it is signed, and a rewrite would break the signature; \
+            pass --break-signatures to accept that",
+    }
+}
+
 impl Job for ToFlate {
     type Detail = Replaced;
     type Totals = Replaced;
@@ -53,11 +65,14 @@ impl Job for ToFlate {
         watcher: &mut dyn Watcher<Replaced>,
     ) -> Result<Summary<Replaced>, Error> {
         let mut run = Run::new("to-flate", self, files, watcher, tally)?;
-        let ledger = run.manifests(&self.destination, self.ignore_manifests);
-        let mut pass =
-            Pass::rewriting(&[Kind::Pdf], |task, found| self.convert(task, &ledger, found));
-        // The original and the result are both held.
-        pass.memory = Box::new(|_, size, share| size.saturating_mul(3).max(share));
+        run.rehearse(self.dry_run);
+        let reach = match (self.destination.is_in_place(), self.ignore_manifests) {
+            (true, ignore_lists) => Reach::InPlace { ignore_lists },
+            (false, true) => Reach::Nothing,
+            (false, false) => Reach::Copied { all: self.copy_all },
+        };
+        let index = ChecksumIndex::around(&mut run, reach);
+        let pass = Pass::rewriting(&[Kind::Pdf], |task, found| self.convert(task, &index, found));
         run.rewrite(&pass, &self.destination, self.copy_all)?;
         run.finish()
     }
@@ -72,75 +87,72 @@ impl ToFlate {
     fn convert(
         &self,
         task: &Task<'_>,
-        ledger: &Ledger,
+        index: &ChecksumIndex,
         replaced: &mut Replaced,
     ) -> Result<NewVersion<Replaced>, Stop> {
-        let listing = ledger.check(task, None)?;
+        let cover = index.before_rewrite(task, None)?;
         let mut options = pdf_task::options(self.password.as_deref(), self.max_decoded);
         options.convert_signed_attachments = self.break_signatures;
-        pdf_task::with_pdf(task, &options, |pdf| {
-            pdf_task::note_each(task, pdf.unsearched());
+        options.lists_pages = false;
+        pdf_task::with_room(task, &options, memory_for_files(task.size()), |pdf| {
+            pdf_task::note_unsearched(task, &pdf);
             replaced.lzw_left = pdf.other_lzw().len() as u64;
             if pdf.convertible_count() == 0 && pdf.problems().is_empty() {
                 // The reason names one.
                 if replaced.lzw_left > 1 || !pdf.doubts().is_empty() {
-                    pdf_task::note_other_lzw(task, pdf);
+                    pdf_task::note_other_lzw(task, &pdf);
                 }
-                return Err(leave(pdf));
+                return Err(nothing_to_convert(&pdf));
             }
-            if let Some((claim, _)) = listing {
-                let advice = "write to another folder, or pass --ignore-manifests";
-                return Err(Stop::Skip(format!("{}; {advice}", claim.no_way_back())));
+            if let Some(cover) = cover {
+                return Err(cover.no_way_back());
             }
-            let is_signed = pdf.is_signed();
-            if is_signed && !self.break_signatures && pdf.problems().is_empty() {
-                return Err(Stop::skip(
-                    "it is signed, and a rewrite would break the signature; \
-                     pass --break-signatures to accept that",
-                ));
+            if !self.break_signatures && pdf.problems().is_empty() && pdf.is_signed() {
+                return Err(Stop::skipped(Reason::Signed));
             }
-            let (done, notes) = rewrite(task, pdf)?;
-            pdf_task::note_each(task, notes);
-            if is_signed {
-                task.note("its signature is no longer valid");
-            }
-            let streams = pdf.convertible_count() as u64;
-            let lzw_left = pdf.other_lzw().iter().filter(|other| other.stays).count() as u64;
-            Ok(NewVersion { done, detail: Replaced { streams, lzw_left }, notes: Vec::new() })
+            rewrite(task, pdf)
         })
     }
 }
 
-/// Says why a document with nothing to convert stays as it is.
-fn leave(pdf: &Pdf<'_>) -> Stop {
+/// The original and the result are both held, and the result may be the larger.
+fn memory_for_files(size: u64) -> u64 {
+    size.saturating_mul(3)
+}
+
+fn nothing_to_convert(pdf: &Pdf<'_>) -> Stop {
     let others = pdf.other_lzw();
-    let staying = |first| format!("LZW stays: {}", text::and_more(first, others.len() as u64));
+    let staying = |first| Reason::LzwStays { places: text::and_more(first, others.len() as u64) };
     match (others.iter().find(|other| other.holder != Holder::EarlierRevision), others.first()) {
-        (Some(out_of_reach), _) => Stop::Skip(staying(out_of_reach)),
+        (Some(out_of_reach), _) => Stop::skipped(staying(out_of_reach)),
         // No reader decodes it, and the only way to remove it is to give up the file's history.
-        (None, Some(earlier)) => Stop::kept(Remark::new("lzw-stays", staying(earlier))),
-        (None, None) if pdf.unsearched().is_empty() => {
-            Stop::kept(Remark::new("no-lzw", "it has no LZW"))
-        }
-        (None, None) => {
-            Stop::kept(Remark::new("no-lzw", "the parts that could be searched are free of LZW"))
-        }
+        (None, Some(earlier)) => Stop::kept(staying(earlier)),
+        (None, None) if pdf.unsearched().is_empty() => Stop::kept(Reason::NoLzw),
+        (None, None) => Stop::kept(Reason::NoLzwFound),
     }
 }
 
-fn rewrite(task: &Task<'_>, pdf: &Pdf<'_>) -> Result<(Done, Vec<String>), Stop> {
-    let mut result = Vec::new();
-    if task.is_dry_run() {
+fn rewrite(task: &Task<'_>, pdf: Pdf<'_>) -> Result<NewVersion<Replaced>, Stop> {
+    let streams = pdf.convertible_count() as u64;
+    let lzw_left = pdf.other_lzw().iter().filter(|other| other.stays).count() as u64;
+    let signature = pdf.is_signed().then_some(Note::SignatureBroken);
+    let (mut result, stop) = (Vec::new(), |error| stop(task, error));
+    let (done, rewrite) = if task.is_dry_run() {
         let rewrite = pdf.write_with_flate(&mut result).map_err(stop)?;
-        pdf.verify_flate(&result).map_err(stop)?;
-        return Ok((Done::Measured(rewrite.size), rewrite.notes));
-    }
-    let mut draft = task.draft()?;
-    let rewrite = pdf.write_with_flate(draft.file()).map_err(stop)?;
-    task.meter().set(0.75);
-    let verified = draft.verify(|mut file| {
-        file.read_to_end(&mut result)?;
-        pdf.verify_flate(&result).map_err(stop)
-    })?;
-    Ok((Done::Rewritten(verified), rewrite.notes))
+        pdf.verify_flate_and_close(&result).map_err(stop)?;
+        (Done::Measured(rewrite.size), rewrite)
+    } else {
+        let mut draft = task.draft()?;
+        let rewrite = pdf.write_with_flate(draft.file()).map_err(stop)?;
+        task.meter().set(0.75);
+        let verified = draft.verify(|mut file| {
+            file.read_to_end(&mut result)?;
+            pdf.verify_flate_and_close(&result).map_err(stop)
+        })?;
+        (Done::Rewritten(verified), rewrite)
+    };
+    let remark = |note: Note| Remark::new(note.code(), note);
+    let mut notes = pdf_task::first_few(rewrite.coded_notes.into_iter().map(remark));
+    notes.extend(signature.map(remark));
+    Ok(NewVersion { done, detail: Replaced { streams, lzw_left }, notes })
 }

@@ -25,6 +25,8 @@ pub(crate) enum Cause {
     ObjectStreamsTooLong,
     #[error("it has to be parsed, and is over {0} MiB")]
     TooLongToParse(u64),
+    #[error("it is linked to its pages in too many ways to list them")]
+    TooManyLinks,
 
     #[error("this document has no such stream")]
     NoSuchStream,
@@ -44,6 +46,12 @@ pub(crate) enum Cause {
          and BitsPerComponent {bits} is not valid"
     )]
     InvalidPredictor { number: i64, columns: i64, colors: i64, bits: i64 },
+    #[error("its pixels do not fit in the memory that is allowed")]
+    ImageTooLarge,
+    #[error("its data is in another file")]
+    External,
+    #[error("{0}")]
+    NotChecked(String),
     #[error("password needed: this stream is encrypted")]
     PasswordNeeded,
     #[error("its encryption is faulty: {0}")]
@@ -77,22 +85,30 @@ pub(crate) enum Cause {
 impl Cause {
     pub(crate) fn code(&self) -> &'static str {
         match self {
-            Self::Unparsable => "unparsable-object",
-            Self::NotInFile | Self::NotInObjectStream(_) | Self::Missing => "lost-object",
-            Self::NoEndstream | Self::NoEndstreamAfter(_) => "no-endstream",
-            Self::DamagedObjectList | Self::DamagedObjectStream(_) => "damaged-object-stream",
-            Self::ObjectStreamsTooLong | Self::TooLongToParse(_) => "too-long-to-parse",
-            Self::NoSuchStream | Self::NoSuchLayer(_) => "no-such-stream",
-            Self::NotLoaded(_) => "not-loaded",
-            Self::TooManyFilters { .. } | Self::InvalidPredictor { .. } => "invalid-filter",
-            Self::LzwInside(_) | Self::UnknownFilter(_) => "unsupported-filter",
-            Self::PasswordNeeded => "password-needed",
-            Self::FaultyEncryption(_) => "unreadable-encryption",
-            Self::EndlessImageDictionary
+            Self::Unparsable
+            | Self::NotInFile
+            | Self::NotInObjectStream(_)
+            | Self::Missing
+            | Self::NoEndstream
+            | Self::NoEndstreamAfter(_)
+            | Self::DamagedObjectList
+            | Self::DamagedObjectStream(_)
+            | Self::InvalidPredictor { .. }
+            | Self::EndlessImageDictionary
             | Self::NoImageStart
             | Self::NoImageEnd
             | Self::UnclearImageEnds
-            | Self::HiddenImage(_) => "malformed-inline-image",
+            | Self::HiddenImage(_) => "damaged",
+            Self::TooManyFilters { .. }
+            | Self::ObjectStreamsTooLong
+            | Self::TooLongToParse(_)
+            | Self::TooManyLinks => "too-large",
+            Self::NoSuchStream | Self::NoSuchLayer(_) => "no-such-stream",
+            Self::NotLoaded(_) => "not-loaded",
+            Self::LzwInside(_) | Self::UnknownFilter(_) => "unsupported-filter",
+            Self::PasswordNeeded => "password-needed",
+            Self::FaultyEncryption(_) => "unreadable-encryption",
+            Self::External | Self::ImageTooLarge | Self::NotChecked(_) => "not-checked",
             Self::ContentUnsearched(_) => "content-not-searched",
             Self::AttachmentUnsearched(_)
             | Self::TooDeep(_)

@@ -17,6 +17,8 @@ pub(crate) const LZW: &[u8] = b"LZWDecode";
 pub(crate) const FLATE: &[u8] = b"FlateDecode";
 pub(crate) const RUN_LENGTH: &[u8] = b"RunLengthDecode";
 pub(crate) const ASCII_HEX: &[u8] = b"ASCIIHexDecode";
+pub(crate) const FAX: &[u8] = b"CCITTFaxDecode";
+pub(crate) const JPEG: &[u8] = b"DCTDecode";
 pub(crate) const CRYPT: &[u8] = b"Crypt";
 
 /// Rows are held in memory.
@@ -124,8 +126,8 @@ pub(crate) fn full_name(name: &[u8]) -> &[u8] {
         b"RL" => RUN_LENGTH,
         b"A85" => b"ASCII85Decode",
         b"AHx" => ASCII_HEX,
-        b"CCF" => b"CCITTFaxDecode",
-        b"DCT" => b"DCTDecode",
+        b"CCF" => FAX,
+        b"DCT" => JPEG,
         name => name,
     }
 }

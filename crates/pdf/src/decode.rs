@@ -2,12 +2,14 @@
 
 use std::borrow::Cow;
 use std::io::{self, BufRead, Read, Write};
+use std::ops::Deref;
 
 use lopdf::{Dictionary, Document};
 use lzwkit_filter::{Oddities, Oddity, OddityLog, Stream, limit};
 
 use crate::cause::Cause;
 use crate::chain::{self, LZW, Step};
+use crate::memory::{Charge, Purpose};
 use crate::options::MAX_HELD;
 use crate::syntax::is_space;
 use crate::{Error, Options, Place};
@@ -24,6 +26,14 @@ pub struct Decoded {
     pub is_short_image: bool,
 }
 
+impl Decoded {
+    /// Stable names for all that was unusual, such as `no-end-code` and `short-image`.
+    pub fn oddity_names(&self) -> impl Iterator<Item = &'static str> + use<> {
+        let short = self.is_short_image.then_some("short-image");
+        self.oddities.iter().map(Oddity::name).chain(short)
+    }
+}
+
 /// A stream's decrypted data, and what undoes its filters.
 pub(crate) struct Encoded<'a> {
     pub place: Place,
@@ -33,6 +43,26 @@ pub(crate) struct Encoded<'a> {
     /// Nothing closes the data, as in a file that was cut short.
     pub is_cut_off: bool,
     pub options: &'a Options<'a>,
+}
+
+/// Decoded data in memory.
+pub(crate) struct Plain {
+    pub bytes: Vec<u8>,
+    pub charge: Charge,
+}
+
+impl Plain {
+    pub(crate) fn new(options: &Options<'_>) -> Self {
+        Self { bytes: Vec::new(), charge: options.memory.charge(Purpose::Data) }
+    }
+}
+
+impl Deref for Plain {
+    type Target = [u8];
+
+    fn deref(&self) -> &[u8] {
+        &self.bytes
+    }
 }
 
 impl<'a> Encoded<'a> {
@@ -104,16 +134,25 @@ impl<'a> Encoded<'a> {
         Ok(decoded)
     }
 
-    /// Appends the decoded data to `plain`, as far as it is good.
-    pub(crate) fn hold(&self, plain: &mut Vec<u8>) -> Result<(), Error> {
+    /// The decoded data, as far as it is good, and whether that is all of it.
+    pub(crate) fn hold(&self) -> (Plain, Result<(), Error>) {
+        let mut plain = Plain::new(self.options);
         let keep = |block: &[u8], len| {
             if len > MAX_HELD {
                 return Err(Error::unreadable(self.place, &Cause::TooLongToParse(MAX_HELD >> 20)));
             }
-            plain.extend_from_slice(block);
+            plain.charge.add(block.len())?;
+            plain.bytes.extend_from_slice(block);
             Ok(())
         };
-        self.for_each_block(self.steps.len(), keep).map(drop)
+        let outcome = self.for_each_block(self.steps.len(), keep).map(drop);
+        (plain, outcome)
+    }
+
+    /// All of the decoded data.
+    pub(crate) fn plain(&self) -> Result<Plain, Error> {
+        let (plain, outcome) = self.hold();
+        outcome.map(|()| plain)
     }
 
     /// Shows `take` each block, and the length so far.
@@ -146,7 +185,7 @@ struct Watched<'a> {
 
 impl BufRead for Watched<'_> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        self.options.check_cancelled().map_err(io::Error::other)?;
+        self.options.check_stopped().map_err(io::Error::other)?;
         self.source.fill_buf()
     }
 

@@ -37,6 +37,15 @@ pub enum Error {
         /// The limit.
         limit: u64,
     },
+    /// The document needs more than [`Options::max_memory`](crate::Options::max_memory).
+    #[error("{what} would pass the limit of {} MiB of memory", limit >> 20)]
+    #[non_exhaustive]
+    TooLarge {
+        /// What was being read, such as `its objects`.
+        what: &'static str,
+        /// The limit.
+        limit: u64,
+    },
     /// An object is missing, malformed or of a kind that cannot be read.
     #[error("{0}")]
     Unreadable(Problem),
@@ -75,7 +84,7 @@ pub struct Problem {
 }
 
 impl Problem {
-    /// A stable name for programs, such as `lost-object`.
+    /// A stable name for programs, such as `damaged`.
     pub fn code(&self) -> &'static str {
         self.code
     }
@@ -95,20 +104,18 @@ impl Error {
     /// A stable name for programs, such as `password-needed`.
     pub fn code(&self) -> &'static str {
         match self {
-            Self::NotPdf => "no-pdf-objects",
             Self::PasswordNeeded => "password-needed",
             Self::WrongPassword => "wrong-password",
             Self::Encryption(_) => "unreadable-encryption",
-            Self::Damaged { .. } => "damaged",
-            Self::TooLong { .. } => "too-long",
+            Self::NotPdf | Self::Damaged { .. } | Self::NoCatalogue => "damaged",
+            Self::TooLong { .. } | Self::TooLarge { .. } => "too-large",
             Self::Unreadable(problem) => problem.code(),
-            Self::NoCatalogue => "no-catalogue",
             Self::NoPicture(_) => "no-picture",
             Self::ForeignData(_) => "foreign-data",
             Self::Ambiguous(_) => "ambiguous",
-            Self::Mismatch(_) => "mismatch",
+            Self::Mismatch(_) => "verification-failed",
             Self::Cancelled => "cancelled",
-            Self::Io(_) => "io",
+            Self::Io(_) => "error",
         }
     }
 

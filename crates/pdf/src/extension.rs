@@ -91,7 +91,7 @@ mod sealed {
 
 fn survey(store: &Store<'_>) -> Result<Survey, Error> {
     check_load(&store.document)?;
-    let survey = Survey::new(store)?;
+    let survey = store.options.unless_too_large(Survey::new(store, true))?;
     survey.require_complete()?;
     Ok(survey)
 }

@@ -57,6 +57,17 @@ pub(crate) enum Fit {
     CutOff,
 }
 
+impl Fit {
+    /// The stable name of what was repaired.
+    pub(crate) fn quirk(self) -> Option<&'static str> {
+        match self {
+            Self::WrongLength => Some("wrong-length"),
+            Self::MissingLength => Some("missing-length"),
+            Self::Exact | Self::CutOff => None,
+        }
+    }
+}
+
 /// All that a file holds beside its current objects, its cross-references and white space.
 #[derive(Default)]
 pub(crate) struct Leftovers {

@@ -34,6 +34,7 @@
 mod attachments;
 mod cause;
 mod chain;
+mod check;
 mod cipher;
 mod decode;
 mod elsewhere;
@@ -44,8 +45,10 @@ mod flate;
 mod inline;
 mod layout;
 mod lookup;
+mod memory;
 mod note;
 mod options;
+mod other_images;
 mod pdf;
 mod picture;
 mod store;
@@ -53,6 +56,7 @@ mod stream;
 mod survey;
 mod syntax;
 
+pub use check::Check;
 pub use decode::Decoded;
 pub use elsewhere::{Holder, OtherLzw};
 pub use error::{Error, Problem};

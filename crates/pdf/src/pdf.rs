@@ -10,7 +10,10 @@ use crate::cause::Cause;
 use crate::chain::LZW;
 use crate::lookup::without_keys;
 use crate::note::sentences;
-use crate::{Decoded, Error, LzwStream, Note, Options, OtherLzw, Picture, Problem, flate, picture};
+use crate::{
+    Check, Decoded, Error, LzwStream, Note, Options, OtherLzw, Picture, Place, Problem, check,
+    flate, other_images, picture,
+};
 
 /// A PDF's latest revision, with its LZW streams found. Stream data is not copied.
 pub struct Pdf<'a> {
@@ -39,8 +42,9 @@ impl<'a> Pdf<'a> {
     /// Opens a file, and repairs what can be repaired. What cannot is among the
     /// [problems](Self::problems).
     pub fn open_with(file: &'a [u8], options: &Options<'a>) -> Result<Self, Error> {
-        let mut own = SinglePdf::open(file, options)?;
-        let mut elsewhere = attachments::search(&own)?;
+        let options = options.for_file(file);
+        let mut own = options.unless_too_large(SinglePdf::open(file, &options))?;
+        let mut elsewhere = options.unless_too_large(attachments::search(&own))?;
         own.survey.unsearched.append(&mut elsewhere.unsearched);
         Ok(Self { own, elsewhere })
     }
@@ -104,6 +108,24 @@ impl<'a> Pdf<'a> {
         self.lzw_streams().len() + self.elsewhere.converted_streams
     }
 
+    /// Decodes every stream and inline image, with or without LZW, and fax and JPEG data too.
+    ///
+    /// An attached PDF is checked as bytes, like any other attachment. See also
+    /// [`problems`](Self::problems) and [`unsearched`](Self::unsearched).
+    pub fn check(&self) -> Result<Check, Error> {
+        self.own.store.options.unless_too_large(check::check(&self.own.store, &self.own.survey))
+    }
+
+    /// How many images without LZW are at a wanted place and, if that is asked, on wanted pages.
+    #[doc(hidden)]
+    pub fn count_other_images(
+        &self,
+        is_wanted: &(dyn Fn(Place) -> bool + Sync),
+        on_pages: Option<other_images::PageTest<'_>>,
+    ) -> Result<u64, Error> {
+        other_images::count(&self.own.store, &self.own.survey, is_wanted, on_pages)
+    }
+
     /// Writes a stream with every filter undone, up to an image codec, in bounded memory.
     ///
     /// If the stream is damaged, `sink` gets its good prefix before the error.
@@ -128,7 +150,8 @@ impl<'a> Pdf<'a> {
 
     /// An image as a picture file, or else [`Error::NoPicture`] with the reason.
     pub fn picture<'s>(&'s self, stream: &'s LzwStream) -> Result<Picture<'s>, Error> {
-        Picture::new(&self.own.store, stream).map_err(Error::NoPicture)
+        let picture = Picture::new(&self.own.store, stream).map_err(Error::NoPicture);
+        self.own.store.options.unless_too_large(picture)
     }
 
     /// How the [decoded](Self::decode) file of an image that is no [picture](Self::picture), such
@@ -153,14 +176,20 @@ impl<'a> Pdf<'a> {
         notes.extend_from_slice(&self.elsewhere.notes);
         let staying = self.other_lzw().iter().filter(|other| other.stays);
         notes.extend(staying.cloned().map(Note::LzwStays));
-        let size = self.own.write(&self.elsewhere, out)?;
+        let size = store.options.unless_too_large(self.own.write(&self.elsewhere, out))?;
         Ok(Rewrite { size, notes: sentences(&notes), coded_notes: notes })
     }
 
     /// Loads what [`write_with_flate`](Self::write_with_flate) wrote, and checks that it has no
     /// LZW but what was said to stay, the same objects, and the same bytes inside every LZW layer.
     pub fn verify_flate(&self, result: &[u8]) -> Result<(), Error> {
-        self.own.verify(&self.elsewhere, result)
+        self.own.store.options.unless_too_large(self.own.verify(&self.elsewhere, result))
+    }
+
+    /// Does what [`verify_flate`](Self::verify_flate) does, in about half the memory.
+    pub fn verify_flate_and_close(self, result: &[u8]) -> Result<(), Error> {
+        let options = self.own.store.options.clone();
+        options.unless_too_large(self.own.verify_and_close(&self.elsewhere, result))
     }
 
     /// The whole document for use with lopdf, decrypted, with what lopdf's own loader would drop.

@@ -7,9 +7,10 @@ use lopdf::{Dictionary, Document, Object, ObjectId, Stream};
 
 use crate::cause::Cause;
 use crate::cipher::Cipher;
-use crate::decode::Encoded;
+use crate::decode::{Encoded, Plain};
 use crate::layout::{Fit, Layout, Unused};
 use crate::lookup::{Lookup, embedded_files, entry, visit_all};
+use crate::memory::{Charge, Purpose};
 use crate::{Error, LzwStream, Options, Place};
 
 pub(crate) struct Store<'a> {
@@ -18,12 +19,15 @@ pub(crate) struct Store<'a> {
     pub layout: Layout<'a>,
     pub cipher: Option<Cipher>,
     pub options: Options<'a>,
+    /// For the objects.
+    pub charge: Charge,
 }
 
 impl<'a> Store<'a> {
     pub(crate) fn of_document(document: &'a Document, options: &Options<'a>) -> Self {
         let (document, options) = (Cow::Borrowed(document), options.clone());
-        Self { document, layout: Layout::default(), cipher: None, options }
+        let charge = options.memory.charge(Purpose::Objects);
+        Self { document, layout: Layout::default(), cipher: None, options, charge }
     }
 
     /// Tells the cipher which streams are exceptions, once all objects are there.
@@ -131,10 +135,8 @@ impl<'a> Store<'a> {
     }
 
     /// The decoded bytes of a stream that has to be parsed.
-    pub(crate) fn plain(&self, id: ObjectId) -> Result<Vec<u8>, Error> {
-        let mut plain = Vec::new();
-        self.encoded(id)?.hold(&mut plain)?;
-        Ok(plain)
+    pub(crate) fn plain(&self, id: ObjectId) -> Result<Plain, Error> {
+        self.encoded(id)?.plain()
     }
 
     pub(crate) fn dict_of<'s>(&'s self, stream: &'s LzwStream) -> Result<&'s Dictionary, Error> {

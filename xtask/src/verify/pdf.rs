@@ -108,7 +108,7 @@ fn describe(pdf: &Pdf<'_>, size: usize, findings: &mut Findings) -> Result<(), E
             describe_picture(pdf, stream, findings);
         }
     }
-    Ok(())
+    pdf.check()?.damage.into_values().next().map_or(Ok(()), Err)
 }
 
 fn describe_picture(pdf: &Pdf<'_>, stream: &LzwStream, findings: &mut Findings) {

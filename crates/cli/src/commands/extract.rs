@@ -77,5 +77,8 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<Exit> {
             (text::count(counts.streams, "stream"), text::bytes(counts.bytes_written));
         session.remark(&format!("Wrote {streams} ({size}), listed in {}", text::path(manifest)));
     }
+    if let images @ 1.. = summary.totals.counts.images_not_lzw {
+        session.remark(&format!("Passed over {} without LZW", text::count(images, "image")));
+    }
     session.finish(&summary)
 }

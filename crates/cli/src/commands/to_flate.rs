@@ -1,6 +1,6 @@
 //! `lzwkit to-flate`: PDFs without LZW.
 
-use lzwkit_jobs::ToFlate;
+use lzwkit_jobs::{Destination, ToFlate};
 
 use super::long_help;
 use crate::args::{BatchArgs, DestinationArgs, OpenArgs};
@@ -11,7 +11,7 @@ use crate::ui::text;
 /// Rewrite PDFs with Flate in place of LZW
 ///
 /// Only the LZW layers change, inline images and attached PDFs included. Each result is loaded
-/// again and compared with its source before it takes its name. Encrypted files keep their
+/// again and compared with its original before it is used. Encrypted files keep their
 /// passwords and permissions. A file with LZW is rewritten even if it grows, and one without is
 /// kept. LZW that has to stay is named.
 #[derive(clap::Args, Debug)]
@@ -25,9 +25,10 @@ pub(crate) struct Args {
     #[arg(long)]
     break_signatures: bool,
 
-    /// In place, pay no heed to lists of checksums
+    /// Pay no heed to checksum lists
     ///
-    /// Otherwise a file that a manifest such as SHA256SUMS or BagIt's lists is skipped.
+    /// Otherwise a file is skipped if its checksum is in a list, such as SHA256SUMS or a bag's,
+    /// that the rewrite would make wrong.
     #[arg(long)]
     ignore_manifests: bool,
 
@@ -44,6 +45,7 @@ pub(crate) struct Args {
 pub(crate) fn run(args: &Args) -> anyhow::Result<Exit> {
     let mut job = ToFlate::default();
     job.destination = args.destination.resolve();
+    job.dry_run = args.destination.dry_run;
     job.copy_all = args.destination.copy_all;
     job.ignore_manifests = args.ignore_manifests;
     job.break_signatures = args.break_signatures;
@@ -61,6 +63,11 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<Exit> {
         session.remark(&format!(
             "LZW stays in {places}: attachments, earlier revisions or external streams"
         ));
+    }
+    if let (Destination::InPlace, files @ 1..) = (&job.destination, summary.rewritten) {
+        let verb = if summary.dry_run { "could not" } else { "cannot" };
+        let files = text::count(files, "file");
+        session.remark(&format!("{files} {verb} be taken back; --backup keeps the originals"));
     }
     session.finish(&summary)
 }

@@ -1,6 +1,7 @@
 //! What the manifest says about one stream.
 
-use serde::{Deserialize, Serialize};
+use lzwkit_batch::Remark;
+use serde::{Deserialize, Serialize, Serializer};
 
 use super::measure::Measure;
 
@@ -33,9 +34,10 @@ pub(super) struct Line {
     pub decoded_bytes: Option<u64>,
     pub decoded_sha256: Option<String>,
     pub oddities: Vec<&'static str>,
-    pub notes: Vec<String>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub error: Option<String>,
+    #[serde(serialize_with = "as_sentences")]
+    pub notes: Vec<Remark>,
+    #[serde(skip_serializing_if = "Option::is_none", serialize_with = "as_sentence")]
+    pub error: Option<Remark>,
     #[serde(skip)]
     pub file: Option<Written>,
 }
@@ -59,4 +61,12 @@ impl Line {
             ..Self::default()
         }
     }
+}
+
+fn as_sentences<S: Serializer>(notes: &[Remark], out: S) -> Result<S::Ok, S::Error> {
+    out.collect_seq(notes.iter().map(|note| &note.text))
+}
+
+fn as_sentence<S: Serializer>(error: &Option<Remark>, out: S) -> Result<S::Ok, S::Error> {
+    error.as_ref().map(|error| &error.text).serialize(out)
 }

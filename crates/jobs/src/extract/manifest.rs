@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 use std::fs::{File, OpenOptions};
-use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
+use std::io::{self, BufRead, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
-use lzwkit_batch::{Output, Shard, Task};
+use lzwkit_batch::{FolderLock, Output, Shard, Task};
 use serde::{Deserialize, Serialize};
 
 use super::line::{Identity, Line};
@@ -27,7 +27,7 @@ struct Document {
 }
 
 #[derive(Serialize)]
-struct Record<'a> {
+struct Entry<'a> {
     #[serde(flatten)]
     document: &'a Document,
     #[serde(flatten)]
@@ -40,8 +40,22 @@ struct Record<'a> {
 
 /// Whether a document's folder could stand where a manifest does.
 pub(super) fn is_reserved(relative: &Path) -> bool {
-    let top = relative.iter().next().unwrap_or_default().to_string_lossy();
+    let top = relative.iter().next().unwrap_or_default().to_string_lossy().to_lowercase();
     top.starts_with("manifest.") && top.ends_with(".jsonl")
+}
+
+impl<'a> Entry<'a> {
+    fn new(document: &'a Document, line: &'a Line) -> Self {
+        let file = line.file.as_ref();
+        Self {
+            document,
+            line,
+            output: file.map(|file| format!("{}/{}", document.document, file.name)),
+            output_bytes: file.map(|file| file.len),
+            sha256: file.map(|file| file.sha256.as_str()),
+            partial: file.is_some_and(|file| file.is_partial),
+        }
+    }
 }
 
 impl Manifest {
@@ -58,22 +72,10 @@ impl Manifest {
     pub(super) fn append(&self, task: &Task<'_>, lines: &[Line]) -> io::Result<()> {
         let relative = task.relative();
         let document = Document {
-            document: relative.to_string_lossy().into_owned(),
+            document: json::path_text(relative),
             document_hex: json::path_hex(relative),
         };
-        let mut text = String::new();
-        for line in lines {
-            let file = line.file.as_ref();
-            text += &json::line(&Record {
-                document: &document,
-                line,
-                output: file.map(|file| format!("{}/{}", document.document, file.name)),
-                output_bytes: file.map(|file| file.len),
-                sha256: file.map(|file| file.sha256.as_str()),
-                partial: file.is_some_and(|file| file.is_partial),
-            })?;
-        }
-        if text.is_empty() {
+        if lines.is_empty() {
             return Ok(());
         }
         self.with_file(|mut file| {
@@ -82,8 +84,12 @@ impl Manifest {
             if file.seek(SeekFrom::End(-1)).is_ok() {
                 file.read_exact(&mut last)?;
             }
+            let mut file = BufWriter::with_capacity(256 << 10, file);
             file.write_all(if last == *b"\n" { b"" } else { b"\n" })?;
-            file.write_all(text.as_bytes())
+            for line in lines {
+                file.write_all(json::line(&Entry::new(&document, line))?.as_bytes())?;
+            }
+            file.flush()
         })
     }
 
@@ -91,7 +97,7 @@ impl Manifest {
     pub(super) fn tidy(&self) -> io::Result<()> {
         self.with_file(|mut file| {
             let (mut latest, mut offset) = (BTreeMap::<Document, BTreeMap<Identity, _>>::new(), 0);
-            for text in BufReader::new(file).split(b'\n') {
+            for text in BufReader::new(&file).split(b'\n') {
                 let text = text?;
                 if let (Ok(document), Ok(identity)) =
                     (serde_json::from_slice(&text), serde_json::from_slice(&text))
@@ -108,14 +114,16 @@ impl Manifest {
                 text.push(b'\n');
                 sorted.write_all(&text)?;
             }
+            // Windows does not replace a file that is open.
+            drop(file);
             sorted.finish().map(drop)
         })
     }
 
-    fn with_file(&self, work: impl FnOnce(&File) -> io::Result<()>) -> io::Result<()> {
+    fn with_file(&self, work: impl FnOnce(File) -> io::Result<()>) -> io::Result<()> {
         let _turn = self.turn.lock().unwrap_or_else(PoisonError::into_inner);
         // Other runs may fill the same folder. Where it cannot be locked, they need shards.
-        let _lock = File::open(&self.folder).and_then(|folder| folder.lock().map(|()| folder));
-        work(&OpenOptions::new().read(true).append(true).create(true).open(&self.path)?)
+        let _lock = FolderLock::wait_for(&self.folder);
+        work(OpenOptions::new().read(true).append(true).create(true).open(&self.path)?)
     }
 }

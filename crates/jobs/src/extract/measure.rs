@@ -2,16 +2,16 @@
 
 use std::io::{self, BufWriter, Write};
 
-use lzwkit_batch::Stop;
+use lzwkit_batch::{Remark, Stop};
 
 use crate::checksum::Hashing;
 
 /// Why a stream did not come out whole.
 pub(super) enum Fault {
     /// What came before the damage is good.
-    Damage(String),
+    Damage(Remark),
     /// Nothing of it is to be written.
-    Refusal(String),
+    Refusal(Remark),
     /// The rest of the document cannot be done either.
     Stop(Stop),
 }
@@ -24,10 +24,10 @@ pub(super) struct Measure {
 }
 
 /// Writes a stream's bytes, the same ones each time.
-pub(super) type Source<'a> = &'a dyn Fn(&mut dyn Write) -> Result<(), Fault>;
+pub(super) type Producer<'a> = &'a dyn Fn(&mut dyn Write) -> Result<(), Fault>;
 
 impl Measure {
-    pub(super) fn of(source: Source<'_>, sink: &mut dyn Write) -> Result<Self, Stop> {
+    pub(super) fn of(source: Producer<'_>, sink: &mut dyn Write) -> Result<Self, Stop> {
         // Decoders yield small blocks, and a file system takes large ones much faster.
         let sink = BufWriter::with_capacity(256 << 10, sink);
         let mut hashing = Hashing::new(sink);
@@ -43,11 +43,11 @@ impl Measure {
         matches!(self.fault, Some(Fault::Refusal(_)))
     }
 
-    pub(super) fn error(&self) -> Option<String> {
-        self.fault.as_ref().map(|fault| match fault {
-            Fault::Damage(message) | Fault::Refusal(message) => message.clone(),
-            Fault::Stop(stop) => stop.to_string(),
-        })
+    pub(super) fn error(&self) -> Option<Remark> {
+        match self.fault.as_ref()? {
+            Fault::Damage(remark) | Fault::Refusal(remark) => Some(remark.clone()),
+            Fault::Stop(stop) => stop.clone().verdict().map(|(_, reason)| reason),
+        }
     }
 }
 

@@ -1,11 +1,12 @@
 //! `extract`: the LZW streams of PDFs, and the LZW chunks of TIFFs, as files.
 
-mod harvest;
+mod extracted;
 mod line;
 mod manifest;
 mod measure;
 mod output;
 mod pdf;
+mod reason;
 mod settings;
 mod tiff;
 
@@ -14,15 +15,16 @@ use std::path::{Path, PathBuf};
 use lzwkit_batch::{Batch, Destination, Stop, Task};
 use serde::Serialize;
 
-use self::harvest::Harvest;
+use self::extracted::Extracted;
 use self::manifest::Manifest;
-use self::output::Place;
+use self::output::Target;
+use self::reason::Reason;
 pub use self::settings::{Extract, Form, parse_pages};
 use crate::kind::Kind;
 use crate::pass::Pass;
 use crate::run::Run;
 use crate::text::{self, MOST_LISTED};
-use crate::{Error, Files, Job, Record, Summary, Watcher};
+use crate::{Error, Files, Job, Record, Summary, Watcher, pdf_task};
 
 /// What was written of one document.
 #[derive(Clone, Debug, Default, Serialize)]
@@ -34,6 +36,8 @@ pub struct Counts {
     pub partial: u64,
     /// Their size.
     pub bytes_written: u64,
+    /// The selected images that were not written, because they are not LZW.
+    pub images_not_lzw: u64,
 }
 
 /// What `extract` adds to the summary.
@@ -80,6 +84,7 @@ fn tally(Totals { counts, .. }: &mut Totals, record: &Record<Counts>) {
     counts.streams += record.detail.streams;
     counts.partial += record.detail.partial;
     counts.bytes_written += record.detail.bytes_written;
+    counts.images_not_lzw += record.detail.images_not_lzw;
 }
 
 impl Extract {
@@ -97,12 +102,12 @@ impl Extract {
         counts: &mut Counts,
     ) -> Result<(), Stop> {
         if manifest.is_some() && manifest::is_reserved(task.relative()) {
-            return Err(Stop::fail("its folder would have the name of a manifest; rename it"));
+            return Err(Stop::failed(Reason::ReservedName));
         }
-        let place = if manifest.is_some() { Place::Folder(task) } else { Place::Stdout(task) };
+        let target = if manifest.is_some() { Target::Folder(task) } else { Target::Stdout(task) };
         let extract =
             if Kind::of(task.head()) == Some(Kind::Tiff) { tiff::extract } else { pdf::extract };
-        let Harvest { lines, damage, stop } = extract(place, self)?;
+        let Extracted { lines, damage, passed_over, stop } = extract(target, self)?;
 
         for file in lines.iter().filter_map(|line| line.file.as_ref()) {
             counts.streams += 1;
@@ -114,11 +119,11 @@ impl Extract {
             let failure = |error| format!("cannot write {}: {error}", text::path(manifest.path()));
             manifest.append(task, &lines).map_err(|error| Stop::Fail(failure(error)))?;
         }
-        damage.iter().skip(1).take(MOST_LISTED).for_each(|damage| task.note(damage));
-        match (stop, damage.first()) {
-            (Some(stop), _) => Err(stop),
-            (None, Some(first)) => Err(Stop::Fail(text::and_more(first, damage.len() as u64))),
-            (None, None) => Ok(()),
+        counts.images_not_lzw = passed_over;
+        if passed_over > 0 {
+            task.remark(Reason::PassedOver { images: text::count(passed_over, "image") });
         }
+        damage.iter().skip(1).take(MOST_LISTED).for_each(|damage| task.remark(damage.clone()));
+        stop.map_or_else(|| pdf_task::require_sound(&damage), Err)
     }
 }

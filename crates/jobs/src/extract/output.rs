@@ -6,13 +6,14 @@ use std::io::{self, Cursor, Seek, Write};
 use lzwkit_batch::{Stop, Task};
 
 use super::line::{Line, Written};
-use super::measure::{Fault, Measure, Source, write_failure};
+use super::measure::{Fault, Measure, Producer, write_failure};
+use super::reason::Reason;
 use super::settings::Extract;
 use crate::checksum;
 
 /// Where a document's streams go.
 #[derive(Clone, Copy)]
-pub(super) enum Place<'a> {
+pub(super) enum Target<'a> {
     Folder(&'a Task<'a>),
     Stdout(&'a Task<'a>),
 }
@@ -26,7 +27,7 @@ pub(super) struct Name<'a> {
 pub(super) trait Seekable: Write + Seek {}
 impl<T: Write + Seek> Seekable for T {}
 
-impl<'a> Place<'a> {
+impl<'a> Target<'a> {
     pub(super) fn task(self) -> &'a Task<'a> {
         let (Self::Folder(task) | Self::Stdout(task)) = self;
         task
@@ -34,26 +35,17 @@ impl<'a> Place<'a> {
 
     /// Standard output takes exactly one stream.
     pub(super) fn admit(self, count: usize, job: &Extract) -> Result<(), Stop> {
-        let none = if job.takes_everything() {
-            "it has no LZW streams"
-        } else {
-            "no LZW stream is selected"
-        };
+        let none = if job.takes_everything() { Reason::NoLzw } else { Reason::NoneSelected };
         match (self, count) {
-            (Self::Folder(task), 0) => task.note(none),
-            (Self::Stdout(_), 0) => return Err(Stop::fail(none)),
-            (Self::Stdout(_), 2..) => {
-                return Err(Stop::Fail(format!(
-                    "-o - takes one stream, and {count} are selected; \
-                     pick one with --object, --inline or --pages, as inspect lists them"
-                )));
-            }
+            (Self::Folder(task), 0) => task.remark(none),
+            (Self::Stdout(_), 0) => return Err(Stop::failed(none)),
+            (Self::Stdout(_), 2..) => return Err(Stop::failed(Reason::SeveralSelected { count })),
             _ => {}
         }
         Ok(())
     }
 
-    pub(super) fn write_bytes(self, name: &Name<'_>, decode: Source<'_>) -> Result<Line, Stop> {
+    pub(super) fn write_bytes(self, name: &Name<'_>, decode: Producer<'_>) -> Result<Line, Stop> {
         self.write(name, decode).map(|(file, decoded)| Line::new(file, &decoded))
     }
 
@@ -61,8 +53,8 @@ impl<'a> Place<'a> {
     pub(super) fn write_stored(
         self,
         stem: &str,
-        stored: Source<'_>,
-        decode: Source<'_>,
+        stored: Producer<'_>,
+        decode: Producer<'_>,
     ) -> Result<Line, Stop> {
         let (file, stored) = self.write(&Name { stem, extension: "lzw" }, stored)?;
         let line = Line::new(file, &Measure::of(decode, &mut io::sink())?);
@@ -73,7 +65,7 @@ impl<'a> Place<'a> {
     fn write(
         self,
         name: &Name<'_>,
-        source: Source<'_>,
+        source: Producer<'_>,
     ) -> Result<(Option<Written>, Measure), Stop> {
         let Self::Folder(task) = self else {
             return Ok((None, Measure::of(source, &mut io::stdout().lock())?));

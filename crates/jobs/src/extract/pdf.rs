@@ -3,27 +3,26 @@
 use std::cell::Cell;
 use std::io::{self, Write};
 
-use lzwkit_batch::Stop;
-use lzwkit_pdf::{Error, LzwStream, Pdf, Picture};
+use lzwkit_batch::{Remark, Stop, Task};
+use lzwkit_pdf::{Error, LzwStream, Note, Pdf, Picture, Place};
 
-use super::harvest::Harvest;
+use super::extracted::Extracted;
 use super::line::{Identity, Line};
-use super::measure::{Fault, Measure, Source, write_failure};
-use super::output::{Name, Place};
+use super::measure::{Fault, Measure, Producer, write_failure};
+use super::output::{Name, Target};
+use super::reason::Reason;
 use super::settings::{Extract, Form};
 use crate::pdf_task::{self, stop};
 
-pub(super) fn extract(place: Place<'_>, job: &Extract) -> Result<Harvest, Stop> {
-    let task = place.task();
+pub(super) fn extract(target: Target<'_>, job: &Extract) -> Result<Extracted, Stop> {
+    let task = target.task();
     let options = pdf_task::options(job.password.as_deref(), job.max_decoded);
+    let is_at = |place: Place| job.has_object(place.object) && job.has_inline(place.inline);
     pdf_task::with_pdf(task, &options, |pdf| {
-        let is_selected = |stream: &&LzwStream| {
-            job.has_object(stream.place.object)
-                && job.has_inline(stream.place.inline)
-                && job.has_any_page(&stream.pages)
-        };
+        let is_selected =
+            |stream: &&LzwStream| is_at(stream.place) && job.has_any_page(&stream.pages);
         let mut streams: Vec<_> = pdf.lzw_streams().iter().filter(is_selected).collect();
-        if matches!(place, Place::Stdout(_))
+        if matches!(target, Target::Stdout(_))
             && job.names_one_object()
             && streams.first().is_some_and(|stream| stream.place.inline.is_none())
         {
@@ -32,55 +31,61 @@ pub(super) fn extract(place: Place<'_>, job: &Extract) -> Result<Harvest, Stop> 
         let problems = pdf.problems().iter().filter(|problem| job.has_object(problem.place.object));
         let problems: Vec<_> = problems.collect();
         pdf_task::note_other_lzw(task, pdf);
-        pdf_task::note_each(task, pdf.unsearched());
+        pdf_task::note_unsearched(task, pdf);
         // What is lost may have been LZW, so that must not pass for "no LZW streams".
-        let is_elsewhere = !pdf.other_lzw().is_empty() && matches!(place, Place::Folder(_));
+        let is_elsewhere = !pdf.other_lzw().is_empty() && matches!(target, Target::Folder(_));
         if problems.is_empty() && !is_elsewhere || !streams.is_empty() {
-            place.admit(streams.len(), job)?;
+            target.admit(streams.len(), job)?;
         }
 
-        let mut harvest =
-            Harvest::gather(task, &streams, |stream| extract_one(place, pdf, stream, job.form));
-        let mut failures = Vec::new();
-        for (stream, line) in streams.iter().zip(&harvest.lines).filter(|_| harvest.stop.is_none())
+        let on_pages: &dyn Fn(&[u32]) -> bool = &|pages| job.has_any_page(pages);
+        let others = pdf.count_other_images(&is_at, (!job.pages.is_empty()).then_some(on_pages));
+        let passed_over = others.map_err(|error| stop(task, error))?;
+
+        let extracted =
+            Extracted::gather(task, &streams, |stream| extract_one(target, pdf, stream, job.form));
+        let (mut failures, mut notes) = (Vec::new(), Vec::new());
+        for (stream, line) in
+            streams.iter().zip(&extracted.lines).filter(|_| extracted.stop.is_none())
         {
-            line.notes.iter().for_each(|note| task.note(format!("{}: {note}", stream.place)));
+            let placed = |it: &Remark| Remark::new(it.code, format!("{}: {it}", stream.place));
+            notes.extend(line.notes.iter().map(placed));
             failures.extend(line.error.clone().map(|error| (stream.place, error)));
         }
-        harvest.damage = pdf_task::damage(failures, problems);
-        Ok(harvest)
+        pdf_task::note_each(task, notes);
+        Ok(Extracted { damage: pdf_task::damage(failures, problems), passed_over, ..extracted })
     })
 }
 
 fn extract_one(
-    place: Place<'_>,
+    target: Target<'_>,
     pdf: &Pdf<'_>,
     stream: &LzwStream,
     form: Form,
 ) -> Result<Line, Stop> {
-    let lzwkit_pdf::Place { object, generation, inline, .. } = stream.place;
+    let Place { object, generation, inline, .. } = stream.place;
     let suffix = inline.map(|index| format!("-inline-{index:03}")).unwrap_or_default();
     let stem = format!("{object:06}-{generation}{suffix}");
     let name = |extension| Name { stem: &stem, extension };
 
-    let decoded = Cell::new(None);
+    let (decoded, fault) = (Cell::new(None), |error| fault(target.task(), error));
     let decode = |sink: &mut dyn Write| {
         decoded.set(Some(pdf.decode(stream, sink).map_err(fault)?));
         Ok(())
     };
     let line = match form {
         Form::Auto if stream.role.is_image() && stream.extension == "bin" => {
-            write_picture(place, &stem, pdf.picture(stream), &decode)?
+            write_picture(target, &stem, pdf.picture(stream), &decode)?
         }
         Form::Auto => {
-            let line = place.write_bytes(&name(stream.extension), &decode)?;
-            Line { notes: pdf.image_notes(stream), ..line }
+            let line = target.write_bytes(&name(stream.extension), &decode)?;
+            Line { notes: remarks(&pdf.coded_image_notes(stream)), ..line }
         }
-        Form::Bytes => place.write_bytes(&name("bin"), &decode)?,
+        Form::Bytes => target.write_bytes(&name("bin"), &decode)?,
         Form::Stored => {
             let stored =
                 |sink: &mut dyn Write| pdf.lzw_bytes(stream, 0, sink).map(drop).map_err(fault);
-            place.write_stored(&stem, &stored, &decode)?
+            target.write_stored(&stem, &stored, &decode)?
         }
     };
     Ok(Line {
@@ -102,18 +107,19 @@ fn extract_one(
 
 /// A picture's header comes first, so the data is measured before it is written.
 fn write_picture(
-    place: Place<'_>,
+    target: Target<'_>,
     stem: &str,
     picture: Result<Picture<'_>, Error>,
-    decode: Source<'_>,
+    decode: Producer<'_>,
 ) -> Result<Line, Stop> {
     let as_bytes = |why: Error| {
-        let line = place.write_bytes(&Name { stem, extension: "bin" }, decode)?;
-        Ok(Line { notes: vec![format!("written as bytes, since {why}")], ..line })
+        let line = target.write_bytes(&Name { stem, extension: "bin" }, decode)?;
+        Ok(Line { notes: vec![Reason::AsBytes { why }.into()], ..line })
     };
     let picture = match picture {
         Ok(picture) => picture,
-        Err(why) => return as_bytes(why),
+        Err(why @ Error::NoPicture(_)) => return as_bytes(why),
+        Err(error) => return Err(stop(target.task(), error)),
     };
     let decoded = Measure::of(decode, &mut io::sink())?;
     match picture.limited_to(decoded.len) {
@@ -122,20 +128,28 @@ fn write_picture(
         Ok(picture) => {
             let name = Name { stem, extension: picture.extension() };
             let failure = |error| {
-                if let Error::Io(error) = error { write_failure(error) } else { stop(error) }
+                if let Error::Io(error) = error {
+                    write_failure(error)
+                } else {
+                    stop(target.task(), error)
+                }
             };
             let file =
-                place.write_seeking(&name, &decoded, |out| picture.write(out).map_err(failure))?;
-            Ok(Line { notes: picture.notes().into(), ..Line::new(file, &decoded) })
+                target.write_seeking(&name, &decoded, |out| picture.write(out).map_err(failure))?;
+            Ok(Line { notes: remarks(picture.coded_notes()), ..Line::new(file, &decoded) })
         }
     }
 }
 
-fn fault(error: Error) -> Fault {
+fn remarks(notes: &[Note]) -> Vec<Remark> {
+    notes.iter().map(|note| Remark::new(note.code(), note)).collect()
+}
+
+fn fault(task: &Task<'_>, error: Error) -> Fault {
     match error {
         Error::Io(error) => Fault::Stop(write_failure(error)),
-        Error::Cancelled => Fault::Stop(Stop::Cancelled),
-        Error::TooLong { .. } => Fault::Refusal(stop(error).to_string()),
-        error => Fault::Damage(error.to_string()),
+        Error::Cancelled | Error::TooLarge { .. } => Fault::Stop(stop(task, error)),
+        Error::TooLong { .. } => Fault::Refusal(pdf_task::remark(&error)),
+        error => Fault::Damage(pdf_task::remark(&error)),
     }
 }

@@ -2,13 +2,13 @@
 
 use std::io::{self, BufRead, Write};
 
-use lzwkit_batch::{Stop, Task};
+use lzwkit_batch::{Remark, Stop, Task};
 use lzwkit_tiff::{Error, Layout, Tiff};
 
-use super::harvest::Harvest;
+use super::extracted::Extracted;
 use super::line::{Identity, Line};
 use super::measure::{Fault, write_failure};
-use super::output::{Name, Place};
+use super::output::{Name, Target};
 use super::settings::{Extract, Form};
 use crate::tiff_task::{self, Passes, stop};
 
@@ -21,8 +21,8 @@ struct Chunk {
     index: usize,
 }
 
-pub(super) fn extract(place: Place<'_>, job: &Extract) -> Result<Harvest, Stop> {
-    let task = place.task();
+pub(super) fn extract(target: Target<'_>, job: &Extract) -> Result<Extracted, Stop> {
+    let task = target.task();
     let passes = Passes::new(task, 2);
     let options = tiff_task::options(task, &passes, job.max_decoded);
     let tiff = Tiff::open_with(task.file(), &options).map_err(stop)?;
@@ -43,22 +43,30 @@ pub(super) fn extract(place: Place<'_>, job: &Extract) -> Result<Harvest, Stop> 
         finding.damage.first().filter(|_| is_lzw && tiff.images()[image].chunk_count() == 0)
     };
     let damage = check.damage.iter().chain((0..tiff.images().len()).filter_map(broken));
-    let damage: Vec<_> = damage.map(ToString::to_string).collect();
+    let damage: Vec<_> = damage.map(|it| Remark::new("damaged", it)).collect();
     if damage.is_empty() || !chunks.is_empty() {
-        place.admit(chunks.len(), job)?;
+        target.admit(chunks.len(), job)?;
     }
 
-    let mut harvest = Harvest::gather(task, &chunks, |&chunk| {
+    let mut extracted = Extracted::gather(task, &chunks, |&chunk| {
         let oddities =
             tiff_task::oddities(&tiff.images()[chunk.image], check.images[chunk.image].oddities);
-        Ok(Line { oddities: oddities.collect(), ..extract_one(place, &tiff, chunk, job.form)? })
+        Ok(Line { oddities: oddities.collect(), ..extract_one(target, &tiff, chunk, job.form)? })
     });
-    harvest.damage.extend(damage);
-    Ok(harvest)
+    extracted.damage.extend(damage);
+    let others = tiff.images().iter().filter(|image| image.compression() != LZW);
+    extracted.passed_over =
+        others.filter(|it| job.has_any_page(&[it.page() as u32])).count() as u64;
+    Ok(extracted)
 }
 
-fn extract_one(place: Place<'_>, tiff: &Tiff<'_>, chunk: Chunk, form: Form) -> Result<Line, Stop> {
-    let (task, image) = (place.task(), &tiff.images()[chunk.image]);
+fn extract_one(
+    target: Target<'_>,
+    tiff: &Tiff<'_>,
+    chunk: Chunk,
+    form: Form,
+) -> Result<Line, Stop> {
+    let (task, image) = (target.task(), &tiff.images()[chunk.image]);
     let role = if matches!(image.layout(), Layout::Tiles { .. }) { "tile" } else { "strip" };
     // Images come page by page, so the SubIFDs of a page follow it.
     let within_page =
@@ -70,12 +78,16 @@ fn extract_one(place: Place<'_>, tiff: &Tiff<'_>, chunk: Chunk, form: Form) -> R
         |sink: &mut dyn Write| copy_chunk(task, tiff.stored_chunk(chunk.image, chunk.index), sink);
     let decode = |sink: &mut dyn Write| {
         let pixels = tiff.decoded_chunk(chunk.image, chunk.index);
-        copy_chunk(task, pixels.map_err(|error| Fault::Refusal(error.to_string()))?, sink)
+        copy_chunk(
+            task,
+            pixels.map_err(|error| Fault::Refusal(Remark::new("unsupported", error)))?,
+            sink,
+        )
     };
     let line = match form {
-        Form::Stored => place.write_stored(&stem, &stored, &decode)?,
+        Form::Stored => target.write_stored(&stem, &stored, &decode)?,
         Form::Auto | Form::Bytes => {
-            place.write_bytes(&Name { stem: &stem, extension: "bin" }, &decode)?
+            target.write_bytes(&Name { stem: &stem, extension: "bin" }, &decode)?
         }
     };
     Ok(Line {
@@ -99,7 +111,7 @@ fn copy_chunk(
     mut source: Box<dyn BufRead + '_>,
     sink: &mut dyn Write,
 ) -> Result<(), Fault> {
-    let damage = |error: io::Error| Fault::Damage(Error::from(error).to_string());
+    let damage = |error: io::Error| Fault::Damage(Remark::new("damaged", Error::from(error)));
     while let block @ [_, ..] = source.fill_buf().map_err(damage)? {
         let length = block.len();
         sink.write_all(block)

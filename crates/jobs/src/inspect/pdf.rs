@@ -1,12 +1,14 @@
 //! What is inside a PDF.
 
+use std::io;
+
 use lzwkit_batch::{Stop, Task};
 use lzwkit_pdf::{Decoded, LzwStream, Pdf};
+use rayon::prelude::*;
 use serde::Serialize;
 
 use super::totals::Totals;
-use crate::pdf_task::{self, Check};
-use crate::text;
+use crate::pdf_task;
 
 /// A PDF's latest revision.
 #[derive(Clone, Debug, Serialize)]
@@ -81,23 +83,26 @@ pub(super) fn inspect(
     quick: bool,
     describe: impl FnOnce(Document),
 ) -> Result<(), Stop> {
-    let Check { decoded, damage } =
-        if quick { Check::without_decoding(pdf) } else { Check::of(task, pdf)? };
-    let streams = pdf.lzw_streams().iter().zip(decoded);
+    let decode = |stream| (!quick).then(|| pdf.decode(stream, &mut io::sink()));
+    let outcomes: Vec<_> = pdf.lzw_streams().par_iter().map(decode).collect();
+    task.meter().check()?;
+    let (mut lzw_streams, mut failures) = (Vec::with_capacity(outcomes.len()), Vec::new());
+    for (stream, outcome) in pdf.lzw_streams().iter().zip(outcomes) {
+        let fail = |error| failures.push((stream.place, pdf_task::remark(&error)));
+        lzw_streams.push(Stream::new(stream, outcome.and_then(|it| it.map_err(fail).ok())));
+    }
     describe(Document {
         version: pdf.version().into(),
         pages: pdf.page_count(),
         encrypted: pdf.is_encrypted(),
         signed: pdf.is_signed(),
         oddities: pdf.quirks(),
-        lzw_streams: streams.map(|(stream, decoded)| Stream::new(stream, decoded)).collect(),
+        lzw_streams,
         other_lzw: pdf.other_lzw().iter().map(OtherLzw::new).collect(),
     });
     pdf_task::note_other_lzw(task, pdf);
-    pdf_task::note_each(task, pdf.unsearched());
-    damage
-        .first()
-        .map_or(Ok(()), |first| Err(Stop::Fail(text::and_more(first, damage.len() as u64))))
+    pdf_task::note_unsearched(task, pdf);
+    pdf_task::require_sound(&pdf_task::damage(failures, pdf.problems()))
 }
 
 impl Document {

@@ -12,6 +12,9 @@ pub struct Findings {
     pub damaged: u64,
     /// Each is `place: cause`.
     pub damage: Vec<String>,
+    /// The code of the first, where it may be another than `damaged`.
+    #[serde(skip)]
+    pub(super) code: Option<&'static str>,
     /// Each is `place: why not`.
     pub unchecked: Vec<String>,
     /// The stable names of what was unusual but readable.

@@ -4,7 +4,7 @@ mod findings;
 mod pdf;
 mod tiff;
 
-use lzwkit_batch::{Stop, Task};
+use lzwkit_batch::{Remark, Stop, Task};
 
 pub use self::findings::{Findings, Totals};
 use crate::kind::Kind;
@@ -12,7 +12,7 @@ use crate::pass::Pass;
 use crate::run::Run;
 use crate::{Error, Files, Job, Record, Summary, Watcher, pdf_task, text};
 
-/// Decodes every strip and tile of TIFFs, and every LZW stream of PDFs.
+/// Decodes every strip and tile of TIFFs, and every stream of PDFs.
 #[derive(Clone, Debug, Default, serde::Serialize)]
 #[non_exhaustive]
 pub struct Verify {
@@ -42,21 +42,27 @@ impl Verify {
         *findings = if Kind::of(task.head()) == Some(Kind::Tiff) {
             tiff::verify(task, self.max_decoded)?
         } else {
-            let options = pdf_task::options(self.password.as_deref(), self.max_decoded);
+            let mut options = pdf_task::options(self.password.as_deref(), self.max_decoded);
+            options.lists_pages = false;
             pdf_task::with_pdf(task, &options, |pdf| pdf::verify(task, pdf))?
         };
         findings.oddities.sort_unstable();
         findings.oddities.dedup();
 
-        findings.damage.iter().skip(1).for_each(|damage| task.note(damage));
-        findings.unchecked.iter().for_each(|what| task.note(format!("not checked: {what}")));
+        for damage in findings.damage.iter().skip(1) {
+            task.remark(Remark::new("damaged", damage));
+        }
+        for what in &findings.unchecked {
+            task.remark(Remark::new("not-checked", format!("not checked: {what}")));
+        }
         if !findings.oddities.is_empty() {
-            task.note(format!("oddities: {}", findings.oddities.join(", ")));
+            let oddities = findings.oddities.join(", ");
+            task.remark(Remark::new("oddities", format!("oddities: {oddities}")));
         }
-        match findings.damage.first() {
-            Some(first) => Err(Stop::Fail(text::and_more(first, findings.damaged))),
-            None => Ok(()),
-        }
+        findings.damage.first().map_or(Ok(()), |first| {
+            let code = findings.code.unwrap_or("damaged");
+            Err(Stop::failed(Remark::new(code, text::and_more(first, findings.damaged))))
+        })
     }
 }
 

@@ -34,7 +34,7 @@ impl Attachment<'_> {
         let (survey, own) = (&inner.pdf.survey, inner.pdf.survey.streams.len());
         let count = own + inner.elsewhere.converted_streams;
         let verdict = (count > 0).then(|| self.check_conversion(&inner));
-        self.store.options.check_cancelled()?;
+        self.store.options.check_stopped()?;
         let is_converted = matches!(verdict, Some(Ok(_)));
         let mut add = |description, stays| {
             outer.other_lzw.push(OtherLzw {

@@ -6,7 +6,7 @@ use super::attachment::{Attachment, Inner};
 use super::single::{Elsewhere, SinglePdf};
 use crate::cause::Cause;
 use crate::decode::Encoded;
-use crate::file::{HEADER, is_pdf};
+use crate::file::{HEADER, ZIP, is_pdf};
 use crate::layout::Unused;
 use crate::lookup::{Lookup, embedded_files};
 use crate::store::Store;
@@ -36,7 +36,7 @@ impl Search {
                 let attachment = Attachment { store, encoded: &encoded, specification };
                 self.look_into(&encoded, depth, |inner| attachment.add_to(&mut found, inner))
             });
-            store.options.check_cancelled()?;
+            store.options.check_stopped()?;
             if let Err(error) = outcome {
                 let cause = Cause::AttachmentUnsearched(error.into_cause());
                 found.unsearched.push(Problem::new(id, &cause));
@@ -47,7 +47,7 @@ impl Search {
         let places: Vec<_> = with_lzw.map(|unused| unused.id.into()).collect();
         found.other_lzw.extend(elsewhere::earlier_revisions(&places));
         found.other_lzw.extend(elsewhere::external_streams(store));
-        store.options.check_cancelled()?;
+        store.options.check_stopped()?;
         Ok(found)
     }
 
@@ -63,10 +63,9 @@ impl Search {
         } else if depth == MAX_DEPTH {
             return Err(Error::unreadable(encoded.place, &Cause::TooDeep(MAX_DEPTH)));
         }
-        let mut file = Vec::new();
-        encoded.hold(&mut file)?;
+        let file = encoded.plain()?;
         let start = if is_pdf(&file) { 0 } else { memmem::find(&file, HEADER).unwrap_or(0) };
-        let pdf = match SinglePdf::open(&file[start..], encoded.options) {
+        let pdf = match SinglePdf::open_inner(&file[start..], encoded.options) {
             // A text that only quotes a header.
             Err(Error::NotPdf) if !file.starts_with(HEADER) => return Ok(None),
             pdf => pdf?,
@@ -77,6 +76,10 @@ impl Search {
 
     /// Reads the whole stream, at the cost of the allowance.
     fn has_header(&mut self, encoded: &Encoded<'_>) -> Result<bool, Error> {
+        // A zip archive shows a member only in the rare case that it is not compressed.
+        if encoded.head(ZIP.len()) == ZIP {
+            return Ok(false);
+        }
         let (mut window, mut has_header) = (Vec::new(), false);
         let too_long = || Error::unreadable(encoded.place, &Cause::AttachmentsTooLong);
         encoded.for_each_block(encoded.steps.len(), |block, _| {

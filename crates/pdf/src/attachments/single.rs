@@ -33,14 +33,20 @@ pub(crate) struct Elsewhere {
 impl<'a> SinglePdf<'a> {
     pub(crate) fn open(file: &'a [u8], options: &Options<'a>) -> Result<Self, Error> {
         let store = file::load(file, options)?;
-        Ok(Self { survey: Survey::new(&store)?, store })
+        Ok(Self { survey: Survey::new(&store, options.lists_pages)?, store })
+    }
+
+    /// Opens an attachment or a result, whose pages nobody is told.
+    pub(super) fn open_inner(file: &'a [u8], options: &Options<'a>) -> Result<Self, Error> {
+        let store = file::load(file, options)?;
+        Ok(Self { survey: Survey::new(&store, false)?, store })
     }
 
     /// Returns the size of the result.
     pub(crate) fn write(&self, elsewhere: &Elsewhere, out: &mut dyn Write) -> Result<u64, Error> {
         let convert = |id, file: &[u8]| {
             let mut result = Vec::new();
-            let written = SinglePdf::open(file, &self.store.options)
+            let written = SinglePdf::open_inner(file, &self.store.options)
                 .and_then(|pdf| pdf.write(&elsewhere.converted[&id], &mut result));
             written.map(|_| result).map_err(|error| in_attachment(id, error))
         };
@@ -48,18 +54,18 @@ impl<'a> SinglePdf<'a> {
     }
 
     pub(crate) fn verify(&self, elsewhere: &Elsewhere, result: &[u8]) -> Result<(), Error> {
-        // A match with our own reading of an original proves nothing if it has another.
-        flate::check_unambiguous(&self.store)?;
-        let new = SinglePdf::open(result, &self.store.options).map_err(flate::in_result)?;
-        if let Some(fault) = new.fault_as_result() {
-            return Err(Error::Mismatch(fault));
-        }
-        let verify = |id, [original, result]: [&[u8]; 2]| {
-            SinglePdf::open(original, &self.store.options)
-                .and_then(|pdf| pdf.verify(&elsewhere.converted[&id], result))
-                .map_err(|error| in_attachment(id, error))
-        };
-        flate::compare(&self.store, &self.plan(elsewhere), &new.store, &verify)
+        verify(&self.store, &self.plan(elsewhere), elsewhere, result)
+    }
+
+    /// The same in about half the memory.
+    pub(crate) fn verify_and_close(
+        mut self,
+        elsewhere: &Elsewhere,
+        result: &[u8],
+    ) -> Result<(), Error> {
+        let mut plan = self.plan(elsewhere);
+        flate::shrink(&mut self.store, self.survey, &mut plan)?;
+        verify(&self.store, &plan, elsewhere, result)
     }
 
     /// Stable names for what is unusual about the file.
@@ -82,8 +88,23 @@ impl<'a> SinglePdf<'a> {
     }
 
     fn plan(&self, elsewhere: &Elsewhere) -> Plan {
-        Plan::new(&self.store, &self.survey.streams, elsewhere.converted.keys().copied())
+        Plan::new(&self.store, &self.survey, elsewhere.converted.keys().copied())
     }
+}
+
+fn verify(old: &Store<'_>, plan: &Plan, elsewhere: &Elsewhere, result: &[u8]) -> Result<(), Error> {
+    // A match with our own reading of an original proves nothing if it has another.
+    flate::check_unambiguous(old)?;
+    let new = SinglePdf::open_inner(result, &old.options).map_err(flate::in_result)?;
+    if let Some(fault) = new.fault_as_result() {
+        return Err(Error::Mismatch(fault));
+    }
+    let verify_attachment = |id, [original, result]: [&[u8]; 2]| {
+        SinglePdf::open_inner(original, &old.options)
+            .and_then(|pdf| pdf.verify_and_close(&elsewhere.converted[&id], result))
+            .map_err(|error| in_attachment(id, error))
+    };
+    flate::compare(old, plan, &new.store, &verify_attachment)
 }
 
 fn in_attachment(id: ObjectId, error: Error) -> Error {

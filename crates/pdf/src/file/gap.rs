@@ -7,6 +7,7 @@ use memchr::memmem;
 
 use super::section::{self, Rows};
 use crate::layout::MAX_JUNK;
+use crate::memory::Memory;
 use crate::syntax::{Lexer, is_space, line_len};
 
 pub(super) enum Piece {
@@ -28,6 +29,7 @@ pub(super) enum Piece {
 /// The pieces up to the end of a slice, and where each stands.
 pub(super) struct Gap<'a> {
     bytes: &'a [u8],
+    memory: &'a Memory,
     at: usize,
     is_in_table: bool,
     /// No table starts before this, as an attempt to read one has shown.
@@ -37,8 +39,8 @@ pub(super) struct Gap<'a> {
 }
 
 impl<'a> Gap<'a> {
-    pub(super) fn new(bytes: &'a [u8], at: usize) -> Self {
-        Self { bytes, at, is_in_table: false, tried_to: 0, comment_len: 0 }
+    pub(super) fn new(bytes: &'a [u8], at: usize, memory: &'a Memory) -> Self {
+        Self { bytes, memory, at, is_in_table: false, tried_to: 0, comment_len: 0 }
     }
 
     /// The piece that `rest` starts with, and its length.
@@ -71,7 +73,7 @@ impl<'a> Gap<'a> {
         let next = memmem::find(&rest[1..], b"trailer").map_or(rest.len(), |at| at + 1);
         let mut lexer = Lexer::new(&rest[..next], from);
         self.is_in_table = false;
-        let Object::Dictionary(trailer) = lexer.value()? else { return None };
+        let Object::Dictionary(trailer) = lexer.value(self.memory)? else { return None };
         self.comment_len += lexer.comment_len;
         Some((Piece::Trailer(trailer), lexer.at))
     }

@@ -9,6 +9,7 @@ use super::object;
 use super::section::{self, Listed, Section, Streams};
 use crate::Options;
 use crate::lookup::{Lookup, entry};
+use crate::memory::{Charge, Purpose, size_of_dict};
 use crate::syntax::{Lexer, token_start};
 
 #[derive(Default)]
@@ -19,6 +20,7 @@ pub(super) struct Index {
     pub sections: BTreeSet<usize>,
     /// For each number that an update lists, where the newest such section starts.
     pub updated: BTreeMap<u32, usize>,
+    pub _charge: Option<Charge>,
 }
 
 /// `None` if any section cannot be read.
@@ -26,7 +28,7 @@ pub(super) fn read(bytes: &[u8], options: &Options<'_>) -> Option<Index> {
     let mut tail = Lexer::new(bytes, memmem::rfind(bytes, b"startxref")? + b"startxref".len());
     let (mut next, mut index) = (Some(tail.unsigned()?), Index::default());
     let (direct, mut streams) = (Document::new(), Streams::new(bytes, options));
-    let mut own_entries = Vec::new();
+    let (mut own_entries, mut charge) = (Vec::new(), options.memory.charge(Purpose::Objects));
     let mut read_stream = |offset| {
         let section = streams.read(offset)?;
         own_entries.push((object::header(bytes, offset)?.0.0, Listed::At(offset)));
@@ -35,7 +37,10 @@ pub(super) fn read(bytes: &[u8], options: &Options<'_>) -> Option<Index> {
     while let Some(offset) = next.map(|offset| token_start(bytes, offset))
         && index.sections.insert(offset)
     {
-        let mut section = section::read_table(bytes, offset).or_else(|| read_stream(offset))?;
+        let table = section::read_table(bytes, offset, &options.memory);
+        charge.add(table.as_ref().map_or(0, |table| table.rows.len() * section::ROW_SIZE)).ok()?;
+        let mut section = table.or_else(|| read_stream(offset))?;
+        charge.add(size_of_dict(&section.trailer)).ok()?;
         // A hybrid file's table hides the objects that only newer readers can reach.
         if let Some(offset) = direct.size(&section.trailer, "XRefStm") {
             let (free, used) = section.rows.into_iter().partition(|row| row.1 == Listed::Free);
@@ -55,7 +60,8 @@ pub(super) fn read(bytes: &[u8], options: &Options<'_>) -> Option<Index> {
         index.entries.entry(number).or_insert(listed);
     }
     index.entries.remove(&0);
-    Some(index)
+    charge.absorb(streams.charge);
+    Some(Index { _charge: Some(charge), ..index })
 }
 
 impl Index {

@@ -14,17 +14,19 @@ use super::scanner::scan;
 use super::section::Listed;
 use crate::layout::{Fit, Layout, Leftovers, MAX_JUNK, Unused};
 use crate::lookup::Lookup;
+use crate::memory::size_of_value;
 use crate::store::Store;
 use crate::{Error, Options};
 
 pub(crate) const HEADER: &[u8] = b"%PDF-";
+pub(crate) const ZIP: &[u8] = b"PK\x03\x04";
 
 /// Whether a file that starts with `head` can be a PDF. Up to 1024 bytes may come before its header.
 ///
 /// Those bytes are junk only if the file is named like a PDF: see [`Options::is_named_pdf`].
 pub fn is_pdf(head: &[u8]) -> bool {
     // The first member of a zip or a tar archive would pass for a PDF after junk.
-    let is_archive = head.starts_with(b"PK\x03\x04") || head.get(257..262) == Some(b"ustar");
+    let is_archive = head.starts_with(ZIP) || head.get(257..262) == Some(b"ustar");
     find_header(head)
         .is_some_and(|at| at == 0 || !is_archive && head.get(at + 5).is_none_or(u8::is_ascii_digit))
 }
@@ -45,7 +47,8 @@ pub(crate) fn load<'a>(file: &'a [u8], options: &Options<'a>) -> Result<Store<'a
     layout.junk_len = junk_len;
     layout.lost.sort_by_key(|problem| problem.place);
     layout.lost.dedup_by_key(|problem| problem.place.object);
-    account(layout, rest);
+    account(layout, &rest);
+    store.layout.leftovers.objects = parse_unused(&mut store, rest.objects)?;
     Ok(store)
 }
 
@@ -72,7 +75,8 @@ fn follow<'a>(
         |number: &u32| index.entries.get(number).is_none_or(|it| *it == Listed::Nowhere);
     wanted.extend(store.missing_numbers().into_iter().filter(is_forgotten));
 
-    let rest = scan(bytes, store.layout.loose().into_iter().map(|(_, span)| span));
+    let rest =
+        scan(bytes, store.layout.loose().into_iter().map(|(_, span)| span), &options.memory)?;
     let is_passed_over = |&Found { id: (number, _), ref span, .. }: &Found| {
         let revision = rest.revision_of(span.start);
         // Only a later update may go back to an older version.
@@ -105,7 +109,7 @@ fn skips_an_update(index: &Index, rest: &Scan) -> bool {
 }
 
 /// Sorts what lies around the current objects.
-fn account(layout: &mut Layout<'_>, rest: Scan) {
+fn account(layout: &mut Layout<'_>, rest: &Scan) {
     let (loose, bytes) = (layout.loose(), layout.bytes);
     // The stream before it may have been ended too soon, which makes objects of the rest.
     let is_telling = |&at: &usize| {
@@ -114,7 +118,7 @@ fn account(layout: &mut Layout<'_>, rest: Scan) {
             extent.fit != Fit::Exact || memmem::find(&bytes[extent.data.clone()], b" obj").is_some()
         })
     };
-    let mut stray_ends = rest.stray_ends;
+    let mut stray_ends = rest.stray_ends.clone();
     stray_ends.dedup_by_key(|at| loose.partition_point(|(_, span)| span.start < *at));
     if let Some(at) = stray_ends.iter().find(|at| layout.is_repaired || is_telling(at)) {
         let at = at + layout.junk_len;
@@ -130,14 +134,20 @@ fn account(layout: &mut Layout<'_>, rest: Scan) {
     let has_other_pdf = !rest.objects.is_empty()
         && !rest.later_headers.iter().filter(is_between_objects).all(is_update);
 
-    let unused = |Found { id, span, data, .. }| {
-        let text = &bytes[..span.end];
-        let parsed = object::header(text, span.start).and_then(|(_, at)| object::parse(text, at));
-        Unused { id, value: parsed.map_or(Object::Null, |parsed| parsed.value), data }
-    };
-    let objects = rest.objects.into_iter().map(unused).collect();
-    layout.leftovers = Leftovers { objects, has_other_pdf, ..rest.leftovers };
+    layout.leftovers = Leftovers { objects: Vec::new(), has_other_pdf, ..rest.leftovers };
     if !layout.is_repaired {
         layout.leftovers.stray_len += std::mem::take(&mut layout.leftovers.broken_table_len);
     }
+}
+
+fn parse_unused(store: &mut Store<'_>, objects: Vec<Found>) -> Result<Vec<Unused>, Error> {
+    let parse = |Found { id, span, data, .. }| {
+        let (text, memory) = (&store.layout.bytes[..span.end], &store.options.memory);
+        let parsed =
+            object::header(text, span.start).and_then(|it| object::parse(text, it.1, memory));
+        let value = parsed.map_or(Object::Null, |parsed| parsed.value);
+        store.charge.add(2 * size_of::<Unused>() + size_of_value(&value))?;
+        Ok(Unused { id, value, data })
+    };
+    objects.into_iter().map(parse).collect()
 }

@@ -6,15 +6,20 @@ use std::collections::{BTreeMap, BTreeSet};
 use lopdf::{Document, Object, ObjectId};
 
 use super::index::Index;
-use super::section::Listed;
+use super::section::{Listed, ROW_SIZE};
 use super::{extent, object};
 use crate::cause::Cause;
 use crate::cipher::Cipher;
+use crate::decode::Plain;
 use crate::layout::{Fit, Layout, Location};
 use crate::lookup::{Lookup, entry};
+use crate::memory::{Purpose, size_of_value};
 use crate::store::Store;
 use crate::syntax::{Lexer, token_start};
 use crate::{Error, Options, Problem};
+
+/// What each object takes beside its value, in the maps that hold and place it.
+const OBJECT_SIZE: usize = 512;
 
 /// Which members of object streams count.
 #[derive(Clone, Copy, PartialEq)]
@@ -35,14 +40,20 @@ pub(super) fn run<'a>(
     document.trailer = index.trailer.clone();
     let (document, layout) = (Cow::Owned(document), Layout { bytes, ..Layout::default() });
     let mut loader = Loader {
-        store: Store { document, layout, cipher: None, options: options.clone() },
+        store: Store {
+            document,
+            layout,
+            cipher: None,
+            options: options.clone(),
+            charge: options.memory.charge(Purpose::Objects),
+        },
         index,
         packing,
         unmeasured: BTreeMap::new(),
         allowance: bytes.len().saturating_mul(100).saturating_add(8 << 20),
         replaced: BTreeSet::new(),
     };
-    loader.read_loose_objects();
+    loader.read_loose_objects()?;
     loader.unlock()?;
     // Only the length of an object stream is sure not to be inside one.
     for id in loader.containers() {
@@ -90,14 +101,15 @@ struct Loader<'a, 'i> {
     packing: Packing,
     /// For each stream, where its data starts and where the next object does.
     unmeasured: BTreeMap<ObjectId, (usize, usize)>,
-    /// How many more bytes of object streams may be parsed. Values take far more room than text.
+    /// How many more bytes of object streams may be parsed.
     allowance: usize,
     replaced: BTreeSet<u32>,
 }
 
 impl Loader<'_, '_> {
-    fn read_loose_objects(&mut self) {
-        let (layout, document) = (&mut self.store.layout, self.store.document.to_mut());
+    fn read_loose_objects(&mut self) -> Result<(), Error> {
+        let Store { layout, document, options, charge, .. } = &mut self.store;
+        let document = document.to_mut();
         let header = |(&number, listed): (&u32, &Listed)| {
             let Listed::At(at) = *listed else { return None };
             let (id, body) = object::header(layout.bytes, at).filter(|(id, _)| id.0 == number)?;
@@ -111,10 +123,12 @@ impl Loader<'_, '_> {
             // Old writers put titles and paths there unescaped, and no page depends on them.
             let is_info = *entry(&document.trailer, "Info") == Object::Reference(id);
             let opaque = || object::opaque(bytes, body).filter(|_| is_info);
-            let Some(parsed) = object::parse(bytes, body).or_else(opaque) else {
+            let Some(parsed) = object::parse(bytes, body, &options.memory).or_else(opaque) else {
+                charge.add(OBJECT_SIZE)?;
                 layout.lost.push(Problem::new(id, &Cause::Unparsable));
                 continue;
             };
+            charge.add(OBJECT_SIZE + size_of_value(&parsed.value))?;
             if matches!(parsed.value, Object::Stream(_)) {
                 self.unmeasured.insert(id, (parsed.end, bound));
             }
@@ -123,6 +137,7 @@ impl Loader<'_, '_> {
             layout.locations.insert(id.0, location);
             document.objects.insert(id, parsed.value);
         }
+        Ok(())
     }
 
     fn unlock(&mut self) -> Result<(), Error> {
@@ -174,13 +189,16 @@ impl Loader<'_, '_> {
         let Some(start) = self.store.layout.extent(container.0).map(|at| at.data.start) else {
             return Ok(());
         };
-        let mut plain = Vec::new();
-        let damage = match self.store.encoded(container).and_then(|data| data.hold(&mut plain)) {
-            Err(Error::Cancelled) => return Err(Error::Cancelled),
-            outcome => outcome.err(),
+        let (mut plain, outcome) = match self.store.encoded(container) {
+            Ok(encoded) => encoded.hold(),
+            Err(error) => (Plain::new(&self.store.options), Err(error)),
         };
+        self.store.options.check_stopped()?;
+        let damage = outcome.err();
         let (dict, document) = (&self.store.stream(container)?.dict, &self.store.document);
         let [count, first] = ["N", "First"].map(|key| document.size(dict, key).unwrap_or(0));
+        // An entry of the list has at least four bytes.
+        plain.charge.add(count.min(first.min(plain.len()) / 4 + 1) * ROW_SIZE)?;
         let members = (plain.len() <= self.allowance).then(|| members(&plain, count, first));
         // Members may share their text.
         let parsed: u64 = members.iter().flatten().map(|(_, text)| text.len() as u64).sum();
@@ -201,7 +219,7 @@ impl Loader<'_, '_> {
                 self.replaced.insert(number);
             }
             if is_current {
-                self.add_member(number, text, Location::Packed { container: container.0, index });
+                self.add_member(number, text, Location::Packed { container: container.0, index })?;
             }
         }
         let lost = &mut self.store.layout.lost;
@@ -215,16 +233,20 @@ impl Loader<'_, '_> {
         Ok(())
     }
 
-    fn add_member(&mut self, number: u32, text: &[u8], location: Location) {
-        let (layout, document) = (&mut self.store.layout, self.store.document.to_mut());
-        let Some(value) = Lexer::new(text, 0).value() else {
-            return layout.lost.push(Problem::new((number, 0), &Cause::Unparsable));
+    fn add_member(&mut self, number: u32, text: &[u8], location: Location) -> Result<(), Error> {
+        let Store { layout, document, options, charge, .. } = &mut self.store;
+        let (document, value) = (document.to_mut(), Lexer::new(text, 0).value(&options.memory));
+        charge.add(OBJECT_SIZE + value.as_ref().map_or(0, size_of_value))?;
+        let Some(value) = value else {
+            layout.lost.push(Problem::new((number, 0), &Cause::Unparsable));
+            return Ok(());
         };
         if let Some(Location::Loose { generation, .. }) = layout.locations.insert(number, location)
         {
             document.objects.remove(&(number, generation));
         }
         document.objects.insert((number, 0), value);
+        Ok(())
     }
 }
 

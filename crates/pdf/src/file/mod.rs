@@ -21,5 +21,5 @@ mod section;
 mod surviving_rows;
 
 pub use self::load::is_pdf;
-pub(crate) use self::load::{HEADER, load};
+pub(crate) use self::load::{HEADER, ZIP, load};
 pub(crate) use self::object::header;

@@ -3,6 +3,7 @@
 use lopdf::{Dictionary, Object, ObjectId, Stream};
 use memchr::memmem;
 
+use crate::memory::Memory;
 use crate::syntax::{Lexer, is_space};
 
 pub(super) struct Parsed {
@@ -45,12 +46,12 @@ pub(super) fn next_header(bytes: &[u8], from: usize) -> Option<usize> {
 }
 
 /// Reads the value that follows a header.
-pub(super) fn parse(bytes: &[u8], at: usize) -> Option<Parsed> {
+pub(super) fn parse(bytes: &[u8], at: usize, memory: &Memory) -> Option<Parsed> {
     let mut lexer = Lexer::new(bytes, at);
     if lexer.eat("endobj") {
         return Some(Parsed { value: Object::Null, end: at });
     }
-    let (value, end) = (lexer.value()?, lexer.at);
+    let (value, end) = (lexer.value(memory)?, lexer.at);
     match value {
         Object::Dictionary(dict) if lexer.eat("stream") => {
             let end = lexer.at + line_end_len(lexer.rest());

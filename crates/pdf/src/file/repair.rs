@@ -27,7 +27,7 @@ pub(super) fn repair<'a>(
     chain: Option<&Index>,
     options: &Options<'a>,
 ) -> Result<(Store<'a>, Scan), Error> {
-    let whole = scan(bytes, []);
+    let whole = scan(bytes, [], &options.memory)?;
     let (mut index, mut replaced) = (Index::default(), BTreeSet::new());
     for found in whole.objects.iter().filter(|found| found.id.0 > 0) {
         if index.entries.insert(found.id.0, Listed::At(found.span.start)).is_some() {
@@ -48,7 +48,8 @@ pub(super) fn repair<'a>(
     review.check_dropped(&store);
     report_lost(&mut store, &review, &freed);
 
-    let rest = scan(bytes, store.layout.loose().into_iter().map(|(_, span)| span));
+    let rest =
+        scan(bytes, store.layout.loose().into_iter().map(|(_, span)| span), &options.memory)?;
     review.check_streams(&store.layout, &rest);
     store.layout.doubts = review.doubts;
     Ok((store, rest))

@@ -7,9 +7,11 @@ use lopdf::{Dictionary, ObjectId};
 
 use super::section::Rows;
 use crate::layout::Leftovers;
+use crate::memory::Charge;
 
 #[derive(Default)]
 pub(super) struct Scan {
+    pub _charge: Option<Charge>,
     /// All but those that were known, in the order of the file.
     pub objects: Vec<Found>,
     /// There is at least one.

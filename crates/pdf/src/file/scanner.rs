@@ -9,8 +9,10 @@ use super::extent::StreamEnds;
 use super::gap::{Gap, Piece};
 use super::object::{self, END, Parsed};
 use super::scan::{Found, Revision, Scan};
+use crate::Error;
 use crate::layout::Leftovers;
 use crate::lookup::{Lookup, entry};
+use crate::memory::{Charge, Memory, Purpose, size_of_dict};
 use crate::syntax::line_len;
 
 /// The parts of a revision, in their order.
@@ -25,20 +27,26 @@ enum Stage {
 }
 
 /// Passes over the `known` objects, whose spans come in order.
-pub(super) fn scan(bytes: &[u8], known: impl IntoIterator<Item = Range<usize>>) -> Scan {
-    let mut scanner = Scanner::new(bytes);
+pub(super) fn scan(
+    bytes: &[u8],
+    known: impl IntoIterator<Item = Range<usize>>,
+    memory: &Memory,
+) -> Result<Scan, Error> {
+    let mut scanner = Scanner::new(bytes, memory);
     for span in known {
-        scanner.read_up_to(span.start);
+        scanner.read_up_to(span.start)?;
         scanner.scan.has_overlap |= scanner.at > span.start;
         scanner.enter_object(span.start);
         scanner.at = scanner.at.max(span.end);
     }
-    scanner.read_up_to(bytes.len());
-    scanner.finish()
+    scanner.read_up_to(bytes.len())?;
+    Ok(scanner.finish())
 }
 
 struct Scanner<'a> {
     bytes: &'a [u8],
+    memory: &'a Memory,
+    charge: Charge,
     stream_ends: StreamEnds<'a>,
     at: usize,
     scan: Scan,
@@ -55,9 +63,11 @@ struct Scanner<'a> {
 }
 
 impl<'a> Scanner<'a> {
-    fn new(bytes: &'a [u8]) -> Self {
+    fn new(bytes: &'a [u8], memory: &'a Memory) -> Self {
         Self {
             bytes,
+            memory,
+            charge: memory.charge(Purpose::Objects),
             stream_ends: StreamEnds::new(bytes),
             at: 0,
             scan: Scan::default(),
@@ -70,7 +80,7 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    fn read_up_to(&mut self, end: usize) {
+    fn read_up_to(&mut self, end: usize) -> Result<(), Error> {
         /// How far past the next header a value may reach, for the sake of strings that quote one.
         const OVERRUN: usize = 4096;
         let bytes = &self.bytes[..end];
@@ -78,24 +88,30 @@ impl<'a> Scanner<'a> {
         let mut certain = 0;
         while self.at < end {
             let start = next_header(bytes, self.at);
-            self.read_gap(start);
-            let Some((id, body)) = object::header(bytes, start) else { return };
+            self.read_gap(start)?;
+            let Some((id, body)) = object::header(bytes, start) else { break };
             if certain < body {
                 let endobj = memmem::find(&bytes[body..], b"endobj");
                 certain = endobj.map_or(end, |at| next_header(bytes, body + at));
             }
             let next = object::next_header(bytes, body).unwrap_or(end);
-            let parsed = object::parse(&bytes[..certain.min(next + OVERRUN)], body);
+            let parsed = object::parse(&bytes[..certain.min(next + OVERRUN)], body, self.memory);
             let parsed = parsed.or_else(|| object::opaque(&bytes[..next], body));
             self.read_object(
                 id,
                 start,
                 parsed.unwrap_or(Parsed { value: Object::Null, end: body }),
-            );
+            )?;
         }
+        Ok(())
     }
 
-    fn read_object(&mut self, id: ObjectId, start: usize, Parsed { value, end }: Parsed) {
+    fn read_object(
+        &mut self,
+        id: ObjectId,
+        start: usize,
+        Parsed { value, end }: Parsed,
+    ) -> Result<(), Error> {
         self.enter_object(start);
         let mut found = Found { id, span: start..end, data: end..end, is_container: false };
         if let Object::Stream(stream) = value {
@@ -104,11 +120,12 @@ impl<'a> Scanner<'a> {
             found.is_container = object::is_container(&stream.dict);
             if stream.dict.has_type(b"XRef") {
                 self.revision.streams.insert(start);
-                self.add_trailer(stream.dict);
+                self.add_trailer(stream.dict)?;
             }
         }
         self.at = found.span.end;
         self.scan.objects.push(found);
+        self.charge.add(2 * size_of::<Found>())
     }
 
     fn enter_object(&mut self, start: usize) {
@@ -125,8 +142,8 @@ impl<'a> Scanner<'a> {
         (self.is_open, self.count) = (true, self.count + 1);
     }
 
-    fn read_gap(&mut self, end: usize) {
-        let mut gap = Gap::new(&self.bytes[..end], self.at);
+    fn read_gap(&mut self, end: usize) -> Result<(), Error> {
+        let mut gap = Gap::new(&self.bytes[..end], self.at, self.memory);
         // Where the last piece ended, if it was data. Space inside data is data.
         let mut data_end = None;
         for (piece, span) in &mut gap {
@@ -147,7 +164,7 @@ impl<'a> Scanner<'a> {
                 Piece::BrokenTable => self.enter_table(Stage::Table, span.start),
                 Piece::Trailer(trailer) => {
                     self.enter_table(Stage::Trailer, span.start);
-                    self.add_trailer(trailer);
+                    self.add_trailer(trailer)?;
                 }
                 Piece::StartXref(offset) => {
                     let has_body = self.stage == Stage::Objects || self.pending.stray_len > 0;
@@ -172,6 +189,7 @@ impl<'a> Scanner<'a> {
         }
         self.scan.leftovers.comment_len += gap.comment_len;
         self.at = end;
+        self.memory.check()
     }
 
     fn note_stray(&mut self, start: usize, text: &[u8], is_after_data: bool) {
@@ -218,20 +236,22 @@ impl<'a> Scanner<'a> {
         self.settle();
     }
 
-    fn add_trailer(&mut self, trailer: Dictionary) {
+    fn add_trailer(&mut self, trailer: Dictionary) -> Result<(), Error> {
+        self.charge.add(size_of_dict(&trailer))?;
         self.revision.previous = Document::new().size(&trailer, "Prev");
         // An update takes the document's information away by not naming it.
         if trailer.has(b"Root") && !self.scan.revisions.is_empty() {
             self.scan.trailer.remove(b"Info");
         }
         self.scan.trailer.as_hashmap_mut().extend(trailer);
+        Ok(())
     }
 
     fn finish(mut self) -> Scan {
         self.scan.leftovers.trailing_len = self.pending.stray_len + self.pending.comment_len;
         self.scan.shows_loss |= !self.has_ended;
         self.scan.revisions.push(self.revision);
-        self.scan
+        Scan { _charge: Some(self.charge), ..self.scan }
     }
 }
 

@@ -6,6 +6,7 @@ use super::{extent, object};
 use crate::Options;
 use crate::decode::Encoded;
 use crate::lookup::{Lookup, entry, visit};
+use crate::memory::{Charge, Memory, Purpose};
 use crate::syntax::Lexer;
 
 pub(super) struct Section {
@@ -14,6 +15,9 @@ pub(super) struct Section {
 }
 
 pub(super) type Rows = Vec<(u32, Listed)>;
+
+/// The memory of a row, in its section and in the maps that are made of it.
+pub(super) const ROW_SIZE: usize = 128;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Listed {
@@ -25,11 +29,11 @@ pub(super) enum Listed {
     Packed(u32),
 }
 
-pub(super) fn read_table(bytes: &[u8], offset: usize) -> Option<Section> {
+pub(super) fn read_table(bytes: &[u8], offset: usize, memory: &Memory) -> Option<Section> {
     let mut lexer = Lexer::new(bytes, offset);
     let rows = lexer.eat("xref").then(|| read_rows(&mut lexer))??;
     lexer.eat("trailer");
-    let Object::Dictionary(trailer) = lexer.value()? else { return None };
+    let Object::Dictionary(trailer) = lexer.value(memory)? else { return None };
     Some(Section { rows, trailer })
 }
 
@@ -65,17 +69,20 @@ pub(super) struct Streams<'a> {
     allowance: usize,
     /// No file lists many more objects than it has bytes.
     rows_left: usize,
+    /// For the rows that were read.
+    pub charge: Charge,
 }
 
 impl<'a> Streams<'a> {
     pub(super) fn new(bytes: &'a [u8], options: &'a Options<'a>) -> Self {
         let rows_left = bytes.len().saturating_mul(2);
-        Self { bytes, options, allowance: rows_left.saturating_mul(3 * 8), rows_left }
+        let charge = options.memory.charge(Purpose::Objects);
+        Self { bytes, options, allowance: rows_left.saturating_mul(3 * 8), rows_left, charge }
     }
 
     pub(super) fn read(&mut self, offset: usize) -> Option<Section> {
         let (id, body) = object::header(self.bytes, offset).filter(|_| self.allowance > 0)?;
-        let parsed = object::parse(self.bytes, body)?;
+        let parsed = object::parse(self.bytes, body, &self.options.memory)?;
         let Object::Stream(stream) = parsed.value else { return None };
         let (direct, dict, mut has_reference) = (Document::new(), stream.dict, false);
         visit(["Filter", "DecodeParms"].map(|key| entry(&dict, key)), |value| {
@@ -87,8 +94,7 @@ impl<'a> Streams<'a> {
         let data = extent::measure(self.bytes, parsed.end, direct.size(&dict, "Length")).data;
         let encoded =
             Encoded::new(&direct, self.options, id.into(), &dict, self.bytes[data].into()).ok()?;
-        let mut plain = Vec::new();
-        let held = encoded.hold(&mut plain);
+        let (plain, held) = encoded.hold();
         self.allowance = self.allowance.saturating_sub(plain.len().max(encoded.data.len()));
         held.ok()?;
         Some(Section { rows: self.unpack(&dict, &plain)?, trailer: dict })
@@ -108,6 +114,7 @@ impl<'a> Streams<'a> {
         }
         let (mut packed, mut rows) = (plain.chunks_exact(widths.iter().sum()), Vec::new());
         self.rows_left = self.rows_left.checked_sub(packed.len())?;
+        self.charge.add(packed.len().saturating_mul(ROW_SIZE)).ok()?;
         for &[first, count] in ranges.as_chunks().0 {
             for number in first..first.checked_add(count)? {
                 rows.push((number.try_into().ok()?, read_row(packed.next()?, widths)?));

@@ -4,14 +4,14 @@ use std::io::Read;
 
 use lopdf::{Dictionary, Object, ObjectId};
 use lzwkit_filter::OddityLog;
-use rayon::prelude::*;
 
 use super::plan::{Change, Plan, Scope, is_table};
+use super::shrink::as_text;
 use super::swap::measures;
 use super::table::is_structural;
 use crate::chain::{self, ASCII_HEX, FLATE, LZW};
-use crate::decode::Encoded;
-use crate::inline;
+use crate::decode::{Encoded, Plain};
+use crate::inline::Images;
 use crate::store::Store;
 use crate::{Error, Place};
 
@@ -32,7 +32,7 @@ pub(crate) fn compare(
     if count != kept.len() {
         return Err(Error::Mismatch(format!("it has {count} objects, not {}", kept.len())));
     }
-    kept.into_par_iter().try_for_each(|(&id, before)| {
+    let compare_object = |&(&id, before): &(&ObjectId, &Object)| {
         let is_same = match (plan.changes.get(&id), before, new.document.objects.get(&id)) {
             (Some(Change::Swap(scope)), ..) => {
                 return compare_swapped(old, new, id, *scope, verify);
@@ -41,10 +41,14 @@ pub(crate) fn compare(
             (_, Object::Stream(before), Some(Object::Stream(after))) => {
                 before.dict == after.dict && old.stored(id)?.0 == new.stored(id)?.0
             }
+            (_, before, after) if plan.as_text.contains(&id) => {
+                after.map(as_text).transpose()?.as_ref() == Some(before)
+            }
             (_, before, after) => after == Some(before),
         };
         require(is_same, id.into(), "has changed")
-    })
+    };
+    old.options.memory.map(&kept, |(id, _)| plan.cost(**id), compare_object).into_iter().collect()
 }
 
 fn compare_swapped(
@@ -71,14 +75,12 @@ fn compare_content(
     old: &Store<'_>,
     new: &Store<'_>,
     id: ObjectId,
-    contents: &[Vec<u8>; 2],
+    contents: &[Plain; 2],
 ) -> Result<(), Error> {
-    let (mut old_images, mut new_images) = (Vec::new(), Vec::new());
-    inline::find(old, id.into(), &contents[0], &mut old_images)?;
-    inline::find(new, id.into(), &contents[1], &mut new_images).map_err(in_result)?;
-    require(old_images.len() == new_images.len(), id.into(), "has another number of images")?;
+    let mut old_images = Images::new(old, id.into(), &contents[0]);
+    let mut new_images = Images::new(new, id.into(), &contents[1]);
     let mut from = [0, 0];
-    for (a, b) in old_images.iter().zip(&new_images) {
+    while let (Some(a), Some(b)) = (old_images.next()?, new_images.next().map_err(in_result)?) {
         if a.has_lzw {
             let before = old.encoded_as(a.place, &a.dict, contents[0][a.data.clone()].into())?;
             let after = new.encoded_as(b.place, &b.dict, contents[1][b.data.clone()].into())?;
@@ -89,6 +91,7 @@ fn compare_content(
             from = [a.span.end, b.span.end];
         }
     }
+    require(old_images.count == new_images.count, id.into(), "has another number of images")?;
     require(contents[0][from[0]..] == contents[1][from[1]..], id.into(), "has other content")
 }
 

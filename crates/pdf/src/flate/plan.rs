@@ -10,9 +10,14 @@ use crate::file::header;
 use crate::layout::Location;
 use crate::lookup::{Lookup, entry};
 use crate::store::Store;
+use crate::survey::Survey;
 
 pub(crate) struct Plan {
     pub(super) changes: BTreeMap<ObjectId, Change>,
+    /// The objects that [`shrink`](super::shrink::shrink) has turned into their text.
+    pub(super) as_text: BTreeSet<ObjectId>,
+    /// The decoded length of each stream that may hold inline images.
+    content_lens: BTreeMap<ObjectId, u64>,
 }
 
 pub(super) enum Change {
@@ -36,12 +41,12 @@ pub(crate) enum Scope {
 impl Plan {
     pub(crate) fn new(
         store: &Store<'_>,
-        streams: &[LzwStream],
+        survey: &Survey,
         attachments: impl IntoIterator<Item = ObjectId>,
     ) -> Self {
         let (document, mut changes) = (&store.document, BTreeMap::new());
         let attachments = attachments.into_iter().map(|id| (id, Scope::Attachment));
-        let swaps = swaps(streams).into_iter().chain(attachments);
+        let swaps = swaps(&survey.streams).into_iter().chain(attachments);
         changes.extend(swaps.map(|(id, scope)| (id, Change::Swap(scope))));
 
         let (mut own, mut external) = (BTreeSet::new(), BTreeSet::new());
@@ -66,7 +71,16 @@ impl Plan {
         let tables = document.objects.iter().filter(|(_, object)| is_table(object));
         let layout = tables.map(|(&id, _)| id).chain(linearisation(store));
         changes.extend(layout.map(|id| (id, Change::Drop)));
-        Self { changes }
+        Self { changes, as_text: BTreeSet::new(), content_lens: survey.image_holders.clone() }
+    }
+
+    /// The memory that it takes to write or to compare an object, where that may be much.
+    pub(super) fn cost(&self, id: ObjectId) -> u64 {
+        match self.changes.get(&id) {
+            Some(Change::Swap(Scope::Content)) => self.content_lens.get(&id).map_or(0, |it| 2 * it),
+            Some(Change::Swap(Scope::Attachment)) => u64::MAX,
+            _ => 0,
+        }
     }
 
     pub(super) fn drops(&self, id: ObjectId) -> bool {

@@ -8,7 +8,7 @@ use lzwkit_filter::{AsciiHex, Effort, Filter, OddityLog};
 use super::recode::{encode, new_filters, recode, without_early_change, write_entries};
 use crate::cause::Cause;
 use crate::decode::Encoded;
-use crate::inline::{self, InlineImage, has_false_end};
+use crate::inline::{self, Images, InlineImage, has_false_end};
 use crate::store::Store;
 use crate::{Error, chain};
 
@@ -17,12 +17,12 @@ pub(super) fn splice(
     holder: ObjectId,
     content: &[u8],
 ) -> Result<Vec<u8>, Error> {
-    let mut images = Vec::new();
-    inline::find(store, holder.into(), content, &mut images)?;
+    let mut images = Images::new(store, holder.into(), content);
     let (mut spliced, mut copied) = (Vec::with_capacity(content.len()), 0);
-    let count = images.len();
-    images.retain(|image| image.has_lzw);
-    for InlineImage { place, dict, entries, span, data, .. } in images {
+    while let Some(InlineImage { place, dict, has_lzw, entries, span, data }) = images.next()? {
+        if !has_lzw {
+            continue;
+        }
         let encoded = store.encoded_as(place, &dict, content[data].into())?;
         let mut changes = new_filters(&store.document, &dict, b"Fl");
         let mut data = recode_without_false_end(&encoded)?;
@@ -38,9 +38,9 @@ pub(super) fn splice(
     spliced.extend(&content[copied..]);
 
     // The end of a malformed image is a guess, which new data after it can overturn.
-    let mut found = Vec::new();
-    inline::find(store, holder.into(), &spliced, &mut found)?;
-    if found.len() != count {
+    let mut found = Images::new(store, holder.into(), &spliced);
+    while found.next()?.is_some() {}
+    if found.count != images.count {
         return Err(Error::unreadable(holder, &Cause::UnclearImageEnds));
     }
     Ok(spliced)

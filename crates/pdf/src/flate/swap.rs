@@ -31,11 +31,13 @@ pub(crate) fn swap(
 ) -> Result<Swapped, Error> {
     let encoded = store.encoded(id)?;
     let mut changes = new_filters(&store.document, encoded.dict, FLATE);
-    let plain = match scope {
-        Scope::Filters => return Ok(Swapped { changes, data: recode(&encoded, Effort::Normal)? }),
-        Scope::Content => splice(store, id, &store.plain(id)?)?,
-        Scope::Attachment => convert(id, &store.plain(id)?)?,
-    };
+    if scope == Scope::Filters {
+        return Ok(Swapped { changes, data: recode(&encoded, Effort::Normal)? });
+    }
+    let mut old = encoded.plain()?;
+    // The new data is about as long.
+    old.charge.add(old.len())?;
+    let plain = if scope == Scope::Content { splice(store, id, &old)? } else { convert(id, &old)? };
     changes.as_hashmap_mut().extend(measures(store, encoded.dict, &plain));
     let data = encode(&encoded.steps, &mut &plain[..], Effort::Normal);
     Ok(Swapped { changes, data: data.map_err(|error| Error::of_filter(encoded.place, error))? })

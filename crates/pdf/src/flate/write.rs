@@ -5,7 +5,6 @@ use std::io::{self, BufWriter, Write};
 use std::ops::Range;
 
 use lopdf::{Object, ObjectId, Writer};
-use rayon::prelude::*;
 
 use super::plan::{Change, Plan, least_version};
 use super::recode::write_entries;
@@ -42,9 +41,12 @@ pub(crate) fn write(
     }
     loose.retain(|&(id, _)| !plan.drops(id));
     for batch in loose.chunk_by(|(_, a), (_, b)| a.start / BATCH == b.start / BATCH) {
-        store.options.check_cancelled()?;
-        let texts: Vec<_> =
-            batch.par_iter().map(|(id, span)| text(store, plan, convert, *id, span)).collect();
+        store.options.check_stopped()?;
+        let texts = store.options.memory.map(
+            batch,
+            |(id, _)| plan.cost(*id),
+            |(id, span)| text(store, plan, convert, *id, span),
+        );
         for (&((number, generation), _), text) in batch.iter().zip(texts) {
             table.rows.insert(number, Row::At { offset: out.len, generation });
             out.write_all(&text?)?;
@@ -89,7 +91,8 @@ fn write_stream(
         changes.iter_mut().try_for_each(|(_, value)| cipher.encrypt_strings(id, value))?;
     }
     let mut lexer = Lexer::new(old, header(old, 0).map_or(0, |(_, body)| body));
-    let (start, entries) = (lexer.at, lexer.eat("<<").then(|| lexer.entries(">>")).flatten());
+    let start = lexer.at;
+    let entries = lexer.eat("<<").then(|| lexer.entries(">>", &store.options.memory)).flatten();
     let entries = entries.ok_or_else(|| Error::unreadable(id, &Cause::Unparsable))?;
     lexer.skip_space();
     // The comments around the entries move before the dictionary.
@@ -103,7 +106,7 @@ fn write_stream(
         }
     }
     changes.set("Length", Object::Null);
-    new.reserve(data.len() + 1024);
+    new.reserve(data.len() + lexer.at + 64);
     new.extend(b"<<");
     write_entries(old, &entries, &changes, <[u8]>::to_vec, new)?;
     write!(new, " /Length {} >>\nstream\n", data.len())?;

@@ -64,9 +64,12 @@ impl Space {
             {
                 let mut space = Self::read_base(store, base, notes)?;
                 let mut palette = match document.stream_id(lookup) {
-                    Some(id) => store
-                        .plain(id)
-                        .map_err(|error| format!("its palette is unreadable: {error}"))?,
+                    Some(id) => {
+                        store
+                            .plain(id)
+                            .map_err(|error| format!("its palette is unreadable: {error}"))?
+                            .bytes
+                    }
                     None if store.hides_strings() => {
                         return Err("its palette needs the password".into());
                     }
@@ -118,7 +121,7 @@ impl Space {
     fn read_icc(store: &Store<'_>, stream: &Object, notes: &mut Vec<Note>) -> Result<Self, String> {
         let document = &store.document;
         let dict = dict_of(document.resolve(stream)).ok_or("its ICC profile is missing")?;
-        let profile = document.stream_id(stream).and_then(|id| store.plain(id).ok());
+        let profile = document.stream_id(stream).and_then(|id| Some(store.plain(id).ok()?.bytes));
         let profile = profile.filter(|profile| profile.get(36..40) == Some(b"acsp"));
         let kind = profile.as_ref().map(|profile| &profile[16..20]);
         let alternate = document.items(entry(dict, "Alternate")).first().map(name_of);

@@ -14,7 +14,7 @@ use self::canvas::Canvas;
 use self::colour::Space;
 use self::mask::{Mask, MaskEntry};
 use self::raster::Raster;
-pub(crate) use self::raster::{decode, expected_len};
+pub(crate) use self::raster::{decode, expected_len, image_len};
 use crate::lookup::{Lookup, entry, name_of};
 use crate::note::sentences;
 use crate::store::Store;

@@ -62,7 +62,11 @@ pub(crate) fn decode(
 /// The bytes that a stream should decode to, if it is an image that says so.
 pub(crate) fn expected_len(store: &Store<'_>, stream: &LzwStream) -> Option<u64> {
     let is_pixels = stream.role.is_image() && stream.remaining_filter.is_none();
-    let (document, dict) = (&store.document, store.dict_of(stream).ok().filter(|_| is_pixels)?);
+    image_len(&store.document, store.dict_of(stream).ok().filter(|_| is_pixels)?)
+}
+
+/// The bytes of an image's pixels, if its dictionary says so.
+pub(crate) fn image_len(document: &Document, dict: &Dictionary) -> Option<u64> {
     let size = |key| document.size(dict, key).map(|size| size as u64);
     let channels = colour::channels(document, entry(dict, "ColorSpace")) as u64;
     let pixel_bits = size("BitsPerComponent").unwrap_or(1).checked_mul(channels)?;

@@ -4,28 +4,41 @@ use std::collections::HashSet;
 
 use lopdf::{Dictionary, Document, Object};
 
-use crate::lookup::{Lookup, dict_of, entry, visit_all};
+use crate::lookup::{Lookup, dict_of, visit_all};
 
 /// They are known by their addresses, since most have no number.
 pub(super) struct NameMaps(HashSet<usize>);
 
 impl NameMaps {
     pub(super) fn new(document: &Document) -> Self {
-        let mut pairs = Vec::new();
+        // Each owner and what it refers to, which is a name map or else `is_nested` and has them.
+        let mut links = Vec::new();
         visit_all(document, |object| {
             let Some(owner) = dict_of(object) else { return };
-            let named = ["CharProcs", "Colorants", "Dests"].map(|key| entry(owner, key));
-            let nested = ["Resources", "DR", "AP"].map(|key| values(document, entry(owner, key)));
-            for value in nested.into_iter().flatten().chain(named) {
-                if let Object::Dictionary(map) = document.resolve(value) {
-                    pairs.push((address(owner), address(map)));
+            let direct = ["CharProcs", "Colorants", "Dests"].map(|key| (key, false));
+            for (key, is_nested) in
+                ["Resources", "DR", "AP"].map(|key| (key, true)).into_iter().chain(direct)
+            {
+                if let target @ Object::Dictionary(_) = document.value(owner, key) {
+                    links.push((address(owner), target, is_nested));
                 }
             }
         });
+        let maps_outside = |excluded: &HashSet<usize>| {
+            let mut seen = HashSet::new();
+            let links = links.iter().filter(|&&(owner, target, is_nested)| {
+                !excluded.contains(&owner) && seen.insert((std::ptr::from_ref(target), is_nested))
+            });
+            let maps =
+                links.flat_map(
+                    |&(_, target, is_nested)| {
+                        if is_nested { values(document, target) } else { vec![target] }
+                    },
+                );
+            maps.filter_map(|map| document.resolve(map).as_dict().ok()).map(address).collect()
+        };
         // A font may be called `AP`, which makes no name maps of its parts.
-        let likely: HashSet<_> = pairs.iter().map(|&(_, map)| map).collect();
-        pairs.retain(|(owner, _)| !likely.contains(owner));
-        Self(pairs.into_iter().map(|(_, map)| map).collect())
+        Self(maps_outside(&maps_outside(&HashSet::new())))
     }
 
     pub(super) fn contains(&self, dict: &Dictionary) -> bool {
@@ -39,6 +52,6 @@ pub(super) fn values<'a>(document: &'a Document, object: &'a Object) -> Vec<&'a 
     dict.iter().map(|(_, value)| value).collect()
 }
 
-fn address(dict: &Dictionary) -> usize {
+pub(super) fn address(dict: &Dictionary) -> usize {
     std::ptr::from_ref(dict).addr()
 }

@@ -13,6 +13,8 @@ use crate::lookup::{Lookup, dict_of, embedded_files, entry, name_of, visit_all};
 pub(super) struct Roles {
     by_use: BTreeMap<ObjectId, (Role, &'static str)>,
     referenced: BTreeSet<ObjectId>,
+    /// The arrays and dictionaries of streams that have been read, which many objects may share.
+    seen: BTreeSet<(ObjectId, Vec<u8>)>,
 }
 
 impl Roles {
@@ -69,6 +71,11 @@ impl Roles {
     fn read(&mut self, document: &Document, dict: &Dictionary) {
         let values_of = |object| values(document, object);
         for (key, value) in dict {
+            if let (b"Contents" | b"CharProcs" | b"AP", Object::Reference(id)) = (&key[..], value)
+                && !self.seen.insert((*id, key.clone()))
+            {
+                continue;
+            }
             let (role, extension, streams) = match &key[..] {
                 b"Contents" => (Role::Content, "txt", document.items(value).iter().collect()),
                 b"CharProcs" => (Role::Glyph, "txt", values_of(value)),

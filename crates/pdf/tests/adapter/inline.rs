@@ -143,8 +143,8 @@ fn an_lzw_image_that_cannot_be_delimited_is_a_problem() {
 #[test]
 fn damaged_content_stops_a_rewrite_only_if_it_names_lzw() {
     let cut = |content: &[u8]| {
-        let data = encode(&Deflate::default(), content);
-        Sketch::new().stream(4, "/Filter /Fl", &data[..data.len() - 2]).lzw(5, "", b"x").bytes()
+        let data = flate(&[content, b" ", &noise(99).escape_ascii().collect::<Vec<_>>()].concat());
+        Sketch::new().stream(4, "/Filter /Fl", &data[..data.len() - 10]).lzw(5, "", b"x").bytes()
     };
     check(&cut(TEXT), &[b"x"]);
     assert_eq!(Pdf::open(&cut(TEXT)).unwrap().unsearched().len(), 1);

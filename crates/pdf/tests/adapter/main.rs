@@ -1,7 +1,9 @@
 //! The adapter on documents built in memory, their LZW data encoded by weezl.
 
 mod attachments;
+mod bounds;
 mod chains;
+mod checking;
 mod crypt_filters;
 mod damage;
 mod elsewhere;

@@ -2,7 +2,7 @@ use std::collections::BTreeMap;
 use std::io::Write;
 use std::path::Path;
 
-use lzwkit_pdf::filter::Filter;
+use lzwkit_pdf::filter::{Deflate, Filter};
 use lzwkit_pdf::{Options, Pdf};
 use weezl::BitOrder;
 use weezl::encode::Encoder;
@@ -91,6 +91,10 @@ pub(crate) fn lzw(plain: &[u8]) -> Vec<u8> {
     Encoder::with_tiff_size_switch(BitOrder::Msb, 8).encode(plain).unwrap()
 }
 
+pub(crate) fn flate(plain: &[u8]) -> Vec<u8> {
+    encode(&Deflate::default(), plain)
+}
+
 pub(crate) fn late_lzw(plain: &[u8]) -> Vec<u8> {
     Encoder::new(BitOrder::Msb, 8).encode(plain).unwrap()
 }
@@ -160,7 +164,9 @@ pub(crate) fn check(file: &[u8], expected: &[&[u8]]) -> Vec<u8> {
     let pdf = Pdf::open(file).unwrap();
     assert_eq!(pdf.problems(), []);
     assert_eq!(decode_all(&pdf), expected);
-    rewritten(&pdf)
+    let result = rewritten(&pdf);
+    pdf.verify_flate_and_close(&result).unwrap();
+    result
 }
 
 /// What a rewrite has to say.

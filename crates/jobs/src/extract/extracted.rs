@@ -3,19 +3,21 @@
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use lzwkit_batch::{Stop, Task};
+use lzwkit_batch::{Remark, Stop, Task};
 use rayon::prelude::*;
 
 use super::line::Line;
 
-pub(super) struct Harvest {
+pub(super) struct Extracted {
     pub lines: Vec<Line>,
-    pub damage: Vec<String>,
+    pub damage: Vec<Remark>,
+    /// The selected images that are not LZW.
+    pub passed_over: u64,
     /// What ended the work early. The files written until then are still listed.
     pub stop: Option<Stop>,
 }
 
-impl Harvest {
+impl Extracted {
     /// Does `work` on every item in parallel, until a failure that is not the item's own.
     pub(super) fn gather<T: Sync>(
         task: &Task<'_>,
@@ -32,6 +34,6 @@ impl Harvest {
         };
         let lines: Vec<_> = items.par_iter().filter_map(attempt).collect();
         let damage = lines.iter().filter_map(|line| line.error.clone()).collect();
-        Self { lines, damage, stop: stop.into_inner() }
+        Self { lines, damage, passed_over: 0, stop: stop.into_inner() }
     }
 }
