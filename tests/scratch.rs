@@ -163,6 +163,8 @@ impl Scratch {
     /// A message of Windows with Linux's slashes and wording, so that one expectation serves both.
     fn as_on_linux(&self, line: &str, arguments: &str) -> String {
         let is_folder = |word: &str| {
+            // What follows a folder's name and a slash is still a path.
+            let word = word.split('/').next().unwrap_or_default();
             !word.is_empty()
                 && (self.path(word).is_dir() || arguments.split(' ').any(|it| it == word))
         };

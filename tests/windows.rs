@@ -71,9 +71,8 @@ fn long_paths_work_with_the_verbatim_prefix_and_without() {
     let deep = ["in", &"long".repeat(40), &"地図".repeat(40), &"name".repeat(40)].join("\\");
     let original = format!(r"{deep}\scan.tif");
     let scratch = with_files(&[&original]);
-    let verbatim = scratch.path(&deep).canonicalize().unwrap();
-    assert!(verbatim.to_str().unwrap().starts_with(r"\\?\"));
-    for folder in [Path::new(&deep), &verbatim] {
+    let verbatim = format!(r"\\?\{}", scratch.path(&deep).display());
+    for folder in [&deep, &verbatim].map(Path::new) {
         let mut command = scratch.command("recompress --in-place --reversible --json");
         let run = Run::from(command.arg(folder.join("*.tif")).output().unwrap());
         assert_eq!(run.summary()["rewritten"], 1, "{}", run.stderr);

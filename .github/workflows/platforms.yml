@@ -32,6 +32,9 @@ jobs:
         with:
           python-version: "3.11"
       - run: cargo test --workspace --locked --no-fail-fast
+      - name: Run the tests that need NTFS
+        if: runner.os == 'Windows'
+        run: cargo test --package lzwkit-batch --locked -- --ignored
       - name: Build the wheel and try it
         run: |
           cargo xtask dist

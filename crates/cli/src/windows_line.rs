@@ -91,7 +91,7 @@ fn expand(pattern: &Path) -> io::Result<Vec<PathBuf>> {
 /// out our temporary files, and the `._` files that a Mac puts on a shared drive.
 fn matches_in(folder: &Path, wildcard: &str) -> io::Result<Vec<PathBuf>> {
     let entries = match Path::new(".").join(folder).read_dir() {
-        Err(error) if is_absent(&error) => return Ok(Vec::new()),
+        Err(error) if is_absent(&error) || folder.is_file() => return Ok(Vec::new()),
         entries => entries?,
     };
     // On Windows `*.*` means every name, with a dot or without.
