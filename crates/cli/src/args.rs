@@ -166,7 +166,6 @@ impl RunArgs {
 impl DestinationArgs {
     pub(crate) fn resolve(&self) -> Destination {
         match (&self.output, &self.backup) {
-            _ if self.dry_run => Destination::Nowhere,
             (Some(folder), _) => Destination::Tree(folder.clone()),
             (None, Some(folder)) => Destination::InPlaceWithBackup(folder.clone()),
             (None, None) if self.in_place => Destination::InPlace,
