@@ -1,6 +1,7 @@
 //! `cargo xtask verify-kills`: kills runs at random, and looks at what they leave.
 
 mod mode;
+mod scene;
 mod tree;
 mod trial;
 

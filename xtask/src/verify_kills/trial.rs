@@ -1,7 +1,7 @@
 //! A trial: some kills in a row, then a run to the end, which must leave what an unbroken run does.
 
 use std::collections::BTreeSet;
-use std::fs::{self, File};
+use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::thread;
@@ -9,9 +9,9 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
 use serde_json::Value;
-use tempfile::TempDir;
 
 use super::mode::Mode;
+use super::scene::Scene;
 use super::tree::{self, Tree};
 
 const MOST_KILLS_IN_A_ROW: u32 = 6;
@@ -35,9 +35,6 @@ pub(super) struct Tally {
     pub unlogged: u32,
 }
 
-/// A folder with the archive in `work`, and the log beside that.
-struct Scene(TempDir);
-
 impl<'a> Subject<'a> {
     pub(super) fn new(program: &'a Path, mode: &'a Mode) -> Result<Self> {
         let (before, after, report, window) = Default::default();
@@ -60,14 +57,14 @@ impl<'a> Subject<'a> {
         while tally.kills < kills {
             let scene = Scene::new(&self.before)?;
             self.trial(&scene, &mut tally)
-                .with_context(|| format!("the files are in {}", scene.0.keep().display()))?;
+                .with_context(|| format!("the files are in {}", scene.preserve().display()))?;
         }
         ensure!(kills < 100 || tally.mid_write > 0, "no kill came while a file was being written");
         Ok(tally)
     }
 
     fn trial(&mut self, scene: &Scene, tally: &mut Tally) -> Result<()> {
-        let mut accounted_for = BTreeSet::new();
+        let (mut accounted_for, mut is_torn) = (BTreeSet::new(), false);
         for round in 0..fastrand::u32(1..=MOST_KILLS_IN_A_ROW) {
             let is_hit = self.start_and_kill(scene)?;
             if round == 0 {
@@ -84,8 +81,10 @@ impl<'a> Subject<'a> {
             tally.kills += 1;
             tally.unlogged += unlogged;
             tally.mid_write += u32::from(found.keys().any(|name| is_temporary(name)));
-            if self.mode.resumes && fastrand::u8(..4) == 0 {
-                tally.torn_logs += u32::from(scene.tear_log()?);
+            // A few letters from the middle of a line could not be told from any other file.
+            if self.mode.resumes && !is_torn && fastrand::bool() {
+                is_torn = scene.tear_log()?;
+                tally.torn_logs += u32::from(is_torn);
             }
         }
         self.run_to_end(scene)?;
@@ -171,47 +170,6 @@ impl<'a> Subject<'a> {
         command.args(arguments.split(' ')).current_dir(scene.work());
         command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null());
         command
-    }
-}
-
-impl Scene {
-    fn new(tree: &Tree) -> Result<Self> {
-        let scene = Self(tempfile::tempdir()?);
-        tree::write(tree, &scene.work())?;
-        File::create(scene.log())?;
-        Ok(scene)
-    }
-
-    fn work(&self) -> PathBuf {
-        self.0.path().join("work")
-    }
-
-    fn log(&self) -> PathBuf {
-        self.0.path().join("log")
-    }
-
-    /// Also those of records that follow a torn line directly.
-    fn logged_paths(&self) -> Result<Vec<PathBuf>> {
-        let log = String::from_utf8_lossy(&fs::read(self.log())?).into_owned();
-        let starts = log.split(r#"{"path":""#).skip(1);
-        Ok(starts.filter_map(|rest| Some(rest.split_once('"')?.0.into())).collect())
-    }
-
-    /// As a power cut or a full disk can. Returns whether there was anything to tear.
-    fn tear_log(&self) -> Result<bool> {
-        let mut log = fs::read(self.log())?;
-        if log.len() < 2 {
-            return Ok(false);
-        }
-        let at = fastrand::usize(1..log.len());
-        match fastrand::u8(..4) {
-            0 => log[..at].fill(0),
-            1 => log[at..].fill(0),
-            2 => drop(log.drain(..at)),
-            _ => log.truncate(at),
-        }
-        fs::write(self.log(), log)?;
-        Ok(true)
     }
 }
 
