@@ -16,6 +16,7 @@ mod recompress;
 mod scratch;
 mod shards;
 mod undo;
+mod update_checksums;
 mod usage;
 mod verify;
 #[cfg(windows)]

@@ -36,6 +36,7 @@ pub mod restore;
 pub mod survey;
 pub mod text;
 pub mod to_flate;
+pub mod update_checksums;
 pub mod verify;
 
 mod audit;
@@ -76,4 +77,5 @@ pub use report::Report;
 pub use restore::Restore;
 pub use summary::{ReasonTotal, Summary};
 pub use to_flate::ToFlate;
+pub use update_checksums::UpdateChecksums;
 pub use verify::Verify;

@@ -13,6 +13,7 @@ mod recompress;
 mod report;
 mod restore;
 mod to_flate;
+mod update_checksums;
 mod verify;
 
 use std::ffi::OsString;
@@ -55,6 +56,7 @@ pub(crate) struct Cli {
 enum Command {
     Recompress(recompress::Args),
     Restore(restore::Args),
+    UpdateChecksums(update_checksums::Args),
     Extract(extract::Args),
     ToFlate(to_flate::Args),
     Inspect(inspect::Args),
@@ -80,6 +82,7 @@ impl Cli {
         match &self.command {
             Command::Recompress(args) => recompress::run(args),
             Command::Restore(args) => restore::run(args),
+            Command::UpdateChecksums(args) => update_checksums::run(args),
             Command::Extract(args) => extract::run(args),
             Command::ToFlate(args) => to_flate::run(args),
             Command::Inspect(args) => inspect::run(args),

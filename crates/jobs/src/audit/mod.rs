@@ -9,14 +9,14 @@ use lzwkit_batch::{Batch, Stop, Task};
 use serde::Serialize;
 
 use self::expected::Expected;
-use crate::fixity::against;
-use crate::fixity::algorithm::Algorithms;
+use crate::fixity::algorithm::{Algorithms, Digests};
 use crate::fixity::claim::{self, Match};
 use crate::fixity::fingerprint::{Depth, Fingerprint};
 use crate::fixity::list::List;
-use crate::fixity::locate::{openable, scope};
+use crate::fixity::locate::{Locator, openable, scope};
 use crate::fixity::pool::Pool;
 use crate::fixity::reasons::{Note, Reason, Warning};
+use crate::fixity::{against, edit, first_version};
 use crate::kind::Kind;
 use crate::pass::Pass;
 use crate::run::Run;
@@ -91,10 +91,13 @@ fn audit(
         return Err(Stop::skipped(Reason::Unlisted));
     };
     let algorithms = claims.iter().fold(Algorithms::NONE, |all, claim| all | claim.algorithms);
-    let print = match pool.get(&real) {
+    let mut print = match pool.get(&real) {
         Some(print) => print.clone(),
         None => Fingerprint::take(task, algorithms, max_decoded, |_| Depth::Original)?,
     };
+    if claim::judge_all(claims, &print).is_err() && !first_version::all(&real).is_empty() {
+        print.originals = originals_of_list(task.path(), algorithms).map_err(Stop::Fail)?;
+    }
     // An audit that could not check a listed file has not passed.
     match claim::judge_all(claims, &print).map_err(Stop::into_failure)? {
         Some((place, Match::Rewritten)) => task.remark(Note::Rewritten { place: place.clone() }),
@@ -102,4 +105,11 @@ fn audit(
         _ => {}
     }
     Ok(())
+}
+
+/// The original of a list that has been updated is its first version.
+fn originals_of_list(path: &Path, algorithms: Algorithms) -> Result<Vec<Digests>, String> {
+    let list = List::read(path, &mut Locator::default())?;
+    let origins = edit::origins(&list, &Vec::from_iter(0..list.files.len()));
+    Ok(origins.iter().map(|first| Digests::of(&first.bytes, algorithms)).collect())
 }

@@ -13,7 +13,7 @@ pub(crate) struct Algorithms(u16);
 pub(crate) struct Hashers(Vec<(Algorithms, Box<dyn DynDigest>)>);
 
 /// The digests of one file, each with the function that made it.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Digests(Vec<(Algorithms, Box<[u8]>)>);
 
 /// A name, the bytes of a digest, and a new hasher.

@@ -85,7 +85,7 @@ impl<'a> Search<'a> {
         let real = folder.canonicalize().unwrap_or_else(|_| folder.into());
         if self.listed.insert((real, is_deep))
             && let Err(error) = self.list(folder, is_deep, &mut subfolders)
-            && error.kind() != io::ErrorKind::NotFound
+            && (error.kind() != io::ErrorKind::NotFound || folder.is_symlink())
         {
             self.found.unreadable_folders.push((folder.into(), error));
         }
@@ -101,7 +101,7 @@ impl<'a> Search<'a> {
         for entry in fs::read_dir(folder)?.take_while(|_| !(self.is_cancelled)()) {
             let entry = entry?;
             let (name, kind) = (entry.file_name(), entry.file_type()?);
-            if kind.is_dir() && is_deep || is_metadata(&name) && entry.path().is_dir() {
+            if kind.is_dir() && is_deep || is_metadata(&name) && !entry.path().is_file() {
                 subfolders.push(entry.path());
             } else if is_named_like_a_list(&name) {
                 let path = entry.path();
@@ -156,7 +156,7 @@ fn is_list(path: &Path) -> io::Result<bool> {
     }
     let mut head = Vec::new();
     File::open(path)?.take(4096).read_to_end(&mut head)?;
-    if !is_text(&head) {
+    if !is_text(&head) || crate::report::is_report(&head) {
         return Ok(false);
     }
     if metadata.len() > MOST_BYTES_OF_A_GUESS {

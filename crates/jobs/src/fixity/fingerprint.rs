@@ -3,14 +3,14 @@
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
 
-use lzwkit_batch::{Stop, Task};
+use lzwkit_batch::{Remark, Stop, Task};
 use lzwkit_tiff::{Tiff, UndoRecord};
 
 use super::algorithm::{Algorithms, Digests, Hashers};
 use super::reasons::Reason;
 use crate::kind::Kind;
 use crate::text;
-use crate::tiff_task::{self, Passes, stop};
+use crate::tiff_task::{stop, with_tiff};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Fingerprint {
@@ -23,7 +23,7 @@ pub(crate) struct Fingerprint {
     /// Why the original could not be rebuilt.
     pub trouble: Option<String>,
     /// Why the file may hold more or less than its original, if that has been looked into.
-    pub doubt: Option<Stop>,
+    pub doubt: Option<Remark>,
 }
 
 /// How far to go with a file's undo record.
@@ -51,10 +51,15 @@ impl Fingerprint {
         let mut hashers = Hashers::new(algorithms);
         lzwkit_io::pour(&mut task.meter().reader(task.file())?, &mut hashers)?;
         let mut print = Self { digests: hashers.finish(), size: task.size(), ..Self::default() };
-        let depth = depth(&print.digests);
-        match print.follow_undo_record(task, algorithms, max_decoded, depth) {
-            Err(Stop::Cancelled) => return Err(Stop::Cancelled),
-            result => print.trouble = result.err().map(|stop| stop.to_string()),
+        if Kind::of(task.head()) == Some(Kind::Tiff) {
+            let depth = depth(&print.digests);
+            let follow = |tiff: &Tiff<'_>| Ok(print.follow_undo_record(tiff, algorithms, depth));
+            match with_tiff(task, 4, max_decoded, follow) {
+                Err(Stop::Cancelled) | Ok(Err(Stop::Cancelled)) => return Err(Stop::Cancelled),
+                Ok(Err(trouble)) => print.trouble = Some(trouble.to_string()),
+                // A TIFF that does not open may have been so when it was listed.
+                Err(_) | Ok(Ok(())) => {}
+            }
         }
         Ok(print)
     }
@@ -75,25 +80,17 @@ impl Fingerprint {
 
     fn follow_undo_record(
         &mut self,
-        task: &Task<'_>,
+        tiff: &Tiff<'_>,
         algorithms: Algorithms,
-        max_decoded: Option<u64>,
         depth: Depth,
     ) -> Result<(), Stop> {
-        let passes = Passes::new(task, 4);
-        let options = tiff_task::options(task, &passes, max_decoded);
-        let is_tiff = Kind::of(task.head()) == Some(Kind::Tiff);
-        // A TIFF that does not open may have been so when it was listed.
-        let Some(Ok(tiff)) = is_tiff.then(|| Tiff::open_with(task.file(), &options)) else {
-            return Ok(());
-        };
         let Some(record) = tiff.undo_record().map_err(stop)? else { return Ok(()) };
         self.original_size = Some(record.original_size);
         let mut hashers = Hashers::new(algorithms);
         match depth {
             Depth::Size => return Ok(()),
             Depth::Original => drop(tiff.restore(&record, &mut hashers).map_err(stop)?),
-            Depth::Comparison => self.doubt = compare(&tiff, &record, &mut hashers)?,
+            Depth::Comparison => self.doubt = compare(tiff, &record, &mut hashers)?,
         }
         self.originals.push(hashers.finish());
         Ok(())
@@ -104,16 +101,16 @@ fn compare(
     tiff: &Tiff<'_>,
     record: &UndoRecord,
     hashers: &mut Hashers,
-) -> Result<Option<Stop>, Stop> {
+) -> Result<Option<Remark>, Stop> {
     let file = tempfile::tempfile().map_err(|error| no_room(&error))?;
     let mut both = Both(hashers, BufWriter::new(&file));
     let restored = tiff.restore(record, &mut both).map_err(stop)?;
     both.flush()?;
     Ok(match restored.verify(&file).map_err(stop) {
         Err(Stop::Cancelled) => return Err(Stop::Cancelled),
-        Err(stop) => Some(stop.into_failure()),
+        Err(stop) => stop.verdict().map(|(_, reason)| reason),
         Ok(edits) => edits.first().map(|first| {
-            Stop::failed(Reason::Changed { edits: text::and_more(first, edits.len() as u64) })
+            Reason::Changed { edits: text::and_more(first, edits.len() as u64) }.into()
         }),
     })
 }

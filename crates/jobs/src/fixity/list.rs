@@ -31,6 +31,7 @@ pub(crate) struct ListedFile {
 
 pub(crate) struct FirstVersion {
     pub path: PathBuf,
+    pub bytes: Vec<u8>,
     pub contents: Contents,
     /// For each entry of the list, the index of the same entry here.
     counterparts: Vec<Option<usize>>,
@@ -38,10 +39,14 @@ pub(crate) struct FirstVersion {
 
 impl List {
     pub(crate) fn read(path: &Path, locator: &mut Locator) -> Result<Self, String> {
+        Self::of(path, fs::read(path).map_err(|error| error.to_string())?, locator)
+    }
+
+    /// The list at `path`, which holds `bytes`.
+    pub(crate) fn of(path: &Path, bytes: Vec<u8>, locator: &mut Locator) -> Result<Self, String> {
         let home = first_version::list_of(path).unwrap_or_else(|| path.into());
         let name = home.file_name().unwrap_or_default().to_string_lossy();
-        let read = |path: &Path| format::parse(fs::read(path).map_err(|it| it.to_string())?, &name);
-        let mut contents = read(path)?;
+        let mut contents = format::parse(bytes, &name)?;
         // `md5sum * > list.md5` lists the list itself, which can never match.
         let is_itself = |entry: &Entry| {
             entry.name.ends_with(name.as_bytes())
@@ -53,10 +58,12 @@ impl List {
 
         let mut first_versions = Vec::new();
         for path in first_version::all(&real_name(path)) {
-            let first = read(&path).map_err(|it| format!("{}: {it}", text::path(&path)))?;
+            let placed = |cause| format!("its first version {}: {cause}", text::path(&path));
+            let bytes = fs::read(&path).map_err(|error| placed(error.to_string()))?;
+            let first = format::parse(bytes.clone(), &name).map_err(placed)?;
             let indexes: HashMap<_, _> = keys(&first).zip(0..).collect();
             let counterparts = keys(&contents).map(|key| indexes.get(&key).copied()).collect();
-            first_versions.push(FirstVersion { path, contents: first, counterparts });
+            first_versions.push(FirstVersion { path, bytes, contents: first, counterparts });
         }
         let files = find_files(&home, &contents, locator);
         Ok(Self { path: path.into(), home, contents, files, first_versions })

@@ -4,12 +4,11 @@
 //! - `fingerprint` hashes a file and its original, and `claim` holds an entry against that.
 //! - `checksums` and `index` guard a run, and `pool` finds the files that names do not.
 
-#![allow(dead_code)]
-
 pub(crate) mod against;
 pub(crate) mod algorithm;
 pub(crate) mod claim;
 pub(crate) mod discover;
+pub(crate) mod edit;
 pub(crate) mod fingerprint;
 pub(crate) mod first_version;
 pub(crate) mod format;
@@ -21,6 +20,7 @@ pub(crate) mod reasons;
 
 mod checksums;
 mod index;
+#[allow(dead_code)]
 mod old;
 mod reach;
 

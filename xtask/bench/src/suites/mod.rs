@@ -1,6 +1,7 @@
 //! The comparisons, a module each.
 
 mod adapter;
+mod checksum_lists;
 mod codec;
 mod compress;
 mod files;
@@ -33,6 +34,8 @@ pub(crate) enum Suite {
     Python,
     /// Time at one and ten times the pages, strips, tags and pinned ranges
     Growth,
+    /// Time at one and ten times the checksum lists
+    ChecksumLists,
     /// Memory and time on huge files and on many; needs gigabytes of disk
     Scale,
     /// The memory of recompress --reversible and restore on 1 GiB
@@ -62,6 +65,7 @@ impl Suite {
             Self::Compress => compress::run(bench),
             Self::Python => python::run(bench),
             Self::Growth => growth::run(bench),
+            Self::ChecksumLists => checksum_lists::run(bench),
             Self::Scale => scale::run(bench),
         }
     }

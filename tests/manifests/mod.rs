@@ -1,4 +1,7 @@
-//! Old checksums: the audit, and the rule for manifests in place.
+//! Checksum lists: the audit, and what they mean for a rewrite.
+
+mod by_digest;
+mod in_doubt;
 
 use std::fs;
 
@@ -8,12 +11,12 @@ use crate::scratch::{Scratch, grey_tiff};
 
 const AUDIT: &str = "restore in --dry-run --against in/SHA256SUMS --json";
 
-fn line(scratch: &Scratch, file: &str, name: &str) -> String {
+pub(crate) fn line(scratch: &Scratch, file: &str, name: &str) -> String {
     format!("{}  {name}\n", hex::encode(Sha256::digest(scratch.read(file))))
 }
 
-/// A folder `in` whose manifest lists all its files.
-fn listed() -> Scratch {
+/// A folder `in` whose list has all its files.
+pub(crate) fn listed() -> Scratch {
     let scratch = Scratch::new();
     scratch.write("in/box/a.tif", grey_tiff(64, 0));
     scratch.write("in/box/b.tif", grey_tiff(64, 1));
@@ -25,7 +28,7 @@ fn listed() -> Scratch {
     scratch
 }
 
-fn flip(scratch: &Scratch, name: &str, at: usize) {
+pub(crate) fn flip(scratch: &Scratch, name: &str, at: usize) {
     let mut bytes = scratch.read(name);
     bytes[at] ^= 1;
     scratch.write(name, bytes);
@@ -62,7 +65,7 @@ fn a_file_that_already_fails_its_checksum_is_not_rewritten() {
     assert!(run.stderr.contains("does not match line 1 of in/SHA256SUMS"), "{}", run.stderr);
     assert_eq!(scratch.read("in/box/a.tif"), rotten);
 
-    let run = scratch.run("recompress in/box/a.tif --in-place --ignore-manifests", 0);
+    let run = scratch.run("recompress in/box/a.tif --in-place --ignore-manifests --no-undo", 0);
     assert!(!run.stderr.contains("warning"));
     assert_eq!(scratch.run("restore in/box/a.tif --dry-run --json", 0).summary()["kept"], 1);
 }
@@ -145,7 +148,7 @@ fn restoring_against_a_manifest_writes_only_what_matches() {
     assert_eq!(run.statuses(), ["in/box/a.tif failed", "in/box/b.tif rewritten"]);
 }
 
-/// The digests of "abc" are those of RFC 1321 and FIPS 180.
+/// The digests of "abc" are those of RFC 1321, FIPS 180 and FIPS 202.
 #[test]
 fn each_hash_function_gives_its_standard_s_digest() {
     let scratch = Scratch::new();
@@ -159,9 +162,10 @@ fn each_hash_function_gives_its_standard_s_digest() {
          8086072ba1e7cc2358baeca134c825a7",
         "ddaf35a193617abacc417349ae20413112e6fa4e89a97ea20a9eeee64b55d39a\
          2192992a274fc1a836ba3c23a3feebbd454d4423643ce80e2a9ac94fa54ca49f",
+        "3a985da74fe225b2045c172d6bd390bd855f086e3e9d525b46bfe24511431532",
     ] {
         for (digest, code) in [(digest.into(), 0), (digest.replacen('9', "8", 1), 1)] {
-            scratch.write("list", format!("{digest} *abc\r\n"));
+            scratch.write("list", format!("# SHA-3 too\r\n{digest} *abc\r\n"));
             scratch.run("restore --dry-run --against list", code);
         }
     }
