@@ -28,7 +28,9 @@ pub(crate) fn text<T: Default>(summary: &Summary<T>) -> String {
 
 /// Who may no longer read what `recompress` wrote, and the flag that adds them to the `named` ones.
 pub(crate) fn risks(totals: &Totals, named: &BTreeSet<Reader>) -> Option<String> {
-    let at_risk = Some(&totals.readers_at_risk).filter(|at_risk| !at_risk.is_empty())?;
+    // A survey's table has them for each codec.
+    let at_risk =
+        Some(&totals.readers_at_risk).filter(|it| !it.is_empty() && totals.survey.is_empty())?;
     let is_told_apart =
         !totals.readers_misreading.is_empty() || !totals.readers_refusing.is_empty();
     let kinds: &[_] = if is_told_apart {
@@ -109,7 +111,9 @@ fn saving<T: Default>(summary: &Summary<T>, after: u64) -> String {
         (false, true) => "Would grow by",
     };
     let change = before.abs_diff(after);
-    let headline = format!("{verb} {} ({})", bytes(change), percent(change, before));
+    let is_survey = summary.settings.as_ref().is_some_and(|settings| settings["codec"] == "all");
+    let codec = if is_survey { " with lzw" } else { "" };
+    let headline = format!("{verb} {} ({}){codec}", bytes(change), percent(change, before));
     format!("{}: {sizes}", Tone::Strong.paint(headline))
 }
 

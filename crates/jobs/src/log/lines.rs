@@ -3,7 +3,7 @@
 //! A killed run leaves half a line, and the run that resumes it appends its first record right
 //! behind. After a power cut, the half may be zeros.
 
-use serde::de::DeserializeOwned;
+use serde::de::{DeserializeOwned, IgnoredAny};
 
 use super::LoggedRecord;
 use crate::json::SummaryLine;
@@ -25,9 +25,11 @@ pub(crate) enum Line<'a> {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Remains {
     Nothing,
-    /// Zeros, or the beginning of a record.
-    Torn,
-    /// The end of a record, or what another program wrote.
+    /// Zeros, or the start of a record.
+    Start,
+    /// What may be the end of one. That can only be a log's first line.
+    End,
+    /// What another program may have written.
     Foreign,
 }
 
@@ -68,7 +70,14 @@ fn first_object<T: DeserializeOwned>(bytes: &[u8]) -> Option<(T, usize)> {
 
 fn judge(scrap: &[u8]) -> Remains {
     let text = scrap.split(|&byte| byte == 0).find(|part| !part.is_empty()).unwrap_or_default();
-    let begins_well = STARTS.iter().any(|start| text.starts_with(start) || start.starts_with(text));
-    let is_whole = first_object::<serde::de::IgnoredAny>(text).is_some();
-    if begins_well && !is_whole { Remains::Torn } else { Remains::Foreign }
+    let has_field = text.windows(2).any(|pair| pair == br#"":"#);
+    if text.starts_with(b"{") && serde_json::from_slice::<IgnoredAny>(text).is_ok() {
+        Remains::Foreign
+    } else if STARTS.iter().any(|start| text.starts_with(start) || start.starts_with(text)) {
+        Remains::Start
+    } else if has_field || text.ends_with(b"}") || scrap.starts_with(b"\0") {
+        Remains::End
+    } else {
+        Remains::Foreign
+    }
 }

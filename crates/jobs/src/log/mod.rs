@@ -65,7 +65,7 @@ pub(crate) fn read(
 
 impl Contents {
     fn add(&mut self, number: u64, remains: Remains, len: usize) {
-        if remains == Remains::Foreign {
+        if remains == Remains::Foreign || (remains == Remains::End && number > 1) {
             self.first_foreign.get_or_insert(number);
             self.foreign_bytes += len;
         }
