@@ -3,16 +3,19 @@
 
 Usage: restore.py REWRITTEN ORIGINAL
 
-It follows docs/undo-format.md, and needs only Python 3.10; for ZSTD, also the `zstd` program.
+It follows docs/undo-format.md, and needs only Python 3.10; for ZSTD, also the `zstd` program,
+and for WebP, Pillow.
 It is written to be read: it holds everything in memory, and does about a megabyte a second.
 """
 
 import hashlib
+import importlib
 import io
 import struct
 import subprocess
 import sys
 import zlib
+from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import accumulate, count
@@ -24,6 +27,46 @@ CLEAR, END, FIRST_ENTRY, TABLE_SIZE, STOP = 256, 257, 258, 4096, 4096
 INTEGER_SIZES = {1: 1, 6: 1, 3: 2, 8: 2, 4: 4, 9: 4, 13: 4, 16: 8, 17: 8, 18: 8}
 TYPE_SIZES = INTEGER_SIZES | {2: 1, 7: 1, 11: 4, 5: 8, 10: 8, 12: 8}
 MIRRORED = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
+
+# The codes of ITU-T T.4 for runs of 0 to 63 pixels, and then for 64, 128 and so on up to 2560.
+WHITE_CODES = """
+    00110101 000111 0111 1000 1011 1100 1110 1111 10011 10100 00111 01000 001000 000011 110100
+    110101 101010 101011 0100111 0001100 0001000 0010111 0000011 0000100 0101000 0101011 0010011
+    0100100 0011000 00000010 00000011 00011010 00011011 00010010 00010011 00010100 00010101
+    00010110 00010111 00101000 00101001 00101010 00101011 00101100 00101101 00000100 00000101
+    00001010 00001011 01010010 01010011 01010100 01010101 00100100 00100101 01011000 01011001
+    01011010 01011011 01001010 01001011 00110010 00110011 00110100 11011 10010 010111 0110111
+    00110110 00110111 01100100 01100101 01101000 01100111 011001100 011001101 011010010
+    011010011 011010100 011010101 011010110 011010111 011011000 011011001 011011010 011011011
+    010011000 010011001 010011010 011000 010011011
+"""
+BLACK_CODES = """
+    0000110111 010 11 10 011 0011 0010 00011 000101 000100 0000100 0000101 0000111 00000100
+    00000111 000011000 0000010111 0000011000 0000001000 00001100111 00001101000 00001101100
+    00000110111 00000101000 00000010111 00000011000 000011001010 000011001011 000011001100
+    000011001101 000001101000 000001101001 000001101010 000001101011 000011010010 000011010011
+    000011010100 000011010101 000011010110 000011010111 000001101100 000001101101 000011011010
+    000011011011 000001010100 000001010101 000001010110 000001010111 000001100100 000001100101
+    000001010010 000001010011 000000100100 000000110111 000000111000 000000100111 000000101000
+    000001011000 000001011001 000000101011 000000101100 000001011010 000001100110 000001100111
+    0000001111 000011001000 000011001001 000001011011 000000110011 000000110100 000000110101
+    0000001101100 0000001101101 0000001001010 0000001001011 0000001001100 0000001001101
+    0000001110010 0000001110011 0000001110100 0000001110101 0000001110110 0000001110111
+    0000001010010 0000001010011 0000001010100 0000001010101 0000001011010 0000001011011
+    0000001100100 0000001100101
+"""
+SHARED_CODES = """
+    00000001000 00000001100 00000001101 000000010010 000000010011 000000010100 000000010101
+    000000010110 000000010111 000000011100 000000011101 000000011110 000000011111
+"""
+RUNS = [
+    dict(zip((codes + SHARED_CODES).split(), [*range(64), *range(64, 2561, 64)]))
+    for codes in (WHITE_CODES, BLACK_CODES)
+]
+# A vertical mode is the distance from the change above.
+PASS, HORIZONTAL, END_OF_BLOCK = 10, 11, 12
+MODES = dict(zip(["0000010", "000010", "010", "1", "011", "000011", "0000011"], range(-3, 4)))
+MODES |= {"0001": PASS, "001": HORIZONTAL, "000000000001": END_OF_BLOCK}
 
 ByteOrder = Literal["little", "big"]
 Steps = Iterator[tuple[Iterator[int], int]]
@@ -87,6 +130,12 @@ class Tiff:
         offsets = self.integers(entries, 324) or self.integers(entries, 273)
         counts = self.integers(entries, 325) or self.integers(entries, 279)
         return [self.data[at : at + size] for at, size in zip(offsets, counts) if size]
+
+    def pixels(self, image: int) -> bytes:
+        entries, compression = self.images[image], self.setting(image, 259)
+        width = (self.integers(entries, 322) or self.integers(entries, 256))[0]
+        samples = self.setting(image, 277)
+        return b"".join(decompress(it, compression, width, samples) for it in self.chunks(image))
 
     def value(self, tag: int, sha256: bytes) -> bytes:
         for entries in self.directories:
@@ -158,16 +207,73 @@ def cut(data: bytes, size: int) -> list[bytes]:
     return [data[at : at + size] for at in range(0, len(data), size)]
 
 
-def decompress(chunk: bytes, compression: int) -> bytes:
+def decompress(chunk: bytes, compression: int, width: int, samples: int) -> bytes:
     if compression == 1:
         return chunk
+    if compression == 4:
+        return Group4(chunk, width).decode()
     if compression == 5:
         return decode_lzw(chunk)
     if compression in (8, 32946):
         return zlib.decompress(chunk)
     if compression == 50000:
         return subprocess.run(["zstd", "-dc"], input=chunk, capture_output=True, check=True).stdout
+    if compression == 50001:
+        picture = importlib.import_module("PIL.Image").open(io.BytesIO(chunk))
+        return bytes(picture.convert("RGBA" if samples == 4 else "RGB").tobytes())
     raise UnrestorableError(f"compression {compression} is not one that lzwkit writes")
+
+
+class Group4:
+    """ITU-T T.6. A row is the list of the columns at which its colour changes, first to black."""
+
+    def __init__(self, chunk: bytes, width: int) -> None:
+        self.bits, self.at, self.width = "".join(f"{byte:08b}" for byte in chunk), 0, width
+
+    def code(self, meanings: dict[str, int]) -> int:
+        for end in range(self.at + 1, self.at + 14):
+            if (code := self.bits[self.at : end]) in meanings:
+                self.at = end
+                return meanings[code]
+        raise UnrestorableError(f"the Group 4 data has no valid code at bit {self.at}")
+
+    def run(self, colour: int) -> int:
+        length = last = self.code(RUNS[colour])
+        while last >= 64:
+            last = self.code(RUNS[colour])
+            length += last
+        return length
+
+    def row(self, above: list[int]) -> list[int] | None:
+        above, a0 = above + [self.width] * 3, -1
+        row: list[int] = []
+        while a0 < self.width:
+            colour, b1 = len(row) % 2, bisect_right(above, a0)
+            b1 += (b1 + colour) % 2
+            mode = self.code(MODES)
+            if mode == END_OF_BLOCK:
+                return None
+            if mode == PASS:
+                a0 = above[b1 + 1]
+            elif mode == HORIZONTAL:
+                a1 = max(a0, 0) + self.run(colour)
+                a0 = a1 + self.run(1 - colour)
+                row += [a1, a0]
+            else:
+                a0 = above[b1] + mode
+                row.append(a0)
+        return row
+
+    def decode(self) -> bytes:
+        pixels, row_length = bytearray(), -(-self.width // 8)
+        row = self.row([])
+        while row is not None:
+            bits = 0
+            for column in row:
+                bits ^= (1 << self.width - column) - 1
+            pixels += (bits << -self.width % 8).to_bytes(row_length, "big")
+            row = self.row(row)
+        return bytes(pixels)
 
 
 def decode_lzw(chunk: bytes) -> bytes:
@@ -270,8 +376,8 @@ def encode_pack_bits(data: bytes, line: int, pairs: int, longest: int, steps: St
 
 
 class Rebuilder:
-    def __init__(self, tiff: Tiff, body: Body) -> None:
-        self.tiff, self.body = tiff, body
+    def __init__(self, tiff: Tiff, body: Body, padding: dict[int, bytes]) -> None:
+        self.tiff, self.body, self.padding = tiff, body, padding
         self.streams: dict[int, bytes] = {}
         self.span_ends: dict[int, int] = {}
 
@@ -289,7 +395,7 @@ class Rebuilder:
                     tag, _length = self.body.numbers(2)
                     yield self.tiff.value(tag, self.body.read(32))
                 case 4:
-                    yield self.span(self.body.number(), compression=1)
+                    yield self.span(self.body.number(), is_stored=True)[1]
                 case 5:
                     yield self.pixels(self.body.number())
                 case 6:
@@ -297,23 +403,28 @@ class Rebuilder:
                 case other:
                     raise UnrestorableError(f"{other} is not a kind of part")
 
-    def span(self, image: int, compression: int) -> bytes:
+    def span(self, image: int, is_stored: bool) -> tuple[int, bytes]:
+        """Where it starts in the image's stream, and its bytes."""
         if image not in self.streams:
-            chunks = self.tiff.chunks(image)
-            self.streams[image] = b"".join(decompress(chunk, compression) for chunk in chunks)
+            stream = b"".join(self.tiff.chunks(image)) if is_stored else self.tiff.pixels(image)
+            self.streams[image] = stream
         skip, length = self.body.numbers(2)
         start = self.span_ends.get(image, 0) + (-(skip + 1) if skip % 2 else skip) // 2
         self.span_ends[image] = start + length
-        return self.streams[image][start : start + length]
+        return start, self.streams[image][start : start + length]
 
     def pixels(self, image: int) -> bytes:
-        compression = self.tiff.setting(image, 259)
-        data = self.span(image, compression)
+        start, data = self.span(image, is_stored=False)
         row, sample, channels, predictor, is_mirrored, coding = self.body.numbers(6)
         rows = Rows(row, sample, channels, self.tiff.order)
-        if compression != 1:
+        if self.tiff.setting(image, 259) not in (1, 4, 50001):
             data = rows.predict(data, self.tiff.setting(image, 317), undo=True)
-        data = rows.predict(data, predictor)
+        padded = bytearray(data)
+        for last, bits in zip(
+            range(row - 1, len(data), row), self.padding.get(image, b"")[start // row :]
+        ):
+            padded[last] |= bits
+        data = rows.predict(bytes(padded), predictor)
         if coding == 3:
             pairs, longest, across = self.body.numbers(3)
             line = len(data) if across else row
@@ -321,6 +432,14 @@ class Rebuilder:
         elif coding != 0:
             data = LzwWriter(data, is_old=coding == 2).run(self.body.steps())
         return data.translate(MIRRORED) if is_mirrored else data
+
+
+def read_padding(stream: bytes) -> dict[int, bytes]:
+    padding, listed = {}, Body(zlib.decompress(stream, wbits=-15) if stream else b"")
+    while listed.tell() < len(listed.getbuffer()):
+        image, rows = listed.numbers(2)
+        padding[image] = listed.read(rows)
+    return padding
 
 
 def restore(data: bytes) -> bytes:
@@ -331,11 +450,15 @@ def restore(data: bytes) -> bytes:
     record = data[end - size : end]
     if not record.startswith(MARK) or zlib.crc32(record[:-16]) != crc:
         raise UnrestorableError("the undo record is damaged")
-    version, frozen_length = struct.unpack("<HI", record[12:18])
-    if version != 1:
+    version, list_length = struct.unpack("<HI", record[12:18])
+    parts, padding = record[18 + list_length : -64], {}
+    if version == 2:
+        end = 8 + int.from_bytes(parts[:8], "little")
+        parts, padding = parts[end:], read_padding(parts[8:end])
+    elif version != 1:
         raise UnrestorableError(f"the undo record has version {version}")
-    body = Body(zlib.decompress(record[18 + frozen_length : -64], wbits=-15))
-    original = b"".join(Rebuilder(Tiff(data), body).parts())
+    body = Body(zlib.decompress(parts, wbits=-15))
+    original = b"".join(Rebuilder(Tiff(data), body, padding).parts())
     if len(original) != original_size or hashlib.sha256(original).digest() != sha256:
         raise UnrestorableError("the pixels have changed: the SHA-256 is not the recorded one")
     return original
@@ -349,7 +472,7 @@ def main() -> None:
         original = restore(rewritten.read_bytes())
         with target.open("xb") as file:
             file.write(original)
-    except (UnrestorableError, OSError) as error:
+    except (UnrestorableError, OSError, ImportError) as error:
         sys.exit(f"{rewritten}: {error}")
     except (LookupError, ValueError, struct.error, zlib.error, subprocess.SubprocessError) as error:
         sys.exit(f"{rewritten}: the pixels or the undo record are damaged: {error}")

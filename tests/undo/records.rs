@@ -140,11 +140,11 @@ fn a_later_version_is_an_error_and_is_carried_along_with_its_frozen_images() {
     scratch.add("original.tif", "tiff/pages-in-every-codec.tif");
     scratch.run("recompress original.tif -o first --reversible", 0);
     let known = Reversible::parse(&scratch.read("first/original.tif"));
-    let later = Reversible { version: 2, body: b"who knows".into(), ..known.clone() };
+    let later = Reversible { version: 3, body: b"who knows".into(), ..known.clone() };
     scratch.write("in/pages.tif", later.bytes());
-    assert_refused(&scratch, "its version is 2");
+    assert_refused(&scratch, "its version is 3");
     scratch.run("verify in", 1);
-    assert!(scratch.run("inspect in", 0).stdout.contains("version 2, which takes a newer lzwkit"));
+    assert!(scratch.run("inspect in", 0).stdout.contains("version 3, which takes a newer lzwkit"));
 
     let file =
         &scratch.run("recompress in --in-place --codec zstd --reversible --json", 0).files()[0];

@@ -1,5 +1,7 @@
 import ij.IJ;
+import ij.ImagePlus;
 import ij.ImageStack;
+import ij.io.FileInfo;
 import ij.io.Opener;
 import ij.process.ImageProcessor;
 import java.awt.HeadlessException;
@@ -22,7 +24,12 @@ final class ImageJDriver extends Driver {
     }
 
     List<double[]> read(String path) {
-        ImageStack stack = new Opener().openImage(path).getStack();
+        ImagePlus image = new Opener().openImage(path);
+        ImageStack stack = image.getStack();
+        if (lacksAnnotation(image, Opener.getTiffFileInfo(path)[0])) {
+            // That counts as another picture.
+            return List.of(new double[image.getWidth() * image.getHeight()]);
+        }
         List<double[]> pictures = new ArrayList<>();
         for (int number = 1; number <= stack.size(); number++) {
             ImageProcessor slice = stack.getProcessor(number);
@@ -34,5 +41,12 @@ final class ImageJDriver extends Driver {
             pictures.add(samples);
         }
         return pictures;
+    }
+
+    private static boolean lacksAnnotation(ImagePlus image, FileInfo file) {
+        return (file.overlay != null && image.getOverlay() == null)
+                || (file.roi != null && image.getRoi() == null)
+                || (file.sliceLabels != null && image.getStack().getSliceLabel(1) == null)
+                || (file.properties != null && image.getProp(file.properties[0]) == null);
     }
 }

@@ -4,7 +4,7 @@ use std::io::BufRead;
 use crate::image::{Coding, read_images};
 use crate::source::Bytes;
 use crate::structure::{Format, Tree};
-use crate::{ByteOrder, Error, Image, Options, Source};
+use crate::{ByteOrder, Error, Image, Options, Source, compression};
 
 /// Whether a file that starts with these bytes is a TIFF. Four are enough.
 pub fn is_tiff(head: &[u8]) -> bool {
@@ -57,6 +57,11 @@ impl<'a> Tiff<'a> {
     /// Every image, depth first: a page, its SubIFDs, then the next page.
     pub fn images(&self) -> &[Image] {
         &self.images
+    }
+
+    /// The stable names of the images' codecs, such as `lzw` or `g4`, each once and in order.
+    pub fn codecs(&self) -> Vec<String> {
+        compression::stable_names(self.images.iter().map(Image::compression))
     }
 
     /// Whether one of the [images](Self::images) is a page, and does not hang off one.

@@ -176,20 +176,19 @@ impl Hazard {
 const ALL_IMAGES: &str = "all images";
 
 impl Error {
-    /// A stable name for the kind of error, such as `damaged-pixels`. A skip has its hazard's.
+    /// A stable name for the kind of error, such as `damaged`. A skip has its hazard's.
     pub fn code(&self) -> &'static str {
         match self {
-            Self::NotTiff => "not-tiff",
-            Self::Malformed { .. } => "malformed",
-            Self::Chunk { .. } => "damaged-pixels",
+            Self::NotTiff => "wrong-kind",
+            Self::Malformed { .. } | Self::Chunk { .. } => "damaged",
             Self::Limit { .. } if self.is_past_max_decoded() => "max-decoded",
-            Self::Limit { .. } => "limit",
+            Self::Limit { .. } => "too-large",
             Self::Skip(hazard) => hazard.code(),
             Self::Mismatch { .. } => "verification-failed",
             Self::Unrestorable { .. } => "unrestorable",
             Self::UnsupportedCodec(_) => "unsupported-codec",
             Self::Cancelled => "cancelled",
-            Self::Io(_) => "io",
+            Self::Io(_) => "error",
         }
     }
 

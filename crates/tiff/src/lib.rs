@@ -24,17 +24,19 @@
 //! ```
 //!
 //! A program that reads with the `tiff` crate gets our decoder through [`DecoderExt`]. Another
-//! codec plugs in through [`Options::register`].
+//! codec plugs in through [`Options::register`], or [`Options::register_image_codec`] if it needs
+//! to know an image's shape.
 //!
 //! Work on one file spreads over the rayon pool that it is called from, and gives the same bytes
-//! on any number of threads. The features `libdeflate` and `zstd` bring in C libraries; without
-//! them the crate is pure Rust.
+//! on any number of threads. The features `libdeflate`, `webp` and `zstd` bring in C libraries.
+//! Without them the crate is pure Rust, as are the features `fax` and `jpeg`.
 
 #![forbid(unsafe_code)]
 
 mod account;
-mod audience;
 mod check;
+mod codec;
+mod coder;
 mod compare;
 mod compression;
 mod cross_check;
@@ -45,10 +47,12 @@ mod error;
 mod image;
 mod note;
 mod options;
+mod padding;
 mod pipeline;
 mod pixels;
 mod ranges;
 mod readers;
+mod readership;
 mod rewrite;
 mod rows;
 mod source;
@@ -56,7 +60,8 @@ mod structure;
 mod trailer;
 mod undo;
 
-pub use check::{Check, Finding};
+pub use check::{Check, Finding, Unchecked};
+pub use codec::Codec;
 pub use compare::{Difference, compare, dropped_bytes};
 pub use cross_check::CrossCheck;
 pub use decoder_ext::DecoderExt;
@@ -69,7 +74,7 @@ pub use note::Note;
 pub use options::{Observer, Options};
 pub use readers::{Effect, Reader, ReaderFault};
 pub use rewrite::{
-    Codec, Measurement, PinnedEnd, PredictorChoice, Rewrite, Settings, Strips, Undo, UndoOutcome,
+    Measurement, PinnedEnd, PredictorChoice, Rewrite, Settings, Strips, Undo, UndoOutcome,
 };
 pub use source::Source;
 pub use trailer::UndoRecord;

@@ -26,6 +26,9 @@ pub enum Note {
     ClearedPointer { place: String, offset: u64 },
     /// Chunks held more pixels than the image has.
     DroppedSurplus,
+    /// The bits that fill up rows to whole bytes were not all zeros, and the new codec has no place
+    /// for them. An undo record holds them.
+    DroppedRowPadding { place: String },
     /// Bytes followed the end of a chunk's compressed data.
     DroppedJunk { bytes: u64 },
     /// A tag editor had left directories or values behind.
@@ -66,6 +69,7 @@ impl Note {
             Self::ClearedLastLink { .. } => "cleared-last-link",
             Self::ClearedPointer { .. } => "cleared-pointer",
             Self::DroppedSurplus => "dropped-surplus",
+            Self::DroppedRowPadding { .. } => "dropped-row-padding",
             Self::DroppedJunk { .. } => "dropped-junk",
             Self::DroppedDeadDirectories { .. } => "dropped-dead-directories",
             Self::DroppedPadding { .. } => "dropped-padding",
@@ -127,6 +131,9 @@ impl fmt::Display for Note {
             ),
             Self::DroppedSurplus => {
                 f.write_str("dropped surplus pixels, which lie outside the image")
+            }
+            Self::DroppedRowPadding { place } => {
+                write!(f, "{place}: dropped the bits that fill up each row, which are no pixels")
             }
             Self::DroppedJunk { bytes } => {
                 write!(f, "dropped {bytes} bytes of junk after the end of compressed data")

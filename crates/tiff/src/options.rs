@@ -1,10 +1,9 @@
 use std::fmt;
-use std::sync::Arc;
 
-use lzwkit_filter::{Deflate, Filter, Lzw, RunLength, Uncompressed};
+use lzwkit_filter::{Filter, ImageCodec};
 
-use crate::compression;
-use crate::{Effort, Error};
+use crate::Error;
+use crate::coder::{Coder, Tuning};
 
 /// How a [`Tiff`](crate::Tiff) is read.
 #[derive(Clone)]
@@ -17,7 +16,7 @@ pub struct Options<'a> {
     pub max_decoded: Option<u64>,
     /// Hears of progress, and can stop the work.
     pub observer: Option<&'a dyn Observer>,
-    filters: Vec<(u16, Arc<dyn Filter>)>,
+    registered: Vec<(u16, Coder)>,
 }
 
 /// Follows long work on a file, from any thread.
@@ -40,38 +39,32 @@ impl Options<'_> {
     ///
     /// Their Predictor tag is obeyed. [`Codec::Registered`](crate::Codec) writes with the filter.
     pub fn register(&mut self, compression: u16, filter: impl Filter + 'static) {
-        self.filters.insert(0, (compression, Arc::new(filter)));
+        self.registered.insert(0, (compression, Coder::bytes(filter)));
     }
 
-    pub(crate) fn has_filter(&self, number: u16) -> bool {
-        self.filter(number, Effort::default(), None).is_some()
+    /// Like [`register`](Self::register), for a codec that needs to know an image's shape.
+    ///
+    /// It is treated as fax and WebP are: it takes no predictor, and an image that it does not fit
+    /// gets another codec or is carried over.
+    pub fn register_image_codec(&mut self, compression: u16, codec: impl ImageCodec + 'static) {
+        self.registered.insert(0, (compression, Coder::image(codec)));
     }
 
-    /// Deflate and ZSTD aim to beat libtiff on chunks of `rival_len`, if that is given.
-    pub(crate) fn filter(
-        &self,
-        number: u16,
-        effort: Effort,
-        rival_len: Option<usize>,
-    ) -> Option<Arc<dyn Filter>> {
-        if let Some((_, filter)) = self.filters.iter().find(|(known, _)| *known == number) {
-            return Some(Arc::clone(filter));
-        }
-        Some(match number {
-            compression::NONE => Arc::new(Uncompressed),
-            compression::LZW => Arc::new(Lzw::for_tiff().with_effort(effort)),
-            compression::DEFLATE | compression::OLD_DEFLATE => {
-                let deflate = Deflate::default().with_effort(effort);
-                Arc::new(rival_len.map_or(deflate, |length| deflate.with_rival_chunk_len(length)))
-            }
-            compression::PACK_BITS => Arc::new(RunLength::PackBits),
-            #[cfg(feature = "zstd")]
-            compression::ZSTD => {
-                let zstd = lzwkit_filter::Zstd::default().with_effort(effort);
-                Arc::new(rival_len.map_or(zstd, |length| zstd.with_rival_chunk_len(length)))
-            }
-            _ => return None,
-        })
+    pub(crate) fn coder(&self, number: u16, tuning: Tuning<'_>) -> Option<Coder> {
+        let registered = self.registered.iter().find(|(known, _)| *known == number);
+        registered.map(|(_, coder)| coder.clone()).or_else(|| Coder::built_in(number, tuning))
+    }
+
+    pub(crate) fn require_coder(&self, number: u16, tuning: Tuning<'_>) -> Result<Coder, Error> {
+        self.coder(number, tuning).ok_or(Error::UnsupportedCodec(number))
+    }
+
+    pub(crate) fn has_coder(&self, number: u16) -> bool {
+        self.coder(number, Tuning::default()).is_some()
+    }
+
+    pub(crate) fn needs_shape(&self, number: u16) -> bool {
+        self.coder(number, Tuning::default()).is_some_and(|coder| coder.needs_shape())
     }
 
     /// The most bytes of pixels that a file of this size may decode to.
@@ -90,7 +83,7 @@ impl Options<'_> {
 
 impl Default for Options<'_> {
     fn default() -> Self {
-        Self { memory: 256 << 20, max_decoded: None, observer: None, filters: Vec::new() }
+        Self { memory: 256 << 20, max_decoded: None, observer: None, registered: Vec::new() }
     }
 }
 

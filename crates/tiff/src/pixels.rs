@@ -36,11 +36,15 @@ impl Tiff<'_> {
     }
 
     /// The SHA-256 of the decoded chunks of all [images](Self::images) that can be decoded, in
-    /// order; `None` if none can. A rewrite never changes it.
+    /// order; `None` if none can.
+    ///
+    /// Images in fax or WebP are left out. So a rewrite changes it only by moving an image into or
+    /// out of those.
     pub fn pixel_sha256(&self) -> Result<Option<[u8; 32]>, Error> {
         self.require_sound()?;
         let (mut hasher, mut reader) = (None, RowReader::new(self));
-        for image in self.images.iter().filter(|image| image.decoding().is_some()) {
+        for image in self.images.iter().filter(|it| it.decoding().is_some() && it.shaped.is_none())
+        {
             let hasher = hasher.get_or_insert_with(Sha256::new);
             for chunk in (0..image.chunks.len()).filter(|&chunk| !image.is_sparse(chunk)) {
                 reader.visit_chunk(image, chunk, |_, pixels| hasher.update(pixels))?;

@@ -5,7 +5,7 @@ use std::io::{self, Read};
 use std::ops::Range;
 use std::rc::Rc;
 
-use lzwkit_filter::{Error as FilterError, OddityLog, Stream};
+use lzwkit_filter::{Error as FilterError, Filter, OddityLog, Stream};
 
 use crate::image::{Chunk, Decoding, Rows, predictor_for};
 use crate::{Error, Hazard, Image, Oddities, Oddity, Tiff};
@@ -53,6 +53,20 @@ impl<'a> RowReader<'a> {
         chunk: usize,
         mut visit: impl FnMut(&Rows, &[u8]),
     ) -> Result<(), Error> {
+        let tiff = self.tiff;
+        self.visit_blocks(image, chunk, |rows, pixels| {
+            visit(rows, pixels);
+            tiff.advance(pixels.len() as u64)
+        })
+    }
+
+    /// The same, apart from the progress.
+    pub(crate) fn visit_blocks(
+        &mut self,
+        image: &'a Image,
+        chunk: usize,
+        mut visit: impl FnMut(&Rows, &[u8]) -> Result<(), Error>,
+    ) -> Result<(), Error> {
         let geometry = &image.require_decoding()?.geometry;
         let is_whole = geometry.chunk_len(chunk) <= Self::MAX_WHOLE && !image.is_uncompressed();
         let block_len = if is_whole { Self::MAX_WHOLE } else { Self::BLOCK };
@@ -60,8 +74,7 @@ impl<'a> RowReader<'a> {
         for rows in geometry.blocks(geometry.chunk_rows(chunk), block_len) {
             let pixels = pixels.resized(geometry.len(&rows) as usize);
             self.read(image, &rows, pixels)?;
-            visit(&rows, pixels);
-            self.tiff.advance(pixels.len() as u64)?;
+            visit(&rows, pixels)?;
         }
         Ok(())
     }
@@ -157,8 +170,9 @@ impl<'a> RowReader<'a> {
                 Oddities::default()
             });
         }
+        let filter = decoding.filter_of(index);
         if skip == 0 && is_last && chunk.len <= 2 * Self::MAX_WHOLE {
-            return self.decode_whole(decoding, chunk, part);
+            return self.decode_whole(decoding, filter, chunk, part);
         }
 
         let reusable = |cursor: &Cursor<'_>| {
@@ -166,7 +180,7 @@ impl<'a> RowReader<'a> {
         };
         let cursor = self.cursor.take().filter(reusable).unwrap_or_else(|| {
             let log = OddityLog::default();
-            let (stream, used) = decoding.decoder(self.tiff.tree.bytes, chunk, &log);
+            let (stream, used) = decoding.decoder(filter, self.tiff.tree.bytes, chunk, &log);
             Cursor { image, chunk: index, stream, used, position: 0, log }
         });
         let cursor = self.cursor.insert(cursor);
@@ -187,16 +201,17 @@ impl<'a> RowReader<'a> {
     fn decode_whole(
         &mut self,
         decoding: &Decoding,
+        filter: &dyn Filter,
         chunk: Chunk,
         pixels: &mut [u8],
     ) -> Result<Oddities, FilterError> {
         let stored = self.stored(chunk.range())?;
         if !decoding.mirrored {
-            return decoding.filter.decode_chunk(stored, pixels);
+            return filter.decode_chunk(stored, pixels);
         }
         let mut stored = stored.to_vec();
         mirror(&mut stored);
-        decoding.filter.decode_chunk(&stored, pixels)
+        filter.decode_chunk(&stored, pixels)
     }
 
     /// Small chunks usually follow each other, so one read serves many.

@@ -43,7 +43,7 @@ pub(crate) struct Framer<'a> {
 /// What messages call the record.
 pub(crate) const PLACE: &str = "undo record";
 
-const VERSION: u16 = 1;
+const LATEST_VERSION: u16 = 2;
 const MARK: &[u8; 12] = b"\x89lzwkit undo";
 const MARK_LEN: u64 = MARK.len() as u64;
 /// The mark, the version, and the length of the list of carried images.
@@ -93,12 +93,14 @@ impl Tiff<'_> {
 impl UndoRecord {
     /// Whether this library can restore from a record of this version. It carries any along.
     pub fn is_supported(&self) -> bool {
-        self.version == VERSION
+        (1..=LATEST_VERSION).contains(&self.version)
     }
 
-    /// Whether the two have the same bytes, wherever they stand.
-    pub(crate) fn is_same_as(&self, other: &Self) -> bool {
-        (self.size, self.checksum) == (other.size, other.checksum)
+    /// Whether `other` is what a rewrite makes of this one. Only a known version may change.
+    pub(crate) fn lives_on_in(&self, other: &Self) -> bool {
+        let promise = |it: &Self| (it.original_size, it.original_sha256, it.is_supported());
+        let is_untouched = (self.size, self.checksum) == (other.size, other.checksum);
+        promise(self) == promise(other) && (self.is_supported() || is_untouched)
     }
 
     pub(crate) fn range(&self) -> Range<u64> {
@@ -154,11 +156,15 @@ impl CarriedOver {
 }
 
 impl<'a> Framer<'a> {
-    pub(crate) fn begin(output: &'a mut dyn Write, carried: &CarriedOver) -> io::Result<Self> {
+    pub(crate) fn begin(
+        output: &'a mut dyn Write,
+        version: u16,
+        carried: &CarriedOver,
+    ) -> io::Result<Self> {
         let mut framer = Self { output: CrcWriter::new(output), size: 0 };
         let carried_len = (carried.0.len() as u32).to_le_bytes();
         framer
-            .write_all(&[&MARK[..], &VERSION.to_le_bytes(), &carried_len, &carried.0].concat())?;
+            .write_all(&[&MARK[..], &version.to_le_bytes(), &carried_len, &carried.0].concat())?;
         Ok(framer)
     }
 

@@ -9,7 +9,7 @@ use anyhow::{Context, Result};
 use lzwkit_tiff::{Codec, Error, Hazard, Reader, ReaderFault, Settings, Tiff};
 use sha2::{Digest, Sha256};
 
-use super::kinds::{Kind, Storage};
+use super::kinds::{GROUP_4, Kind, Storage};
 use super::specimen;
 
 /// One kind of image, written in every way.
@@ -45,7 +45,12 @@ impl Case {
             Self { kind, specimens: specimens.collect::<Result<_>>()?, rewrites: Vec::new() };
 
         let source = Tiff::open(&written[0].1)?;
-        for codec in [Codec::Lzw, Codec::Deflate] {
+        let further: &[Codec] = match kind.image_codec() {
+            Some(GROUP_4) => &[Codec::Group4, Codec::Best],
+            Some(_) => &[Codec::WebP, Codec::Best],
+            None => &[],
+        };
+        for &codec in [Codec::Lzw, Codec::Deflate].iter().chain(further) {
             for named in Reader::ALL.iter().copied().map(Some).chain([None]) {
                 let rewrite = Rewrite::of(&source, codec, named, &folder);
                 case.rewrites.extend(rewrite.with_context(|| format!("cannot rewrite {kind}"))?);

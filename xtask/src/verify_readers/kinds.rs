@@ -53,7 +53,17 @@ pub(super) enum Flavour {
     Geo,
     Stack,
     ImageJ,
+    /// An ImageJ stack with more than pixels to show.
+    Annotated(Annotation),
     Ome,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Annotation {
+    Overlay,
+    Selection,
+    Labels,
+    Properties,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -63,10 +73,12 @@ pub(super) struct Storage {
 }
 
 pub(super) const UNCOMPRESSED: u16 = 1;
+pub(super) const GROUP_4: u16 = 4;
 pub(super) const LZW: u16 = 5;
 pub(super) const DEFLATE: u16 = 8;
 pub(super) const PACK_BITS: u16 = 32773;
 pub(super) const ZSTD: u16 = 50000;
+pub(super) const WEBP: u16 = 50001;
 
 const fn colour(
     name: &'static str,
@@ -103,16 +115,20 @@ const COLOURS: &[Colour] = &[
     colour("five", 1, 5, &[0; 4], "u8 u16 i16 f32"),
 ];
 
-const FLAVOURS: [(Flavour, &str); 10] = [
-    (Flavour::BigTiff, "grey-u8 rgb-u16"),
+const FLAVOURS: [(Flavour, &str); 14] = [
+    (Flavour::BigTiff, "inverted-u1 grey-u8 rgb-u16"),
     (Flavour::FillOrder2, "inverted-u1 grey-u8 grey-u16 rgb-u8"),
     (Flavour::OldLzw, "grey-u8 rgb-u8"),
     (Flavour::Subsampled, "ycbcr-u8"),
     (Flavour::ZeroExif, "grey-u8"),
     (Flavour::StalePredictor, "grey-u8 grey-u12 grey-u16 rgb-u8"),
     (Flavour::Geo, "grey-i16 grey-f32 rgb-u8 four-u16"),
-    (Flavour::Stack, "grey-u8 grey-u16 grey-i16 grey-f32 rgb-u8 rgb-u16"),
+    (Flavour::Stack, "inverted-u1 grey-u8 grey-u16 grey-i16 grey-f32 rgb-u8 rgb-u16"),
     (Flavour::ImageJ, "grey-u8 grey-u16 grey-i16 grey-f32 rgb-u8"),
+    (Flavour::Annotated(Annotation::Overlay), "grey-u8"),
+    (Flavour::Annotated(Annotation::Selection), "grey-u8"),
+    (Flavour::Annotated(Annotation::Labels), "grey-u8"),
+    (Flavour::Annotated(Annotation::Properties), "grey-u8"),
     (Flavour::Ome, "grey-u8 grey-u16 grey-i16 grey-f32 rgb-u8 rgb-u16"),
 ];
 
@@ -158,7 +174,19 @@ impl Kind {
     }
 
     pub(super) fn pages(&self) -> usize {
-        if matches!(self.flavour, Flavour::Stack | Flavour::ImageJ | Flavour::Ome) { 3 } else { 1 }
+        match self.flavour {
+            Flavour::Stack | Flavour::ImageJ | Flavour::Annotated(_) | Flavour::Ome => 3,
+            _ => 1,
+        }
+    }
+
+    /// The codec for such images alone, if there is one.
+    pub(super) fn image_codec(&self) -> Option<u16> {
+        match (self.sample.letter, self.sample.bits, self.colour.photometric) {
+            ('u', 1, _) => Some(GROUP_4),
+            ('u', 8, 2) if !self.is_planar && self.flavour != Flavour::FillOrder2 => Some(WEBP),
+            _ => None,
+        }
     }
 
     pub(super) fn channels_per_chunk(&self) -> usize {
@@ -173,6 +201,7 @@ impl Kind {
         for (predictor, _) in predictors.into_iter().filter(|&(_, fits)| fits) {
             storages.extend([(LZW, predictor), (DEFLATE, predictor)]);
         }
+        storages.extend(self.image_codec().map(|compression| (compression, 1)));
         match self.flavour {
             Flavour::OldLzw => storages = vec![(UNCOMPRESSED, 1), (LZW, 1)],
             Flavour::StalePredictor => storages.truncate(1),
@@ -210,6 +239,8 @@ impl fmt::Display for Storage {
             DEFLATE => "deflate",
             PACK_BITS => "packbits",
             ZSTD => "zstd",
+            GROUP_4 => "g4",
+            WEBP => "webp",
             _ => "none",
         };
         write!(f, "{codec}-{}", self.predictor)

@@ -2,11 +2,14 @@
 
 use anyhow::{Context, Result};
 use lzwkit_filter::{
-    ByteOrder, Deflate, Filter, Lzw, RowFormat, TiffPredictor, Uncompressed, Zstd,
+    ByteOrder, Deflate, FaxScheme, Filter, ImageCodec, ImageShape, Lzw, RowFormat, TiffPredictor,
+    Uncompressed, WebP, Zstd,
 };
 use tiff::tags::{Tag, Type};
 
-use super::kinds::{Cut, DEFLATE, Flavour, Kind, LZW, PACK_BITS, Storage, ZSTD};
+use super::kinds::{
+    Annotation, Cut, DEFLATE, Flavour, GROUP_4, Kind, LZW, PACK_BITS, Storage, WEBP, ZSTD,
+};
 use super::picture::{self, HEIGHT, WIDTH};
 
 /// One file for each of the kind's storages.
@@ -98,14 +101,18 @@ fn encode(kind: &Kind, storage: Storage, mut pixels: Vec<u8>) -> Result<Vec<u8>>
     if storage.compression == PACK_BITS {
         pixels = pixels.chunks(format.row_len()).map(literal_runs).collect::<Vec<_>>().concat();
     }
-    let filter: &dyn Filter = match storage.compression {
+    let rows = (pixels.len() / format.row_len()) as u32;
+    let shape = ImageShape::new(width as u32, rows, channels as u16, kind.sample.bits as u16);
+    let filter: Box<dyn Filter> = match storage.compression {
         LZW if kind.flavour == Flavour::OldLzw => {
             return Ok(weezl::encode::Encoder::new(weezl::BitOrder::Lsb, 8).encode(&pixels)?);
         }
-        LZW => &Lzw::for_tiff(),
-        DEFLATE => &Deflate::default(),
-        ZSTD => &Zstd::default(),
-        _ => &Uncompressed,
+        LZW => Box::new(Lzw::for_tiff()),
+        DEFLATE => Box::new(Deflate::default()),
+        ZSTD => Box::new(Zstd::default()),
+        GROUP_4 => FaxScheme::Group4.filter(shape).context("not bilevel")?,
+        WEBP => WebP::default().filter(shape).context("not colour")?,
+        _ => Box::new(Uncompressed),
     };
     let mut stored = [Vec::new()];
     filter.encode_chunks(&[&pixels], &mut stored)?;
@@ -203,6 +210,10 @@ fn flavour_entries(kind: &Kind) -> Vec<Entry> {
             shorts(Tag::GeoKeyDirectoryTag, &[1, 1, 0, 1, 1025, 0, 1, 1]),
         ],
         Flavour::ImageJ => description(format!("ImageJ=1.53t\nimages={pages}\nslices={pages}\n")),
+        Flavour::Annotated(annotation) => {
+            let stack = flavour_entries(&Kind { flavour: Flavour::ImageJ, ..*kind });
+            stack.into_iter().chain(annotation_entries(annotation)).collect()
+        }
         Flavour::Ome => {
             let sample = match (kind.sample.letter, kind.sample.bits) {
                 ('u', bits) => format!("uint{bits}"),
@@ -219,6 +230,24 @@ SizeC="{channels}" SizeZ="{pages}" SizeT="1"><Channel ID="Channel:0:0" SamplesPe
         }
         _ => Vec::new(),
     }
+}
+
+/// ImageJ's metadata in a little-endian file: a header, and then the items that it counts.
+fn annotation_entries(annotation: Annotation) -> [Entry; 2] {
+    let text = |text: &str| text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>();
+    let rectangle = [&b"Iout\0\xE4\x01\0\0\x02\0\x02\0\x09\0\x09"[..], &[0; 112]].concat();
+    let (name, items) = match annotation {
+        Annotation::Overlay => (b"revo", vec![rectangle]),
+        Annotation::Selection => (b" ior", vec![rectangle]),
+        Annotation::Labels => (b"lbal", ["one", "two", "three"].map(text).into()),
+        Annotation::Properties => (b"porp", ["stain", "DAPI"].map(text).into()),
+    };
+    let header = [*b"JIJI", *name, (items.len() as u32).to_le_bytes()].concat();
+    let items = [vec![header], items].concat();
+    [
+        Entry(Tag::Unknown(50838), Type::LONG, items.iter().map(|it| it.len() as u64).collect()),
+        Entry(Tag::Unknown(50839), Type::BYTE, items.concat().into_iter().map(u64::from).collect()),
+    ]
 }
 
 struct File {
@@ -255,7 +284,7 @@ impl File {
             self.encoded(&[entries.len() as u64], if self.word == 8 { 8 } else { 2 });
         for Entry(tag, kind, numbers) in entries {
             let (size, count) = match kind {
-                Type::ASCII => (1, numbers.len()),
+                Type::ASCII | Type::BYTE => (1, numbers.len()),
                 Type::SHORT => (2, numbers.len()),
                 Type::RATIONAL => (4, numbers.len() / 2),
                 Type::DOUBLE => (8, numbers.len()),

@@ -18,8 +18,8 @@ pub(crate) use undescribed::{bytes_out_of_place, has_in_place};
 /// Lists what differs between two documents, other than how they are stored.
 ///
 /// Compression, predictor, fill order, the size of strips or tiles, byte order, offsets and the
-/// width of integers in tags do not count. Images that cannot be decoded are compared by their
-/// stored bytes. Planes of `first` that have no directory count, and so do the bytes that its
+/// width of integers in tags do not count. Images that cannot be decoded, or are lossy, are compared by
+/// their stored bytes. Planes of `first` that have no directory count, and so do the bytes that its
 /// private tags evidently point to. For other bytes that no tag describes, see [`dropped_bytes`].
 pub fn compare(first: &Tiff<'_>, second: &Tiff<'_>) -> Result<Vec<Difference>, Error> {
     first.require_sound()?;

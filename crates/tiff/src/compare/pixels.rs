@@ -10,6 +10,13 @@ type Side<'a> = (&'a Tiff<'a>, &'a Image);
 
 /// Says how the pixels of two images differ, if they do. The padding of tiles does not count.
 pub(super) fn compare(first: Side<'_>, second: Side<'_>) -> Result<Option<String>, Error> {
+    // A damaged fax page is still the same as its copy.
+    if first.1.shaped.is_some()
+        && first.1.shape == second.1.shape
+        && same_stored_chunks(first, second)?
+    {
+        return Ok(None);
+    }
     let (Some(mut one), Some(mut other)) = (Raster::new(first), Raster::new(second)) else {
         let why =
             first.1.unreadable_because().or(second.1.unreadable_because()).unwrap_or_default();
@@ -66,8 +73,7 @@ pub(crate) fn same_stored_chunks(
     (first, one): Side<'_>,
     (second, other): Side<'_>,
 ) -> Result<bool, Error> {
-    let storage =
-        |image: &Image| (image.compression, image.predictor, image.layout(), image.chunks.len());
+    let storage = |image: &Image| (image.storage(), image.layout(), image.chunks.len());
     if storage(one) != storage(other) {
         return Ok(false);
     }

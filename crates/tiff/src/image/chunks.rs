@@ -31,6 +31,8 @@ impl Chunk {
 /// How to get from an image's chunks to its rows.
 pub(crate) struct Decoding {
     pub(crate) filter: Arc<dyn Filter>,
+    /// For a codec that needs a shape, the filter of a last strip that is shorter.
+    pub(super) last_filter: Option<Arc<dyn Filter>>,
     pub(crate) geometry: Geometry,
     /// FillOrder 2: the bits of each stored byte are mirrored.
     pub(crate) mirrored: bool,
@@ -39,6 +41,12 @@ pub(crate) struct Decoding {
 }
 
 impl Decoding {
+    pub(crate) fn filter_of(&self, chunk: usize) -> &dyn Filter {
+        let is_short =
+            |_: &_| self.geometry.chunk_len(chunk) < self.geometry.padded_chunk_len(chunk);
+        &**self.last_filter.as_ref().filter(is_short).unwrap_or(&self.filter)
+    }
+
     /// The length from which the surplus of a chunk is beyond doubt more than sloppiness.
     pub(crate) fn excessive_len(&self, chunk: usize) -> u64 {
         self.geometry.padded_chunk_len(chunk).saturating_mul(2).max(2 * SLACK)
@@ -83,18 +91,19 @@ impl Decoding {
     /// A reader of a chunk's decoded bytes, and how many stored bytes it has used so far.
     pub(crate) fn decoder<'a>(
         &self,
+        filter: &dyn Filter,
         bytes: Bytes<'a>,
         chunk: Chunk,
         log: &OddityLog,
     ) -> (Stream<'a>, Rc<Cell<u64>>) {
         let used = Rc::default();
         let stored = Counted { stored: self.stored(bytes, chunk), used: Rc::clone(&used) };
-        (self.filter.decoder(Box::new(stored), log), used)
+        (filter.decoder(Box::new(stored), log), used)
     }
 
     /// Decodes a chunk as far as it goes, up to `most` bytes. Returns the bytes used and produced.
     pub(crate) fn measure(&self, bytes: Bytes<'_>, chunk: Chunk, most: u64) -> (u64, u64) {
-        let (mut decoder, used) = self.decoder(bytes, chunk, &OddityLog::default());
+        let (mut decoder, used) = self.decoder(&*self.filter, bytes, chunk, &OddityLog::default());
         let mut decoded = 0;
         // Damage ends the count here, and is reported when the pixels are read.
         while let Ok(length @ 1..) = decoder.fill_buf().map(<[u8]>::len)

@@ -65,6 +65,12 @@ pub(crate) struct Rows {
     pub(crate) range: Range<u64>,
 }
 
+impl Rows {
+    pub(crate) fn count(&self) -> u64 {
+        self.range.end - self.range.start
+    }
+}
+
 impl Shape {
     pub(crate) fn is_tiled(&self) -> bool {
         matches!(self.layout, Layout::Tiles { .. })
@@ -140,7 +146,7 @@ impl Geometry {
     }
 
     pub(crate) fn len(&self, rows: &Rows) -> u64 {
-        (rows.range.end - rows.range.start) * self.planes[rows.plane].row_len
+        rows.count() * self.planes[rows.plane].row_len
     }
 
     pub(crate) fn chunk_len(&self, chunk: usize) -> u64 {

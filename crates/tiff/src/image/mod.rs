@@ -6,10 +6,12 @@ mod geometry;
 mod lengths;
 mod model;
 mod read;
+mod shaped;
 
 pub(crate) use chunks::{Chunk, Decoding};
 pub use geometry::Layout;
 pub(crate) use geometry::{Geometry, Plane, Rows, Shape};
 pub use model::Image;
 pub(crate) use model::{Coding, FLOATING_POINT, HORIZONTAL, NO_PREDICTOR, predictor_for};
-pub(crate) use read::read_images;
+pub(crate) use read::{impossible_size, read_images};
+pub(crate) use shaped::image_codec;

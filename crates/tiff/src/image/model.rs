@@ -4,7 +4,7 @@ use std::fmt;
 use lzwkit_filter::TiffPredictor;
 
 use super::chunks::{Chunk, Decoding};
-use super::geometry::{Layout, Plane, Shape};
+use super::geometry::{Geometry, Layout, Plane, Shape};
 use crate::Error;
 use crate::compression;
 
@@ -16,10 +16,17 @@ pub struct Image {
     pub(crate) shape: Shape,
     pub(crate) compression: u16,
     pub(crate) predictor: u16,
+    /// FillOrder 2.
+    pub(crate) is_mirrored: bool,
+    /// Whether T4Options says so of Group 3.
+    pub(crate) is_two_dimensional: bool,
     pub(crate) chunks: Vec<Chunk>,
     /// Chunks that are the very bytes of an earlier chunk.
     pub(crate) repeats: HashMap<usize, usize>,
     pub(crate) coding: Coding,
+    /// The exact pixels of an image whose codec needs its shape. Its `coding` is never `Readable`,
+    /// and says only how its chunks can be carried over.
+    pub(crate) shaped: Option<Decoding>,
     pub(crate) quirks: Vec<&'static str>,
 }
 
@@ -122,10 +129,12 @@ impl Image {
         Some(stored.fold(0, |sum, chunk| sum.saturating_add(geometry.chunk_len(chunk))))
     }
 
-    /// Why the pixels cannot be decoded, if they cannot.
+    /// Why the exact pixels cannot be decoded, if they cannot. Lossy data has none, but
+    /// [`check`](crate::Tiff::check) may still read it.
     pub fn unreadable_because(&self) -> Option<&str> {
         match &self.coding {
             Coding::Readable(_) => None,
+            _ if self.shaped.is_some() => None,
             Coding::Opaque(why)
             | Coding::Fixed(why)
             | Coding::Damaged(why)
@@ -139,7 +148,32 @@ impl Image {
     }
 
     pub(crate) fn decoding(&self) -> Option<&Decoding> {
-        if let Coding::Readable(decoding) = &self.coding { Some(decoding) } else { None }
+        if let Coding::Readable(decoding) = &self.coding {
+            Some(decoding)
+        } else {
+            self.shaped.as_ref()
+        }
+    }
+
+    /// A chunk's share of one pass over the file.
+    pub(crate) fn work_len(&self, chunk: usize) -> u64 {
+        self.decoding().map_or(self.chunks[chunk].len, |it| it.geometry.chunk_len(chunk))
+    }
+
+    /// What is wrong, if it lists more or fewer chunks than `geometry` takes.
+    pub(crate) fn wrong_chunk_count(&self, geometry: &Geometry) -> Option<String> {
+        let (needed, listed) = (geometry.chunk_count(), self.chunks.len() as u64);
+        let Shape { width, height, .. } = self.shape;
+        (listed != needed).then(|| {
+            format!(
+                "{width} x {height} pixels take {needed} strips or tiles, but {listed} are listed"
+            )
+        })
+    }
+
+    /// All but its shape that says how its chunks are decoded.
+    pub(crate) fn storage(&self) -> impl PartialEq + use<> {
+        (self.compression, self.predictor, self.is_mirrored, self.is_two_dimensional)
     }
 
     pub(crate) fn require_decoding(&self) -> Result<&Decoding, Error> {

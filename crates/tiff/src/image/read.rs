@@ -1,13 +1,14 @@
 //! From tags to [`Image`]s, as generously as libtiff.
 
-use super::ambiguity;
 use super::chunks::{Chunk, Decoding, find_repeats};
 use super::geometry::{Geometry, Layout, Shape};
 use super::lengths::Ruler;
 use super::model::{Coding, Image, NO_PREDICTOR};
+use super::{ambiguity, shaped};
+use crate::coder::{Coder, Tuning};
 use crate::compression;
 use crate::structure::{Directory, Entry, Tree, tag};
-use crate::{Effort, Error, Options};
+use crate::{Error, Options};
 
 pub(crate) fn read_images(tree: &Tree<'_>, options: &Options<'_>) -> Result<Vec<Image>, Error> {
     let mut reader = Reader { tree, options, table_entries: 0 };
@@ -41,6 +42,7 @@ pub(crate) fn read_images(tree: &Tree<'_>, options: &Options<'_>) -> Result<Vec<
             let header = tree.format.header_len();
             image.chunks.iter_mut().filter(|it| it.offset < header).for_each(|it| it.len = 0);
         }
+        shaped::judge(tree, options, image)?;
         image.repeats =
             find_repeats(&image.chunks, image.decoding().map(|decoding| &decoding.geometry));
         image.quirks.extend(image.chunks.iter().any(Chunk::is_sparse).then_some("sparse-chunks"));
@@ -72,7 +74,11 @@ impl Reader<'_> {
             shape: self.shape(directory)?,
             compression,
             predictor: self.small_number(directory, tag::PREDICTOR)?.unwrap_or(0).max(NO_PREDICTOR),
+            is_mirrored: self.small_number(directory, tag::FILL_ORDER)? == Some(2),
+            is_two_dimensional: compression == compression::GROUP_3
+                && self.tree.number_of(directory, tag::T4_OPTIONS)?.is_some_and(|it| it & 1 == 1),
             chunks: Vec::new(),
+            shaped: None,
             repeats: Default::default(),
             coding: Coding::Opaque(format!(
                 "{} is a codec that is not decoded here",
@@ -181,10 +187,11 @@ impl Reader<'_> {
 
     fn judge_coding(&self, directory: &Directory, image: &mut Image) -> Result<(), Error> {
         let (tree, order) = (self.tree, self.tree.format.order);
-        let Some(filter) = self.options.filter(image.compression, Effort::default(), None) else {
+        let Some(Coder::Bytes(filter)) = self.options.coder(image.compression, Tuning::default())
+        else {
             return Ok(());
         };
-        let mirrored = self.small_number(directory, tag::FILL_ORDER)? == Some(2);
+        let mirrored = image.is_mirrored;
         image.quirks.extend(mirrored.then_some("fill-order-2"));
         if let Some(why) = ambiguity::of_tags(tree, directory, image)? {
             image.set_ambiguous(Coding::Opaque(why));
@@ -195,7 +202,7 @@ impl Reader<'_> {
             return Ok(());
         };
         let declared_rows = tree.number_of(directory, tag::ROWS_PER_STRIP)?;
-        let decoding = Decoding { filter, geometry, mirrored, declared_rows };
+        let decoding = Decoding { filter, last_filter: None, geometry, mirrored, declared_rows };
         if tree.number_of(directory, tag::DEPTH)? > Some(1) {
             image.coding = Coding::Opaque("it is a volume, which is not decoded here".into());
         } else if decoding.geometry.planes.iter().any(|plane| plane.row_len > MAX_ROW_LEN) {
@@ -215,13 +222,8 @@ impl Reader<'_> {
 /// Leaves an image readable only if it lists as many chunks as its size takes.
 fn judge_chunk_count(image: &mut Image, ruler: &Ruler<'_>) {
     let Some(decoding) = image.decoding() else { return };
+    let Some(why) = image.wrong_chunk_count(&decoding.geometry) else { return };
     let (needed, listed) = (decoding.geometry.chunk_count(), image.chunks.len() as u64);
-    if listed == needed {
-        return;
-    }
-    let Shape { width, height, .. } = image.shape;
-    let why =
-        format!("{width} x {height} pixels take {needed} strips or tiles, but {listed} are listed");
     if listed > needed {
         let (used, spare) = image.chunks.split_at(needed as usize);
         let is_void = |chunk: &Chunk| used.last() == Some(chunk) || ruler.is_empty(*chunk);
@@ -247,7 +249,7 @@ fn saturate(number: u64) -> u16 {
     number.try_into().unwrap_or(u16::MAX)
 }
 
-fn impossible_size(shape: &Shape) -> String {
+pub(crate) fn impossible_size(shape: &Shape) -> String {
     let (Shape { width, height, bits, .. }, (across, down)) = (shape, shape.chunk_size());
     format!(
         "impossible size: {width} x {height} pixels of {}-bit samples, in chunks of {across} x {down}",

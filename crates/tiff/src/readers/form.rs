@@ -21,6 +21,8 @@ pub(crate) struct Form {
     pub(crate) is_old_style: bool,
     /// A Predictor tag on uncompressed pixels, which is not in effect.
     pub(crate) has_stale_predictor: bool,
+    /// Part of an ImageJ stack with an overlay, a selection, slice labels or properties.
+    pub(crate) is_annotated_stack: bool,
     pub(crate) exif: Exif,
     pub(crate) compression: u16,
     pub(crate) predictor: u16,
@@ -93,6 +95,10 @@ impl Form {
 
     pub(crate) fn is_deflate(&self) -> bool {
         matches!(self.compression, compression::DEFLATE | compression::OLD_DEFLATE)
+    }
+
+    pub(crate) fn is_fax(&self) -> bool {
+        compression::is_fax(self.compression)
     }
 
     pub(crate) fn is_float(&self, bits: u16) -> bool {

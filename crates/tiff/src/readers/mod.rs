@@ -2,7 +2,7 @@
 //!
 //! A result that decodes to the same samples is not lossless to someone whose own program now
 //! shows other numbers, or none. One measured `table` says where that happens, and a rewrite's
-//! `audience` chooses by it.
+//! `readership` chooses by it.
 
 mod fault;
 mod form;

@@ -6,7 +6,7 @@
 
 use super::Reader;
 use super::form::{Colour, Exif, Form, Number};
-use crate::compression::{PACK_BITS, ZSTD};
+use crate::compression::{PACK_BITS, WEBP, ZSTD};
 
 /// What a program does with an image that it cannot be trusted with.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -48,6 +48,7 @@ pub(super) static PROGRAMS: [Program; 9] = [
 
 const NO_BIGTIFF: Row = refuses("BigTIFF", |it| it.is_bigtiff);
 const NO_ZSTD: Row = refuses("ZSTD", |it| it.compression == ZSTD);
+const NO_WEBP: Row = refuses("WebP", |it| it.compression == WEBP);
 const NO_PREDICTOR_3: Row = refuses("predictor 3", Form::has_predictor_3);
 const NO_24_BITS: Row = refuses("24-bit floats", |it| it.is_float(24));
 const NO_WIDE_SAMPLES: Row =
@@ -76,6 +77,8 @@ const GDAL: &[Row] = &[
 const IMAGEJ: &[Row] = &[
     NO_BIGTIFF,
     NO_ZSTD,
+    NO_WEBP,
+    refuses("fax", Form::is_fax),
     refuses("tiles", |it| it.is_tiled),
     refuses("depths other than 8 and 16 bits, or for one channel 1, 10, 12 and 32", |it| {
         !matches!((it.channels, it.bits), (_, 8 | 16) | (1, 1 | 10 | 12 | 32))
@@ -107,9 +110,13 @@ const IMAGEJ: &[Row] = &[
     may_misread("FillOrder 2", |it| it.is_mirrored),
     may_misread("old-style LZW", |it| it.is_old_style),
     may_misread("subsampled YCbCr", |it| it.is_subsampled),
+    misreads("compressed stacks with an overlay, a selection, slice labels or properties", |it| {
+        it.is_annotated_stack && it.is_compressed()
+    }),
 ];
 
 const BIO_FORMATS: &[Row] = &[
+    NO_WEBP,
     NO_PREDICTOR_3,
     NO_PLANAR_YCBCR,
     may_misread("128-bit complex samples", |it| it.bits == 128 && !it.is_compressed()),
@@ -134,6 +141,7 @@ const BIO_FORMATS: &[Row] = &[
 const JDK: &[Row] = &[
     NO_BIGTIFF,
     NO_ZSTD,
+    NO_WEBP,
     NO_PREDICTOR_3,
     refuses("old-style LZW", |it| it.is_old_style),
     refuses("predictor 2 on over 8 bits", |it| it.has_predictor_2() && it.bits > 8),
@@ -153,6 +161,7 @@ const JDK: &[Row] = &[
 
 const MONKEYS: &[Row] = &[
     NO_ZSTD,
+    NO_WEBP,
     NO_24_BITS,
     NO_WIDE_SAMPLES,
     NO_PLANAR_LAB,
@@ -219,6 +228,7 @@ const PILLOW: &[Row] = &[
 
 const OPENCV: &[Row] = &[
     NO_ZSTD,
+    NO_WEBP,
     refuses("16-bit floats, and 24-bit or complex samples", |it| {
         it.is_float(16) || it.bits == 24 || it.number == Number::Complex
     }),

@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use super::plan::{Plan, Target, Treatment};
+use super::plan::{Plan, Treatment};
+use super::target::Target;
 use crate::compression;
 use crate::image::NO_PREDICTOR;
 use crate::ranges::Ranges;
@@ -125,24 +126,40 @@ impl Context<'_> {
             );
         }
         // The counts of an image that can be decoded may have been corrected.
-        if let Some(old) = tiff.images[image].decoding() {
+        let is_taken_as_it_is =
+            tiff.images[image].shaped.is_some() && self.plan.geometry(image).is_none();
+        if let Some(old) = tiff.images[image].decoding().filter(|_| !is_taken_as_it_is) {
             let longest = self.plan.geometry(image).unwrap_or(&old.geometry).padded_chunk_len(0);
             let kind = if longest < 1 << 30 { kind::LONG } else { widest };
             for (_, tag) in tags.filter(|tags| present(tags.0) || present(tags.1)) {
                 set(entries, &NewEntry { tag, kind, count, value: Value::ChunkLengths { image } });
             }
         }
-        let Treatment::Recode { layout, .. } = &self.plan.treatments[image] else { return Ok(()) };
+        match (&self.plan.treatments[image], self.target.compressions[image]) {
+            (&Treatment::Recode { layout, .. }, Some(compression)) => {
+                self.describe_coding(directory, image, (layout, compression), entries)
+            }
+            _ => Ok(()),
+        }
+    }
 
+    fn describe_coding(
+        self,
+        directory: &Directory,
+        image: usize,
+        (layout, compression): (Layout, u16),
+        entries: &mut Vec<NewEntry>,
+    ) -> Result<(), Error> {
+        let tiff = self.plan.tiff;
         let mut numbers = vec![
-            (tag::COMPRESSION, self.target.compression.into(), compression::NONE.into()),
+            (tag::COMPRESSION, compression.into(), compression::NONE.into()),
             (tag::PREDICTOR, self.target.predictors[image].into(), NO_PREDICTOR.into()),
             // Readers disagree on mirrored bits once they are compressed.
             (tag::FILL_ORDER, 1, 1),
         ];
         // Some readers get by with 0 rows in a strip, but only without compression.
         let has_no_rows = tiff.tree.number_of(directory, tag::ROWS_PER_STRIP)? == Some(0);
-        if let &Layout::Strips { rows } = layout
+        if let Layout::Strips { rows } = layout
             && (has_no_rows || self.plan.is_regrouped(image))
         {
             numbers.push((tag::ROWS_PER_STRIP, rows, 0));
@@ -152,6 +169,27 @@ impl Context<'_> {
             if is_repeated || tiff.tree.number_of(directory, tag)?.unwrap_or(default) != number {
                 let kind = if number <= u16::MAX.into() { kind::SHORT } else { kind::LONG };
                 set(entries, &NewEntry { tag, kind, count: 1, value: Value::Number(number) });
+            }
+        }
+        // libtiff warns of a tag that belongs to another codec.
+        if self.target.needs_shape(image) {
+            entries.retain(|entry| entry.tag != tag::PREDICTOR);
+        }
+        let fax_options = [tag::T4_OPTIONS, tag::T6_OPTIONS];
+        let is_fax = [tiff.images[image].compression, compression].map(compression::is_fax);
+        if is_fax.contains(&true) && directory.get_any(&fax_options).is_some() {
+            entries.retain(|entry| !fax_options.contains(&entry.tag));
+            // The profiles for fax demand the tag, even at its default.
+            if compression == compression::GROUP_4 {
+                set(
+                    entries,
+                    &NewEntry {
+                        tag: tag::T6_OPTIONS,
+                        kind: kind::LONG,
+                        count: 1,
+                        value: Value::Number(0),
+                    },
+                );
             }
         }
         Ok(())

@@ -1,20 +1,30 @@
 //! One rewrite of one file, from its account to its measurement.
 
+use super::choice::{Chooser, Scrutiny};
 use super::measurement::{Measurement, PinnedEnd};
-use super::plan::{Plan, Target};
+use super::plan::Plan;
 use super::readability::Readability;
-use super::settings::{Codec, Settings, Strips};
+use super::settings::{Settings, Strips};
 use super::sink::Sink;
+use super::target::Target;
 use super::transcode::{Reading, transcode};
 use super::undo_plan::UndoPlan;
 use super::writer::Writer;
 use super::{notes, predictor, rival};
-use crate::account::{Account, refuse_known_formats};
+use crate::account::{Account, imagej_planes, refuse_known_formats};
 use crate::image::Coding;
 use crate::structure::Format;
-use crate::{Error, Hazard, Image, Note, Tiff};
+use crate::{Codec, Error, Hazard, Image, Note, Tiff, compression};
 
-/// What is settled before any pixel is read.
+/// What holds whatever the codec.
+#[derive(Clone)]
+pub(super) struct Groundwork {
+    account: Account,
+    undo: UndoPlan,
+    strips: Strips,
+}
+
+/// What is settled before the pixels are recoded.
 pub(super) struct Job<'a> {
     settings: Settings,
     pub(super) account: Account,
@@ -23,50 +33,85 @@ pub(super) struct Job<'a> {
     readability: Readability,
 }
 
+/// Fails where any rewrite would.
+pub(super) fn prepare(tiff: &Tiff<'_>, settings: &Settings) -> Result<Groundwork, Error> {
+    refuse_known_formats(tiff)?;
+    tiff.require_sound()?;
+    let undo = UndoPlan::of(tiff, settings)?;
+    let account = Account::apart_from(tiff, &undo.old_records())?;
+    let account = if settings.drop_unused { account.without_unused() } else { account };
+    account.require_movable(&tiff.tree)?;
+    // Such strips cannot be cut anew, and readers expect the pages of a stack to be cut alike.
+    let has_gaps = |image: &Image| {
+        !image.shape.is_tiled() && image.distinct_chunks().count() < image.chunks.len()
+    };
+    let keeps_strips = is_ordered(&account) || tiff.images.iter().any(has_gaps);
+    Ok(Groundwork {
+        account,
+        undo,
+        strips: if keeps_strips { Strips::Keep } else { settings.strips },
+    })
+}
+
+/// The text of a COG promises an order, even of strips, that alternates image and mask.
+fn is_ordered(account: &Account) -> bool {
+    !account.cog.text.is_empty()
+}
+
+impl Groundwork {
+    /// Lets `work` use the chooser of codecs for these settings.
+    pub(super) fn with_chooser<T>(
+        &self,
+        tiff: &Tiff<'_>,
+        settings: &Settings,
+        scrutiny: Scrutiny,
+        work: impl FnOnce(&Chooser<'_>) -> Result<T, Error>,
+    ) -> Result<(T, Readability), Error> {
+        let settings = &Settings { strips: self.strips, ..settings.clone() };
+        let readability = Readability::new(tiff, settings)?;
+        let is_imagej = imagej_planes(&tiff.tree)?.is_some();
+        let mut list = Vec::new();
+        for number in settings.codecs().flat_map(|it| it.compressions(!settings.readers.is_empty()))
+        {
+            let number = if is_imagej && number == compression::ZSTD {
+                compression::DEFLATE
+            } else {
+                number
+            };
+            let is_allowed = self.undo.allows_image_codecs() || !tiff.options.needs_shape(number);
+            list.extend((is_allowed && !list.contains(&number)).then_some(number));
+        }
+        let are_carried = self.undo.carried_images(tiff)?;
+        let chooser =
+            Chooser { tiff, settings, readability: &readability, list, are_carried, scrutiny };
+        Ok((work(&chooser)?, readability))
+    }
+}
+
 impl<'a> Job<'a> {
-    pub(super) fn new(tiff: &'a Tiff<'a>, settings: &Settings) -> Result<Self, Error> {
-        refuse_known_formats(tiff)?;
-        tiff.require_sound()?;
-        let undo = UndoPlan::of(tiff, settings)?;
-        let account = Account::apart_from(tiff, &undo.old_records())?;
-        let account = if settings.drop_unused { account.without_unused() } else { account };
-        account.require_movable(&tiff.tree)?;
-        // The text of a COG promises an order, even of strips, that alternates image and mask.
-        let is_ordered = !account.cog.text.is_empty();
-        // Such strips cannot be cut anew, and readers expect the pages of a stack to be cut alike.
-        let has_gaps = |image: &Image| {
-            !image.shape.is_tiled() && image.distinct_chunks().count() < image.chunks.len()
-        };
-        let keeps_strips = is_ordered || tiff.images.iter().any(has_gaps);
-        let strips = if keeps_strips { Strips::Keep } else { settings.strips };
+    pub(super) fn on(
+        tiff: &'a Tiff<'a>,
+        groundwork: Groundwork,
+        settings: &Settings,
+        scrutiny: Scrutiny,
+    ) -> Result<Self, Error> {
+        let (choices, readability) =
+            groundwork.with_chooser(tiff, settings, scrutiny, |it| it.choose())?;
+        let Groundwork { account, undo, strips } = groundwork;
         let settings = Settings { strips, ..settings.clone() };
-        let mut plan = Plan::new(tiff, &settings, &account, &undo.carried_images(tiff)?)?;
-        if is_ordered {
+        let mut plan = Plan::new(tiff, &settings, &account, choices)?;
+        if is_ordered(&account) {
             plan.pieces
                 .sort_by_key(|piece| tiff.images[piece.image()].chunks[piece.chunk()].offset);
         }
-        let readability = Readability::new(&plan, &settings)?;
-        Ok(Self { settings, account, undo, plan, readability })
+        Ok(Self { settings, account, undo: undo.settled(&plan), plan, readability })
     }
 
-    pub(super) fn target(&self, codec: Codec) -> Result<Target, Error> {
-        let mut target = Target::new(&self.plan, codec, self.settings.effort)?;
-        predictor::choose(&self.plan, &self.readability, &mut target, &self.settings)?;
+    pub(super) fn target(&self) -> Result<Target, Error> {
+        let mut target = Target::new(&self.plan, |_| self.settings.effort)?;
+        predictor::choose(&self.plan, &self.readability, &mut target, self.settings.effort)?;
         rival::aim(&self.plan, &mut target, self.settings.effort)?;
         Ok(target)
-    }
-
-    /// Measures the plan in each of these compressing codecs, from one read of the pixels.
-    pub(super) fn survey(&self, codecs: &[Codec]) -> Result<(Vec<Measurement>, Reading), Error> {
-        let targets: Vec<Target> =
-            codecs.iter().map(|&codec| self.target(codec)).collect::<Result<_, _>>()?;
-        let mut writers: Vec<Writer<'_>> =
-            targets.iter().map(|target| self.counter(target)).collect::<Result<_, _>>()?;
-        let reading = transcode(&self.plan, &targets, &mut |target, piece, payload| {
-            writers[target].put(piece, payload)
-        })?;
-        let measure = |(writer, target)| self.measurement(writer, target, &reading);
-        Ok((writers.iter().zip(&targets).map(measure).collect::<Result<_, _>>()?, reading))
     }
 
     /// Classic TIFF stays classic unless the result cannot be.
@@ -111,7 +156,7 @@ impl<'a> Job<'a> {
         let mut measurement = self.measurement(&writer, target, &reading)?;
         writer.finish()?;
         if format != self.plan.tiff.tree.format {
-            measurement.readers_at_risk = self.readability.at_risk(target, format);
+            measurement.set_risks(self.readability.risks(target, format));
             measurement.add_note(Note::BecameBigTiff);
         }
         Ok((measurement, reading))
@@ -140,15 +185,26 @@ impl<'a> Job<'a> {
     ) -> Result<Measurement, Error> {
         let mut notes = notes::on_chunks(&self.plan, &self.account, reading.oddities)?;
         notes.extend(notes::on_images(&self.plan));
-        notes.extend(
-            target.note.clone().into_iter().chain(self.account.notes(&self.plan.tiff.tree)),
-        );
+        notes.extend(notes::on_padding(&self.plan, target, &reading.padding));
+        let is_replaced = self.settings.codecs().any(|it| it == Codec::Zstd)
+            && target.coders.contains_key(&compression::DEFLATE)
+            && self.plan.is_imagej;
+        notes.extend(is_replaced.then_some(Note::DeflateForImageJ));
+        notes.extend(self.account.notes(&self.plan.tiff.tree));
         notes.extend(self.undo.note(self.plan.tiff));
         let (format, size) = (self.plan.tiff.tree.format, writer.size());
         let unused_bytes = self.account.unused.len();
         let has_unused = unused_bytes > 0 && !self.settings.drop_unused;
         let pinned_end = self.pinned_end().filter(|_| size == self.account.pins.end());
+        let (tiff, risks) = (self.plan.tiff, self.readability.risks(target, format));
+        let after = tiff
+            .images
+            .iter()
+            .zip(&target.compressions)
+            .map(|(it, new)| new.unwrap_or(it.compression));
         Ok(Measurement {
+            codecs_before: tiff.codecs(),
+            codecs_after: compression::stable_names(after),
             size,
             unused_bytes,
             size_without_unused: match has_unused {
@@ -162,7 +218,8 @@ impl<'a> Job<'a> {
             undo: self.undo.outcome(),
             undo_record_size: None,
             oddities: reading.oddities,
-            readers_at_risk: self.readability.at_risk(target, format),
+            readers_at_risk: risks.keys().copied().collect(),
+            risks,
             objection: self.readability.objection(target, format),
             forgone_saving: target.forgone_saving,
             notes: notes.iter().map(Note::to_string).collect(),

@@ -1,8 +1,8 @@
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
 use crate::structure::tag;
-use crate::{Note, Oddities, Reader, ReaderFault};
+use crate::{Effect, Note, Oddities, Reader, ReaderFault};
 
 /// What a rewrite comes to.
 #[derive(Clone, Debug)]
@@ -10,9 +10,14 @@ use crate::{Note, Oddities, Reader, ReaderFault};
 pub struct Measurement {
     /// The size of the result in bytes.
     pub size: u64,
+    /// The original's [codecs](crate::Tiff::codecs).
+    pub codecs_before: Vec<String>,
+    /// Those of the result.
+    pub codecs_after: Vec<String>,
     /// How many images were encoded anew. The others are carried over byte for byte.
     pub recoded_images: usize,
-    /// Why the first image that is in a known codec, and yet is not decoded, is left as it is.
+    /// Why the first image that is in a known, lossless codec is carried over, unless that is for
+    /// the undo record.
     pub left_alone_because: Option<String>,
     /// Whether the size is set by data that has to keep its offset, so that no codec can lower it.
     pub ends_in_pinned_data: bool,
@@ -31,6 +36,8 @@ pub struct Measurement {
     /// The readers that may refuse the result although they opened the original, or show wrong or
     /// other pixels. None of [`Settings::readers`](crate::Settings::readers) is among them.
     pub readers_at_risk: BTreeSet<Reader>,
+    /// For each of those, whether it [refuses](Effect::Refuses) or [misreads](Effect::Misreads).
+    pub risks: BTreeMap<Reader, Effect>,
     /// In a [survey](crate::Tiff::survey): why a rewrite in this codec would be refused, if it would.
     pub objection: Option<ReaderFault>,
     /// About how many bytes a predictor would save that some readers get wrong, and that naming
@@ -83,6 +90,10 @@ impl fmt::Display for PinnedEnd {
 }
 
 impl Measurement {
+    pub(super) fn set_risks(&mut self, risks: BTreeMap<Reader, Effect>) {
+        (self.readers_at_risk, self.risks) = (risks.keys().copied().collect(), risks);
+    }
+
     pub(super) fn add_note(&mut self, note: Note) {
         self.notes.push(note.to_string());
         self.remarks.push(note);

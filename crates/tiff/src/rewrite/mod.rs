@@ -1,12 +1,15 @@
 //! The lossless rewrite, stage by stage:
 //!
 //! 1. `job` has the [account](crate::account) say what is pinned, or refuse the file.
-//! 2. `plan` lays out the new chunks, and `predictor` chooses for each image among those that
-//!    `readability` allows. `rival` says how hard Deflate and ZSTD must work.
+//! 2. `choice` gives each image a codec, by `trial` among those that `readability` allows. `plan`
+//!    lays out the new chunks, and `predictor` chooses likewise. `rival` says how hard Deflate and
+//!    ZSTD must work.
 //! 3. `transcode` turns old chunks into new ones, and `writer` puts the file together.
 //! 4. `undo_plan` appends the undo record, if there is to be one.
 //! 5. `verify` reads the result back, `pinned` looks for what is pinned, and `coverage` for the rest.
 
+mod carried;
+mod choice;
 mod coverage;
 mod entries;
 mod job;
@@ -19,18 +22,24 @@ mod readability;
 mod rival;
 mod settings;
 mod sink;
+mod strips;
+mod survey;
 mod tails;
+mod target;
 mod transcode;
+mod trial;
 mod undo_plan;
 mod verify;
 mod writer;
 
+use std::fs::File;
 use std::io::{self, Seek, SeekFrom, Write};
 
-use crate::{Error, Hazard, Tiff};
-use job::Job;
+use crate::{Codec, Error, Hazard, Tiff};
+use choice::Scrutiny;
+use job::{Job, prepare};
 pub use measurement::{Measurement, PinnedEnd, UndoOutcome};
-pub use settings::{Codec, PredictorChoice, Settings, Strips, Undo};
+pub use settings::{PredictorChoice, Settings, Strips, Undo};
 use sink::Sink;
 pub use verify::Rewrite;
 
@@ -44,22 +53,28 @@ impl<'a> Tiff<'a> {
         settings: &Settings,
         output: &mut (impl Write + Seek),
     ) -> Result<Rewrite<'a>, Error> {
-        let job = Job::new(self, settings)?;
-        let target = job.target(settings.codec)?;
-        let format = job.format_for(&target)?;
-        let (measurement, reading) = job.write(&target, format, Sink::new(output))?;
-        output.seek(SeekFrom::Start(measurement.size))?;
-        let measurement = job.with_record(measurement, job.undo.write(&job.plan, output)?);
-        output.flush()?;
-        let Job { account, undo, plan, .. } = job;
-        let dropped = account.dropped().chain(undo.old_records().iter()).collect();
-        let (are_recoded, digests) = (plan.are_recoded().collect(), reading.digests);
-        Ok(Rewrite { original: self, account, undo, dropped, are_recoded, digests, measurement })
+        self.write(settings, Scrutiny::Before, output)
+    }
+
+    /// Like [`rewrite`](Self::rewrite), but quicker on fax and WebP. Since a file can be emptied,
+    /// those need not be decoded beforehand to see whether they are sound.
+    pub fn rewrite_file(
+        &'a self,
+        settings: &Settings,
+        file: &mut File,
+    ) -> Result<Rewrite<'a>, Error> {
+        match self.write(settings, Scrutiny::Later, file) {
+            Err(error) if self.may_need_scrutiny(&error) => {
+                file.set_len(0).and_then(|()| file.rewind())?;
+                self.rewrite(settings, file)
+            }
+            outcome => outcome,
+        }
     }
 
     /// Why a [rewrite](Self::rewrite) would be refused, as far as that shows without decoding.
     pub fn hazard(&self) -> Result<Option<Hazard>, Error> {
-        match Job::new(self, &Settings::default()) {
+        match prepare(self, &Settings::default()) {
             Ok(_) => Ok(None),
             Err(Error::Skip(hazard)) => Ok(Some(hazard)),
             Err(error) => Err(error),
@@ -68,36 +83,63 @@ impl<'a> Tiff<'a> {
 
     /// Does all the work of [`rewrite`](Self::rewrite), but writes nothing.
     pub fn measure(&self, settings: &Settings) -> Result<Measurement, Error> {
-        let job = Job::new(self, settings)?;
-        let target = job.target(settings.codec)?;
-        let (measurement, _) = job.write(&target, job.format_for(&target)?, Sink::counting())?;
-        Ok(job.with_record(measurement, job.undo.write(&job.plan, &mut io::sink())?))
+        let attempt = |scrutiny| {
+            let job = Job::on(self, prepare(self, settings)?, settings, scrutiny)?;
+            let target = job.target()?;
+            let (measurement, reading) =
+                job.write(&target, job.format_for(&target)?, Sink::counting())?;
+            let preamble = job.undo.preamble(&job.plan, &target, &reading.padding)?;
+            Ok(job.with_record(measurement, job.undo.write(&job.plan, &preamble, &mut io::sink())?))
+        };
+        match attempt(Scrutiny::Later) {
+            Err(error) if self.may_need_scrutiny(&error) => attempt(Scrutiny::Before),
+            outcome => outcome,
+        }
     }
 
-    /// Measures a rewrite in each of `codecs`, from one read of the pixels.
+    /// About how many bytes a rewrite would come to, from a thirtieth of the pixels.
+    ///
+    /// Short samples compress less well than whole images, so hold one estimate against another,
+    /// and not against a true size. An undo record does not count.
+    pub fn estimate(&self, settings: &Settings) -> Result<u64, Error> {
+        let groundwork = prepare(self, settings)?;
+        Ok(groundwork.with_chooser(self, settings, Scrutiny::Before, |it| it.estimate())?.0)
+    }
+
+    /// Measures a rewrite in each of `codecs` alone, in place of those of the settings. Codecs that
+    /// cut the strips alike share one read of the pixels.
     ///
     /// A size past 4 GiB is reported and not refused.
     pub fn survey(&self, settings: &Settings, codecs: &[Codec]) -> Result<Vec<Measurement>, Error> {
-        let job = Job::new(self, &Settings { codec: Codec::Lzw, ..settings.clone() })?;
-        // Huge strips are the only ones that the compressing codecs cut differently.
-        let splits = (0..self.images.len()).any(|image| job.plan.is_split(image));
-        let shares_plan = |codec| codec == Codec::Lzw || (codec != Codec::None && !splits);
-        let sharing: Vec<Codec> = codecs.iter().copied().filter(|&it| shares_plan(it)).collect();
-        let (shared, reading) = job.survey(&sharing)?;
+        survey::survey(self, settings, codecs)
+    }
 
-        let mut shared = shared.into_iter();
-        let measure = |&codec: &Codec| {
-            if let Some(measurement) = shares_plan(codec).then(|| shared.next()).flatten() {
-                return Ok(measurement);
-            }
-            let own = Job::new(self, &Settings { codec, ..settings.clone() })?;
-            if codec != Codec::None {
-                return Ok(own.survey(&[codec])?.0.remove(0));
-            }
-            let target = own.target(codec)?;
-            job.measurement(&own.uncompressed_counter(&target)?, &target, &reading)
-        };
-        let record_size = job.undo.write(&job.plan, &mut io::sink())?;
-        codecs.iter().map(measure).map(|result| Ok(job.with_record(result?, record_size))).collect()
+    fn write(
+        &'a self,
+        settings: &Settings,
+        scrutiny: Scrutiny,
+        output: &mut (impl Write + Seek),
+    ) -> Result<Rewrite<'a>, Error> {
+        let job = Job::on(self, prepare(self, settings)?, settings, scrutiny)?;
+        let target = job.target()?;
+        let format = job.format_for(&target)?;
+        let (measurement, reading) = job.write(&target, format, Sink::new(output))?;
+        output.seek(SeekFrom::Start(measurement.size))?;
+        let preamble = job.undo.preamble(&job.plan, &target, &reading.padding)?;
+        let measurement =
+            job.with_record(measurement, job.undo.write(&job.plan, &preamble, output)?);
+        output.flush()?;
+        let Job { account, undo, plan, .. } = job;
+        let dropped = account.dropped().chain(undo.old_records().iter()).collect();
+        let (are_recoded, digests) = (plan.are_recoded().collect(), reading.digests);
+        Ok(Rewrite { original: self, account, undo, dropped, are_recoded, digests, measurement })
+    }
+
+    /// Whether the error may be due to an image that ought to have been carried over.
+    fn may_need_scrutiny(&self, error: &Error) -> bool {
+        matches!(
+            error,
+            Error::Chunk { .. } | Error::Skip(Hazard::FailsReader(_) | Hazard::NeedsBigTiff)
+        ) && self.images.iter().any(|image| image.shaped.is_some())
     }
 }

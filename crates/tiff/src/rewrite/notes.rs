@@ -1,11 +1,15 @@
 //! What the owner of a file should know about its pixels after a rewrite.
 
 use std::collections::HashMap;
+use std::hash::Hash;
 
+use super::carried::Carried;
 use super::plan::Plan;
 use super::tails;
+use super::target::Target;
 use crate::account::Account;
-use crate::{Error, Image, Note, Oddities, Oddity};
+use crate::padding::Padding;
+use crate::{Error, Image, Note, Oddities, Oddity, compression};
 
 /// What decoding showed, and what of it is dropped.
 pub(super) fn on_chunks(
@@ -28,13 +32,10 @@ pub(super) fn on_chunks(
 
 /// Which images are carried over, and which tags are not taken at their word.
 pub(super) fn on_images(plan: &Plan<'_>) -> Vec<Note> {
-    let images = |recoded| {
-        let all = plan.tiff.images.iter().zip(plan.are_recoded());
-        all.filter(move |&(_, is_recoded)| is_recoded == recoded).map(|(image, _)| image)
-    };
-    let carried = images(false).map(|it| (it, it.unreadable_because().unwrap_or(FOR_UNDO_RECORD)));
-    let carried = grouped(carried).map(|(place, why)| Note::CarriedOver { place, why: why.into() });
-    let quirks = images(true).flat_map(|it| it.quirks().iter().map(move |&quirk| (it, quirk)));
+    let carried = grouped(plan.carried())
+        .map(|(place, why)| Note::CarriedOver { place, why: why.to_string() });
+    let recoded = plan.tiff.images.iter().zip(plan.are_recoded()).filter(|it| it.1);
+    let quirks = recoded.flat_map(|(it, _)| it.quirks().iter().map(move |&quirk| (it, quirk)));
     let mended = grouped(quirks).filter_map(|(place, quirk)| match quirk {
         "wrong-byte-count" => Some(Note::CorrectedByteCounts { place }),
         "spare-chunks" => Some(Note::DroppedSpareChunks { place }),
@@ -47,27 +48,33 @@ pub(super) fn on_images(plan: &Plan<'_>) -> Vec<Note> {
     carried.chain(mended).chain(cleared).collect()
 }
 
+/// Which images lose padding that was not all zeros.
+pub(super) fn on_padding(plan: &Plan<'_>, target: &Target, padding: &Padding) -> Option<Note> {
+    let padded = padding.0.keys().filter(|&&image| target.needs_shape(image));
+    let (place, ()) = grouped(padded.map(|&image| (&plan.tiff.images[image], ()))).next()?;
+    Some(Note::DroppedRowPadding { place })
+}
+
 pub(super) fn left_alone_because(plan: &Plan<'_>) -> Option<String> {
-    let mut known =
-        plan.tiff.images.iter().filter(|image| plan.tiff.options.has_filter(image.compression));
-    let (image, why) = known.find_map(|image| Some((image, image.unreadable_because()?)))?;
+    let (image, why) = plan.carried().find(|&(image, why)| {
+        let is_lossless = image.compression != compression::JPEG
+            && plan.tiff.options.has_coder(image.compression);
+        is_lossless && *why != Carried::ForUndoRecord
+    })?;
     Some(format!("{} is left as it is: {why}", image.place()))
 }
 
-const FOR_UNDO_RECORD: &str =
-    "the undo record can rebuild only uncompressed, LZW and PackBits data";
-
 /// Each text once, in order, with the images that it is about.
-fn grouped<'a>(
-    texts: impl Iterator<Item = (&'a Image, &'a str)>,
-) -> impl Iterator<Item = (String, &'a str)> {
-    let (mut firsts, mut counts) = (Vec::new(), HashMap::<&str, usize>::new());
+fn grouped<'a, T: Copy + Eq + Hash>(
+    texts: impl Iterator<Item = (&'a Image, T)>,
+) -> impl Iterator<Item = (String, T)> {
+    let (mut firsts, mut counts) = (Vec::new(), HashMap::<T, usize>::new());
     for (image, text) in texts {
         let count = counts.entry(text).or_default();
         firsts.extend((*count == 0).then_some((image.place(), text)));
         *count += 1;
     }
-    firsts.into_iter().map(move |(place, text)| match counts[text] - 1 {
+    firsts.into_iter().map(move |(place, text)| match counts[&text] - 1 {
         0 => (place.to_owned(), text),
         more => (format!("{place} and {more} more"), text),
     })

@@ -1,17 +1,15 @@
 //! Which chunks the result has, and in what order.
 
 use std::collections::HashMap;
-use std::ops::{Range, RangeInclusive};
-use std::sync::Arc;
+use std::ops::Range;
 
-use lzwkit_filter::Filter;
-
-use super::settings::{Codec, Settings, Strips};
+use super::carried::Carried;
+use super::choice::Choice;
+use super::settings::Settings;
+use super::strips;
 use crate::account::{Account, imagej_planes};
-use crate::compression;
-use crate::image::{Coding, Decoding, Geometry, NO_PREDICTOR, Shape};
-use crate::rows::RowReader;
-use crate::{Effort, Error, Image, Layout, Note, Tiff};
+use crate::image::{Coding, Geometry};
+use crate::{Error, Image, Layout, Tiff};
 
 pub(super) struct Plan<'a> {
     pub(super) tiff: &'a Tiff<'a>,
@@ -19,9 +17,12 @@ pub(super) struct Plan<'a> {
     pub(super) treatments: Vec<Treatment>,
     /// The chunks to write, in their order in the result.
     pub(super) pieces: Vec<Piece>,
+    /// One for each image.
+    choices: Vec<Choice>,
     pub(super) is_imagej: bool,
 }
 
+#[derive(PartialEq)]
 pub(super) enum Treatment {
     Recode {
         geometry: Geometry,
@@ -37,22 +38,10 @@ pub(super) enum Treatment {
 }
 
 /// A chunk of the result.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) struct Piece {
     image: u32,
     chunk: u32,
-}
-
-/// How the recoded images are to be encoded.
-#[derive(Clone)]
-pub(super) struct Target {
-    pub(super) compression: u16,
-    pub(super) filter: Arc<dyn Filter>,
-    /// One for each image.
-    pub(super) predictors: Vec<u16>,
-    /// About how many bytes a predictor would save that was withheld for the readers' sake.
-    pub(super) forgone_saving: u64,
-    pub(super) note: Option<Note>,
 }
 
 impl<'a> Plan<'a> {
@@ -60,27 +49,28 @@ impl<'a> Plan<'a> {
         tiff: &'a Tiff<'a>,
         settings: &Settings,
         account: &Account,
-        are_carried: &[bool],
+        choices: Vec<Choice>,
     ) -> Result<Self, Error> {
         let mut firsts = HashMap::new();
         let treatments = tiff.images.iter().enumerate().map(|(index, image)| {
             let first = *firsts.entry(image.chunks.first()).or_insert(index);
-            match &image.coding {
-                Coding::Fixed(_) => {
+            match (&image.coding, image.decoding(), &choices[index]) {
+                (Coding::Fixed(_), ..) => {
                     account.blocks.get(&index).cloned().map_or(Treatment::Pinned, Treatment::Block)
                 }
                 _ if first < index && is_same_storage(&tiff.images[first], image) => {
                     Treatment::SameAs(first)
                 }
-                Coding::Readable(decoding) if !are_carried[index] => {
-                    recode(tiff, image, decoding, settings)
+                (_, Some(decoding), &Ok(compression)) => {
+                    let (geometry, layout) =
+                        strips::cut(tiff, (image, decoding), compression, settings);
+                    Treatment::Recode { geometry, layout }
                 }
                 _ => Treatment::Copy,
             }
         });
-        let is_imagej = imagej_planes(&tiff.tree)?.is_some();
-        let mut plan =
-            Self { tiff, treatments: treatments.collect(), pieces: Vec::new(), is_imagej };
+        let (treatments, is_imagej) = (treatments.collect(), imagej_planes(&tiff.tree)?.is_some());
+        let mut plan = Self { tiff, treatments, pieces: Vec::new(), choices, is_imagej };
         plan.pieces = plan.ordered_pieces();
         Ok(plan)
     }
@@ -140,6 +130,24 @@ impl<'a> Plan<'a> {
         pieces.fold(self.tiff.tree.bytes.size.saturating_mul(2), u64::saturating_add)
     }
 
+    /// For each image, its new compression number if it is recoded.
+    pub(super) fn compressions(&self) -> impl Iterator<Item = Option<u16>> {
+        (0..self.choices.len()).map(|image| self.choices[self.owner(image)].as_ref().ok().copied())
+    }
+
+    /// The images that are not recoded, and why.
+    pub(super) fn carried(&self) -> impl Iterator<Item = (&Image, &Carried)> {
+        let images = self.tiff.images.iter().enumerate();
+        images.filter_map(|(index, image)| {
+            Some((image, self.choices[self.owner(index)].as_ref().err()?))
+        })
+    }
+
+    /// Whether both have the same pieces, so that one read of the pixels serves them.
+    pub(super) fn is_cut_like(&self, other: &Self) -> bool {
+        self.treatments == other.treatments && self.pieces == other.pieces
+    }
+
     /// One for each image.
     pub(super) fn are_recoded(&self) -> impl Iterator<Item = bool> {
         (0..self.treatments.len()).map(|image| self.geometry(self.owner(image)).is_some())
@@ -174,93 +182,10 @@ impl Piece {
     }
 }
 
-impl Target {
-    pub(super) fn new(plan: &Plan<'_>, codec: Codec, effort: Effort) -> Result<Self, Error> {
-        let (compression, note) = match codec {
-            Codec::Zstd if plan.is_imagej => (compression::DEFLATE, Some(Note::DeflateForImageJ)),
-            _ => (codec.number(), None),
-        };
-        let filter = plan
-            .tiff
-            .options
-            .filter(compression, effort, None)
-            .ok_or(Error::UnsupportedCodec(compression))?;
-        Ok(Self {
-            compression,
-            filter,
-            predictors: vec![NO_PREDICTOR; plan.treatments.len()],
-            forgone_saving: 0,
-            note,
-        })
-    }
-
-    pub(super) fn is_uncompressed(&self) -> bool {
-        self.compression == compression::NONE
-    }
-}
-
-/// Every strip starts with an empty table and takes an offset and a count, so small ones cost.
-const TINY_STRIP: u64 = 64 << 10;
-const JOINED_STRIP: RangeInclusive<u64> = 128 << 10..=256 << 10;
-const HUGE_STRIP: u64 = 2 << 20;
-
-/// Joining goes by whole strips, so it can overshoot by a tiny one.
-pub(super) fn could_be_joined(strip_len: u64) -> bool {
-    (*JOINED_STRIP.start()..JOINED_STRIP.end() + TINY_STRIP).contains(&strip_len)
-}
-
-/// The length of the parts into which a strip is split for the threads, if it is.
-///
-/// That costs LZW nothing, since its table starts afresh anyway. Deflate makes up for long parts
-/// with a longer search. ZSTD looks back so far that it could not.
-fn split_len(strip_len: u64, settings: &Settings) -> Option<u64> {
-    let (longest, part) = match (settings.effort, settings.codec) {
-        (Effort::Fast, _) => (RowReader::MAX_WHOLE, 256 << 10),
-        (_, Codec::Zstd) => return None,
-        (_, Codec::Deflate) => (RowReader::MAX_WHOLE, 4 << 20),
-        _ => (HUGE_STRIP, 256 << 10),
-    };
-    (strip_len > longest).then_some(part)
-}
-
 fn is_same_storage(one: &Image, other: &Image) -> bool {
-    let coding = |image: &Image| {
-        (image.compression, image.predictor, image.decoding().map(|decoding| decoding.mirrored))
-    };
     !matches!(one.coding, Coding::Fixed(_))
-        && coding(one) == coding(other)
+        && (one.storage(), one.decoding().is_some())
+            == (other.storage(), other.decoding().is_some())
         && one.shape == other.shape
         && one.chunks == other.chunks
-}
-
-fn recode(tiff: &Tiff<'_>, image: &Image, decoding: &Decoding, settings: &Settings) -> Treatment {
-    let regrouped = regrouped_rows(image, decoding, settings).and_then(|rows| {
-        let shape = Shape { layout: Layout::Strips { rows }, ..image.shape.clone() };
-        Some((Geometry::new(&shape, tiff.byte_order())?, shape.layout))
-    });
-    let (geometry, layout) =
-        regrouped.unwrap_or_else(|| (decoding.geometry.clone(), image.layout()));
-    Treatment::Recode { geometry, layout }
-}
-
-/// The result is never regrouped again, so that a second run changes nothing.
-fn regrouped_rows(image: &Image, decoding: &Decoding, settings: &Settings) -> Option<u64> {
-    let Layout::Strips { rows } = image.layout() else { return None };
-    let is_plain =
-        image.shape.subsampling.is_none() && image.distinct_chunks().count() == image.chunks.len();
-    if !is_plain || settings.strips == Strips::Keep || settings.codec == Codec::None {
-        return None;
-    }
-    let row_len = decoding.geometry.planes.iter().map(|plane| plane.row_len).max()?;
-    let (strip_len, is_fast) = (row_len * rows, settings.effort == Effort::Fast);
-    if let Some(part) = split_len(strip_len, settings) {
-        Some(part.div_ceil(row_len))
-    } else if strip_len < TINY_STRIP && !is_fast {
-        // Enough strips for threads and lanes come first, and then longer ones.
-        let joined =
-            (row_len * image.height() / 8).clamp(*JOINED_STRIP.start(), *JOINED_STRIP.end());
-        Some((joined.div_ceil(strip_len) * rows).min(image.height()))
-    } else {
-        None
-    }
 }

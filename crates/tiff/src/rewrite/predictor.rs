@@ -7,9 +7,9 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
-use super::plan::{Plan, Target};
+use super::plan::Plan;
 use super::readability::{Candidates, Readability};
-use super::settings::{Codec, Settings};
+use super::target::Target;
 use super::transcode::transcode;
 use crate::compression;
 use crate::image::{Geometry, NO_PREDICTOR, Rows, predictor_for};
@@ -21,18 +21,21 @@ pub(super) fn choose(
     plan: &Plan<'_>,
     readability: &Readability,
     target: &mut Target,
-    settings: &Settings,
+    effort: Effort,
 ) -> Result<(), Error> {
     let images = 0..plan.treatments.len();
-    let of_image = |image| readability.candidates(plan, image, target, settings.predictor);
+    let of_image =
+        |image: usize| match target.compressions[image].filter(|_| plan.owner(image) == image) {
+            Some(compression) => readability.candidates(plan.tiff, image, compression),
+            None => Candidates::only(NO_PREDICTOR),
+        };
     let candidates: Vec<Candidates> = images.clone().map(of_image).collect();
     // Searching for Clear codes or trying high levels would cost much and hardly change the order.
-    let effort = match (target.compression, settings.effort) {
+    let trial = Target::new(plan, |compression| match (compression, effort) {
         (compression::LZW, Effort::Normal) | (_, Effort::Max) => Effort::Normal,
         _ => Effort::Fast,
-    };
-    let trial = Target::new(plan, Codec::Registered(target.compression), effort)?;
-    let is_thorough = settings.effort == Effort::Max;
+    })?;
+    let is_thorough = effort == Effort::Max;
     let in_full = is_thorough.then(|| try_in_full(plan, &trial, &candidates)).transpose()?;
 
     let choose_for = |stack: &Vec<usize>| {
@@ -49,7 +52,7 @@ pub(super) fn choose(
         let forgone = sampled.get(allowed.len()).map_or(0, |&it| sampled[best].saturating_sub(it));
         Ok((allowed[best], forgone))
     };
-    let stacks = stacks(plan, &candidates);
+    let stacks = stacks(plan, target, &candidates);
     let choices: Vec<Result<(u16, u64), Error>> = stacks.par_iter().map(choose_for).collect();
 
     let mut chosen = vec![NO_PREDICTOR; candidates.len()];
@@ -67,11 +70,14 @@ const MOST_TRIED: usize = 16;
 
 /// Groups the images that must get one predictor. Readers such as tifffile take the tags of a
 /// stack's first page for all its pages, and would return wrong pixels without a word.
-fn stacks(plan: &Plan<'_>, candidates: &[Candidates]) -> Vec<Vec<usize>> {
+fn stacks(plan: &Plan<'_>, target: &Target, candidates: &[Candidates]) -> Vec<Vec<usize>> {
     let mut stacks = BTreeMap::<_, Vec<usize>>::new();
     for (index, (image, candidates)) in plan.tiff.images.iter().zip(candidates).enumerate() {
-        let form = (image.width(), image.height(), image.bits_per_sample(), &candidates.allowed);
-        stacks.entry(form).or_default().push(index);
+        let form = (image.width(), image.height(), image.bits_per_sample());
+        stacks
+            .entry((form, target.compressions[index], &candidates.allowed))
+            .or_default()
+            .push(index);
     }
     stacks.into_values().collect()
 }
@@ -122,7 +128,10 @@ fn try_on_samples(
     trial: &Target,
     candidates: &[u16],
 ) -> Result<Vec<f64>, Error> {
-    let Some(geometry) = plan.geometry(index) else { return Ok(vec![0.0; candidates.len()]) };
+    let filter = trial.coder(index).and_then(|coder| coder.filter(None));
+    let (Some(geometry), Some(filter)) = (plan.geometry(index), filter) else {
+        return Ok(vec![0.0; candidates.len()]);
+    };
     let chunks = plan.chunks_of(index);
     let (image, mut reader) = (&plan.tiff.images[index], RowReader::new(plan.tiff));
     let mut samples = Vec::new();
@@ -144,7 +153,7 @@ fn try_on_samples(
     }
     let plain: Vec<&[u8]> = predicted.iter().map(Vec::as_slice).collect();
     let mut stored = vec![Vec::new(); plain.len()];
-    let encoded = trial.filter.encode_chunks(&plain, &mut stored);
+    let encoded = filter.encode_chunks(&plain, &mut stored);
     encoded.map_err(|cause| Error::in_chunk(image.place.clone(), cause))?;
     let whole: u64 = chunks.iter().map(|&chunk| geometry.chunk_len(chunk)).sum();
     let sampled: usize = samples.iter().map(|(_, pixels)| pixels.len()).sum();

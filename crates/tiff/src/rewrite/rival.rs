@@ -2,22 +2,29 @@
 //!
 //! At the default effort, Deflate and ZSTD work just hard enough to be smaller than that.
 
-use super::plan::{Plan, Target, could_be_joined};
+use super::plan::Plan;
+use super::strips::could_be_joined;
+use super::target::Target;
 use super::transcode::first_band_is_unchanged;
-use crate::compression;
-use crate::{Effort, Error, Layout};
+use crate::coder::Tuning;
+use crate::{Effort, Error, Image, Layout, compression};
 
-/// Tells the target's filter how long those chunks are. Its predictors must be chosen.
+const WITH_LEVELS: [u16; 2] = [compression::DEFLATE, compression::ZSTD];
+
+/// Tells the target's filters how long those chunks are. Its predictors must be chosen.
 pub(super) fn aim(plan: &Plan<'_>, target: &mut Target, effort: Effort) -> Result<(), Error> {
-    let has_levels = [compression::DEFLATE, compression::ZSTD].contains(&target.compression);
-    if effort != Effort::Normal || !has_levels {
+    if effort != Effort::Normal || concerned(plan, target).next().is_none() {
         return Ok(());
     }
     let against = |length| {
-        let filter = plan.tiff.options.filter(target.compression, effort, Some(length));
-        Target { filter: filter.unwrap_or_else(|| target.filter.clone()), ..target.clone() }
+        let (mut aimed, tuning) =
+            (target.clone(), Tuning { rival_len: Some(length), ..Tuning::default() });
+        for (&number, coder) in aimed.coders.iter_mut().filter(|it| WITH_LEVELS.contains(it.0)) {
+            *coder = plan.tiff.options.coder(number, tuning).unwrap_or_else(|| coder.clone());
+        }
+        aimed
     };
-    let length = usize::try_from(longest_chunk(plan)).unwrap_or(usize::MAX);
+    let length = usize::try_from(longest_chunk(plan, target)).unwrap_or(usize::MAX);
     // Our own result has long strips, but must not get a second, harder squeeze.
     if may_be_ours(plan, target) {
         for earlier in SHORT_CHUNKS.map(against) {
@@ -34,11 +41,19 @@ pub(super) fn aim(plan: &Plan<'_>, target: &mut Target, effort: Effort) -> Resul
 /// Short lengths are rounded up to these, so that a second run has few to try.
 const SHORT_CHUNKS: [usize; 3] = [8 << 10, 16 << 10, 32 << 10];
 
-/// Among the recoded images, thumbnails aside.
-fn longest_chunk(plan: &Plan<'_>) -> u64 {
-    let images = plan.tiff.images.iter().zip(plan.are_recoded());
-    let recoded = images.filter_map(|(image, is_recoded)| {
-        Some((image.decoded_len()?, image.decoding().filter(|_| is_recoded)?.geometry.chunk_len(0)))
+/// The images that get Deflate or ZSTD, with their indexes.
+fn concerned<'a>(
+    plan: &'a Plan<'_>,
+    target: &'a Target,
+) -> impl Iterator<Item = (usize, &'a Image)> {
+    let images = plan.tiff.images.iter().enumerate();
+    images.filter(|it| target.compressions[it.0].is_some_and(|it| WITH_LEVELS.contains(&it)))
+}
+
+/// Among those, thumbnails aside.
+fn longest_chunk(plan: &Plan<'_>, target: &Target) -> u64 {
+    let recoded = concerned(plan, target).filter_map(|(_, image)| {
+        Some((image.decoded_len()?, image.decoding()?.geometry.chunk_len(0)))
     });
     let sizes: Vec<(u64, u64)> = recoded.collect();
     let largest = sizes.iter().map(|&(whole, _)| whole).max().unwrap_or(0);
@@ -48,11 +63,9 @@ fn longest_chunk(plan: &Plan<'_>) -> u64 {
 
 /// Whether the source is in the target's codec, and its strips could have been joined by us.
 fn may_be_ours(plan: &Plan<'_>, target: &Target) -> bool {
-    let mut recoded = plan.are_recoded().enumerate().filter(|&(_, is_recoded)| is_recoded);
-    could_be_joined(longest_chunk(plan))
-        && recoded.all(|(index, _)| {
-            let image = &plan.tiff.images[index];
-            image.compression == target.compression
+    could_be_joined(longest_chunk(plan, target))
+        && concerned(plan, target).all(|(index, image)| {
+            Some(image.compression) == target.compressions[index]
                 && matches!(image.layout(), Layout::Strips { .. })
                 && !plan.is_regrouped(index)
         })

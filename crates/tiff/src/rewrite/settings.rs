@@ -1,7 +1,6 @@
 use std::collections::BTreeSet;
 
-use crate::compression;
-use crate::{Effort, Reader};
+use crate::{Codec, Effort, Reader};
 
 /// How to rewrite a file. Start from [`Settings::default`] and set fields.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -9,6 +8,15 @@ use crate::{Effort, Reader};
 pub struct Settings {
     /// The codec to write.
     pub codec: Codec,
+    /// Further codecs. Each image gets the smallest of all that fit it and that the
+    /// [`readers`](Self::readers) read, and is carried over if none fits.
+    ///
+    /// An image in fax or WebP is recoded only if [`Codec::None`], [`Codec::Group4`] or
+    /// [`Codec::WebP`] is among them all.
+    pub alternatives: Vec<Codec>,
+    /// Whether to recode an image in fax or WebP that would not shrink. If [`readers`](Self::readers)
+    /// are named and ImageJ is not, it also lets ImageJ lose sight of a stack's overlay and labels.
+    pub force: bool,
     /// How much time to spend on a smaller result.
     pub effort: Effort,
     /// Which predictor to write.
@@ -51,23 +59,6 @@ pub enum Undo {
     Remove,
 }
 
-/// A codec that can be written.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Codec {
-    /// No compression.
-    None,
-    /// LZW, which every reader opens.
-    #[default]
-    Lzw,
-    /// Deflate.
-    Deflate,
-    /// Zstandard; needs the `zstd` feature. ImageJ cannot read it, so its files get Deflate.
-    Zstd,
-    /// The filter that is [registered](crate::Options::register) for this compression number.
-    Registered(u16),
-}
-
 /// How the predictor of each image is chosen.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -86,21 +77,16 @@ pub enum PredictorChoice {
 #[non_exhaustive]
 pub enum Strips {
     /// Huge strips are split, so that all threads can work. Above [`Effort::Fast`], ZSTD keeps
-    /// them whole and tiny ones are joined, so that they compress better.
+    /// them whole and tiny ones are joined, so that they compress better. Group 4 then gets one
+    /// strip. WebP always gets strips of a few megabytes.
     #[default]
     Regroup,
     /// RowsPerStrip stays.
     Keep,
 }
 
-impl Codec {
-    pub(crate) fn number(self) -> u16 {
-        match self {
-            Self::None => compression::NONE,
-            Self::Lzw => compression::LZW,
-            Self::Deflate => compression::DEFLATE,
-            Self::Zstd => compression::ZSTD,
-            Self::Registered(number) => number,
-        }
+impl Settings {
+    pub(super) fn codecs(&self) -> impl Iterator<Item = Codec> {
+        std::iter::once(self.codec).chain(self.alternatives.iter().copied())
     }
 }

@@ -15,9 +15,10 @@ pub(super) fn dropped_len<'a>(
     account: &Account,
     images: impl Iterator<Item = &'a Image>,
 ) -> Result<u64, Error> {
-    let chunks: Vec<(&Image, usize)> = (images.filter(|image| !image.is_uncompressed()))
-        .flat_map(|image| image.distinct_chunks().map(move |chunk| (image, chunk)))
-        .collect();
+    let chunks: Vec<(&Image, usize)> = (images
+        .filter(|it| !it.is_uncompressed() && it.shaped.is_none()))
+    .flat_map(|image| image.distinct_chunks().map(move |chunk| (image, chunk)))
+    .collect();
     let tails = chunks.par_iter().map(|&(image, chunk)| junk_len(tiff, account, image, chunk));
     // The first error must not depend on the threads.
     tails.collect::<Vec<_>>().into_iter().sum()

@@ -1,13 +1,17 @@
 //! Old chunks to new ones, a band of them at a time.
 
 use std::io::{self, Write};
+use std::sync::Arc;
 
-use lzwkit_filter::{Flow, from_blocks};
+use lzwkit_filter::{Flow, Uncompressed, from_blocks};
 
-use super::plan::{Piece, Plan, Target};
+use super::carried::require_only_pixels;
+use super::plan::{Piece, Plan};
 use super::sink::{Tally, Written};
+use super::target::Target;
 use crate::digest::Digest;
 use crate::image::{Geometry, predictor_for};
+use crate::padding::{Padding, digest_apart};
 use crate::pipeline::{self, Buffer};
 use crate::rows::RowReader;
 use crate::{Error, Hazard, Image, Oddities, Oddity};
@@ -17,6 +21,8 @@ pub(super) struct Reading {
     /// One for each image.
     pub(super) digests: Vec<Digest>,
     pub(super) oddities: Oddities,
+    /// That of the images whose new codec has no place for it. Their digests are without it.
+    pub(super) padding: Padding,
 }
 
 /// The bytes of a piece.
@@ -41,6 +47,7 @@ pub(super) fn transcode(
     let mut reading = Reading {
         digests: vec![Digest::default(); plan.treatments.len()],
         oddities: Oddities::default(),
+        padding: Padding::default(),
     };
 
     let (mut rest, mut reader) = (&plan.pieces[..], RowReader::new(plan.tiff));
@@ -71,11 +78,11 @@ pub(super) fn first_band_is_unchanged(plan: &Plan<'_>, target: &Target) -> Resul
     let transcoder = Transcoder { plan, targets: std::slice::from_ref(target) };
     let pieces = &plan.pieces[..transcoder.band_size(&plan.pieces)];
     let band = pieces.first().and_then(|_| transcoder.encode(pieces, None).transpose());
-    let recoded = pieces.iter().filter(|piece| plan.geometry(piece.image()).is_some());
-    let old = recoded.map(|&piece| transcoder.image(piece).chunks[piece.chunk()].len);
-    Ok(band
-        .transpose()?
-        .is_some_and(|band| old.eq(band.encoded[0].iter().map(|new| new.len() as u64))))
+    let is_unchanged = |(&piece, new): (&Piece, &Option<Vec<u8>>)| {
+        let old = transcoder.image(piece).chunks.get(piece.chunk());
+        new.as_ref().is_none_or(|new| old.is_some_and(|old| old.len == new.len() as u64))
+    };
+    Ok(band.transpose()?.is_some_and(|band| pieces.iter().zip(&band.encoded[0]).all(is_unchanged)))
 }
 
 impl Payload<'_> {
@@ -110,9 +117,10 @@ struct Pixels {
 
 struct Band {
     pixels: Pixels,
-    digests: Vec<Digest>,
-    /// For each target that compresses, the recoded pieces.
-    encoded: Vec<Vec<Vec<u8>>>,
+    /// For each piece that is recoded, its digest and the padding that this leaves out.
+    digests: Vec<Option<(Digest, Vec<u8>)>>,
+    /// For each target and each piece, its bytes if it is compressed anew.
+    encoded: Vec<Vec<Option<Vec<u8>>>>,
 }
 
 /// Enough to make a hand-over between threads cheap, and little enough to stay in the cache.
@@ -131,6 +139,21 @@ impl<'a> Transcoder<'a> {
 
     fn is_part_of_stream(self, piece: Piece) -> bool {
         !self.image(piece).is_uncompressed() && self.plan.is_split(piece.image())
+    }
+
+    /// The bits of each row that a target drops.
+    fn padding_mask(self, piece: Piece) -> u8 {
+        let is_dropped = self.targets.iter().any(|target| target.needs_shape(piece.image()));
+        if is_dropped { self.image(piece).shape.padding_mask() } else { 0 }
+    }
+
+    fn work_len(self, piece: Piece) -> u64 {
+        let is_recoded = self.plan.geometry(piece.image()).is_some();
+        if is_recoded {
+            self.plan.plain_len(piece)
+        } else {
+            self.image(piece).work_len(piece.chunk())
+        }
     }
 
     fn band_size(self, pieces: &[Piece]) -> usize {
@@ -173,7 +196,9 @@ impl<'a> Transcoder<'a> {
         let mut all = Oddities::default();
         for (chunk, oddities) in reader.take_oddities() {
             all |= oddities;
-            if oddities.contains(Oddity::SurplusData) && !image.is_uncompressed() {
+            if image.shaped.is_some() {
+                require_only_pixels(image, chunk, oddities)?;
+            } else if oddities.contains(Oddity::SurplusData) && !image.is_uncompressed() {
                 let decoding = image.require_decoding()?;
                 let (bytes, most) = (self.plan.tiff.tree.bytes, decoding.excessive_len(chunk));
                 let decoded = decoding.measure(bytes, image.chunks[chunk], most).1;
@@ -193,39 +218,57 @@ impl<'a> Transcoder<'a> {
         }
         let mut pixels =
             pixels.map_or_else(|| self.read(pieces, &mut RowReader::new(self.plan.tiff)), Ok)?;
-        let parts = self.parts(pieces, &mut pixels.buffer).into_iter();
-        let mut parts: Vec<_> = parts
-            .filter_map(|(piece, part)| Some((piece, self.plan.geometry(piece.image())?, part)))
-            .collect();
-        let digests = parts
-            .iter()
-            .map(|(piece, geometry, part)| Digest::of(&geometry.chunk_rows(piece.chunk()), part))
-            .collect();
+        let mut parts = self.parts(pieces, &mut pixels.buffer);
+        let digest = |(piece, part): &mut (Piece, &mut [u8])| {
+            let rows = self.plan.geometry(piece.image())?.chunk_rows(piece.chunk());
+            Some(digest_apart(self.padding_mask(*piece), &rows, part))
+        };
+        let digests = parts.iter_mut().map(digest).collect();
 
         let mut encoded = Vec::new();
-        for target in self.targets.iter().filter(|target| !target.is_uncompressed()) {
-            let predictor = |piece: Piece, geometry: &Geometry| {
-                predictor_for(
-                    target.predictors[piece.image()],
-                    &geometry.planes[geometry.chunk_rows(piece.chunk()).plane],
-                )
+        for target in self.targets {
+            let predictor = |piece: Piece| {
+                let geometry = self.plan.geometry(piece.image())?;
+                let plane = &geometry.planes[geometry.chunk_rows(piece.chunk()).plane];
+                predictor_for(target.predictors[piece.image()], plane)
             };
-            for (piece, geometry, part) in &mut parts {
-                predictor(*piece, geometry).inspect(|predictor| predictor.apply(part));
+            for (piece, part) in &mut parts {
+                predictor(*piece).inspect(|predictor| predictor.apply(part));
             }
-            let plain: Vec<&[u8]> = parts.iter().map(|(_, _, part)| &**part).collect();
-            let mut stored: Vec<Vec<u8>> =
-                plain.iter().map(|plain| Vec::with_capacity(plain.len())).collect();
-            let outcome = target.filter.encode_chunks(&plain, &mut stored);
-            outcome.map_err(|cause| Error::in_chunk(self.image(pieces[0]).place.clone(), cause))?;
-            encoded.push(stored);
+            encoded.push(self.compress(target, &parts)?);
             if encoded.len() < self.targets.len() {
-                for (piece, geometry, part) in &mut parts {
-                    predictor(*piece, geometry).inspect(|predictor| predictor.undo(part));
+                for (piece, part) in &mut parts {
+                    predictor(*piece).inspect(|predictor| predictor.undo(part));
                 }
             }
         }
         Ok(Some(Band { pixels, digests, encoded }))
+    }
+
+    /// Pieces that have one filter go to it together, since it may work on several at once.
+    fn compress(
+        self,
+        target: &Target,
+        parts: &[(Piece, &mut [u8])],
+    ) -> Result<Vec<Option<Vec<u8>>>, Error> {
+        let have_one_filter = |(one, _): &(Piece, _), (next, _): &(Piece, _)| {
+            target.compressions[one.image()] == target.compressions[next.image()]
+                && !target.needs_shape(one.image())
+        };
+        let mut encoded = Vec::new();
+        for run in parts.chunk_by(have_one_filter) {
+            let Some(filter) = target.filter(self.plan, run[0].0)? else {
+                encoded.resize(encoded.len() + run.len(), None);
+                continue;
+            };
+            let plain: Vec<&[u8]> = run.iter().map(|(_, part)| &**part).collect();
+            let mut stored: Vec<Vec<u8>> =
+                plain.iter().map(|plain| Vec::with_capacity(plain.len())).collect();
+            let outcome = filter.encode_chunks(&plain, &mut stored);
+            outcome.map_err(|cause| Error::in_chunk(self.image(run[0].0).place.clone(), cause))?;
+            encoded.extend(stored.into_iter().map(Some));
+        }
+        Ok(encoded)
     }
 
     fn deliver_band(
@@ -236,27 +279,24 @@ impl<'a> Transcoder<'a> {
         deliver: &mut Deliver<'_>,
     ) -> Result<(), Error> {
         reading.oddities |= band.pixels.oddities;
-        let (mut start, mut recoded) = (0, 0);
-        for &piece in pieces {
-            let plain = &band.pixels.buffer.bytes()[start..][..self.plan.plain_len(piece) as usize];
-            start += plain.len();
-            let is_recoded = self.plan.geometry(piece.image()).is_some();
-            let mut encoded = band.encoded.iter();
-            for (index, target) in self.targets.iter().enumerate() {
-                let stored =
-                    if is_recoded && !target.is_uncompressed() { encoded.next() } else { None };
-                deliver(
-                    index,
-                    piece,
-                    Payload::Whole(stored.map_or(plain, |stored| &stored[recoded])),
-                )?;
+        let mut rest = band.pixels.buffer.bytes();
+        for (at, &piece) in pieces.iter().enumerate() {
+            let plain = rest.split_off(..self.plan.plain_len(piece) as usize).unwrap_or_default();
+            for (target, encoded) in band.encoded.iter().enumerate() {
+                deliver(target, piece, Payload::Whole(encoded[at].as_deref().unwrap_or(plain)))?;
             }
-            if is_recoded {
-                reading.digests[piece.image()] += band.digests[recoded];
-                recoded += 1;
+            if let Some(((digest, bits), geometry)) =
+                band.digests[at].as_ref().zip(self.plan.geometry(piece.image()))
+            {
+                reading.digests[piece.image()] += *digest;
+                reading.padding.add(
+                    piece.image(),
+                    geometry.chunk_rows(piece.chunk()).range.start,
+                    bits,
+                );
             }
         }
-        self.plan.tiff.advance(start as u64)
+        self.plan.tiff.advance(pieces.iter().map(|&piece| self.work_len(piece)).sum())
     }
 
     fn deliver_streamed(
@@ -268,18 +308,18 @@ impl<'a> Transcoder<'a> {
         let (image, geometry) = (self.image(piece), self.plan.geometry(piece.image()));
         let mut digest = Digest::default();
         for (index, target) in self.targets.iter().enumerate() {
-            let len = (geometry.is_none() || target.is_uncompressed())
-                .then(|| self.plan.plain_len(piece));
+            let len = target.coder(piece.image()).is_none().then(|| self.plan.plain_len(piece));
             let mut write = |sink: &mut dyn Write| {
                 let Some(geometry) = geometry else {
-                    let copied = io::copy(
+                    io::copy(
                         &mut self.plan.tiff.tree.bytes.reader(image.chunks[piece.chunk()].range()),
                         sink,
                     )?;
-                    return self.plan.tiff.advance(copied);
+                    return self.plan.tiff.advance(self.work_len(piece));
                 };
                 let mut reader = RowReader::new(self.plan.tiff);
-                digest = self.stream(piece, geometry, target, &mut reader, sink)?;
+                digest =
+                    self.stream(piece, geometry, target, &mut reader, &mut reading.padding, sink)?;
                 reading.oddities |= self.judge_oddities(image, &mut reader)?;
                 Ok(())
             };
@@ -295,6 +335,7 @@ impl<'a> Transcoder<'a> {
         geometry: &Geometry,
         target: &Target,
         reader: &mut RowReader<'a>,
+        padding: &mut Padding,
         sink: &mut dyn Write,
     ) -> Result<Digest, Error> {
         let (image, rows) = (self.image(piece), geometry.chunk_rows(piece.chunk()));
@@ -305,11 +346,14 @@ impl<'a> Transcoder<'a> {
             let Some(rows) = blocks.next() else { return Ok(Flow::End) };
             reader.append(image, &rows, pixels).map_err(io::Error::other)?;
             self.plan.tiff.advance(pixels.len() as u64).map_err(io::Error::other)?;
-            digest += Digest::of(&rows, pixels);
+            let (of_block, bits) = digest_apart(self.padding_mask(piece), &rows, pixels);
+            digest += of_block;
+            padding.add(piece.image(), rows.range.start, &bits);
             predictor.inspect(|predictor| predictor.apply(pixels));
             Ok(Flow::More)
         });
-        let encoded = target.filter.encode_sized(&mut plain, self.plan.plain_len(piece), sink);
+        let filter = target.filter(self.plan, piece)?.unwrap_or_else(|| Arc::new(Uncompressed));
+        let encoded = filter.encode_sized(&mut plain, self.plan.plain_len(piece), sink);
         encoded.map_err(|cause| Error::in_chunk(image.chunk_place(piece.chunk()), cause))?;
         drop(plain);
         Ok(digest)

@@ -5,17 +5,21 @@ use std::io::{self, Write};
 use super::measurement::UndoOutcome;
 use super::plan::{Plan, Treatment};
 use super::settings::{Settings, Undo};
+use super::target::Target;
 use crate::digest::Digest;
+use crate::padding::Padding;
 use crate::ranges::Ranges;
-use crate::undo::{self, Fate};
+use crate::undo::{self, Fate, Preamble};
 use crate::{Error, Hazard, Image, Note, Tiff, UndoRecord};
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) enum UndoPlan {
     None,
     /// A new undo record leads back to the original.
     Add,
-    /// The original has one, which leads further back and moves to the end as it is.
+    /// The same, if the images that turn out to be recoded can be rebuilt.
+    AddIfPossible,
+    /// The original has one, which leads further back and moves to the end.
     Preserve(UndoRecord),
     /// These bytes of the original are undo records, or what is left of them.
     Remove(Ranges),
@@ -34,10 +38,57 @@ impl UndoPlan {
             None if settings.reversible => Self::Add,
             // It would hold the very data that is to be dropped.
             None if settings.undo == Undo::IfPossible && !settings.drop_unused => {
-                tiff.images.iter().position(is_one_way).map_or(Self::Add, Self::Impossible)
+                Self::AddIfPossible
             }
             None => Self::None,
         })
+    }
+
+    /// What it comes to, now that each image has its codec.
+    pub(super) fn settled(self, plan: &Plan<'_>) -> Self {
+        let Self::AddIfPossible = self else { return self };
+        let mut images = plan.tiff.images.iter().zip(plan.are_recoded());
+        let one_way = images.position(|(image, is_recoded)| is_recoded && is_one_way(image));
+        one_way.map_or(Self::Add, Self::Impossible)
+    }
+
+    /// An undo record of a later version could not be given the padding of rows.
+    pub(super) fn allows_image_codecs(&self) -> bool {
+        !matches!(self, Self::Preserve(record) if !record.is_supported())
+    }
+
+    /// Version 2 is written only where version 1 would not do: where the original is to be made
+    /// from an image whose codec needs a shape, or where such a codec has `lost` padding.
+    pub(super) fn preamble(
+        &self,
+        plan: &Plan<'_>,
+        target: &Target,
+        lost: &Padding,
+    ) -> Result<Preamble, Error> {
+        let tiff = plan.tiff;
+        let (mut padding, mut is_needed) = match self {
+            Self::Add => (Padding::default(), false),
+            Self::Preserve(record) if record.is_supported() => {
+                let mut images = tiff
+                    .images
+                    .iter()
+                    .zip(&target.compressions)
+                    .zip(undo::carried_images(tiff, record)?);
+                let draws_on_shaped = images.any(|((image, new), is_carried)| {
+                    image.shaped.is_some() && new.is_none() && !is_carried
+                });
+                (undo::read_padding(tiff, record)?, record.version > 1 && draws_on_shaped)
+            }
+            _ => return Ok(Preamble::default()),
+        };
+        for image in (0..tiff.images.len()).filter(|&image| target.needs_shape(image)) {
+            is_needed = true;
+            padding.add(image, 0, lost.0.get(&image).map_or(&[], Vec::as_slice));
+        }
+        match is_needed || !padding.0.is_empty() {
+            true => Preamble::with_padding(tiff, &padding),
+            false => Ok(Preamble::default()),
+        }
     }
 
     /// The bytes of the original that are not to be taken for undescribed data.
@@ -69,15 +120,20 @@ impl UndoPlan {
     }
 
     /// Writes the undo record, if there is to be one, and returns its size.
-    pub(super) fn write(&self, plan: &Plan<'_>, to: &mut dyn Write) -> Result<Option<u64>, Error> {
+    pub(super) fn write(
+        &self,
+        plan: &Plan<'_>,
+        preamble: &Preamble,
+        to: &mut dyn Write,
+    ) -> Result<Option<u64>, Error> {
         let fate = |image: usize| match plan.treatments[image] {
             Treatment::Recode { .. } => Fate::Recoded,
             Treatment::Copy | Treatment::Block(_) => Fate::Carried,
             Treatment::Pinned | Treatment::SameAs(_) => Fate::Other,
         };
         Ok(Some(match self {
-            Self::Add => undo::write_record(plan.tiff, fate, to)?,
-            Self::Preserve(old) => io::copy(&mut plan.tiff.tree.bytes.reader(old.range()), to)?,
+            Self::Add => undo::write_record(plan.tiff, fate, preamble, to)?,
+            Self::Preserve(old) => undo::copy_record(plan.tiff, old, preamble, to)?,
             _ => return Ok(None),
         }))
     }
@@ -85,7 +141,7 @@ impl UndoPlan {
     pub(super) fn outcome(&self) -> UndoOutcome {
         match self {
             Self::None => UndoOutcome::None,
-            Self::Add => UndoOutcome::Added,
+            Self::Add | Self::AddIfPossible => UndoOutcome::Added,
             Self::Preserve(_) => UndoOutcome::Preserved,
             Self::Remove(_) => UndoOutcome::Removed,
             Self::Impossible(_) => UndoOutcome::Impossible,
@@ -94,7 +150,7 @@ impl UndoPlan {
 
     pub(super) fn note(&self, tiff: &Tiff<'_>) -> Option<Note> {
         Some(match self {
-            Self::None | Self::Add => return None,
+            Self::None | Self::Add | Self::AddIfPossible => return None,
             Self::Preserve(record) if record.is_supported() => Note::PreservedUndoRecord,
             Self::Preserve(record) => Note::UntriedUndoRecord { version: record.version },
             Self::Remove(records) => Note::RemovedUndoRecord { bytes: records.len() },
@@ -111,7 +167,7 @@ impl UndoPlan {
             let missing = || Error::mismatch("the result", "its undo record is not to be found");
             let found = result.undo_record()?.ok_or_else(missing)?;
             match self {
-                Self::Preserve(record) if !record.is_same_as(&found) => Err(missing()),
+                Self::Preserve(record) if !record.lives_on_in(&found) => Err(missing()),
                 Self::Preserve(_) if !found.is_supported() => Ok(None),
                 _ => Ok(result.restore(&found, &mut io::sink())?.digests()),
             }

@@ -10,7 +10,7 @@ use crate::account::Account;
 use crate::compare::{Rigour, compare_directories, same_sparse_chunks, same_stored_chunks};
 use crate::digest::Digest;
 use crate::ranges::Ranges;
-use crate::{Error, Finding, Source, Tiff};
+use crate::{Error, Source, Tiff};
 
 /// A file that was written and is yet to be [verified](Rewrite::verify).
 #[derive(Debug)]
@@ -76,7 +76,13 @@ impl Rewrite<'_> {
             return Err(Error::mismatch("the result", "the number of images differs"));
         }
         let is_complete = read == Some(&self.digests) && !self.are_recoded.contains(&false);
-        let digests = if is_complete { self.digests.clone() } else { decode_all(result)? };
+        // A fax page may have been carried over for the very reason that it is damaged.
+        let is_wanted =
+            |index: usize| self.are_recoded[index] || result.images[index].shaped.is_none();
+        let digests = match is_complete {
+            true => self.digests.clone(),
+            false => result.digests(is_wanted).map_err(as_mismatch)?,
+        };
         for (index, digest) in digests.into_iter().enumerate() {
             let (old, new) = (&self.original.images[index], &result.images[index]);
             let is_same = match old.decoding().filter(|_| self.are_recoded[index]) {
@@ -95,14 +101,6 @@ impl Rewrite<'_> {
         }
         Ok(())
     }
-}
-
-fn decode_all(result: &Tiff<'_>) -> Result<Vec<Digest>, Error> {
-    let digest = |finding: Finding| match finding.damage.into_iter().next() {
-        Some(damage) => Err(as_mismatch(damage)),
-        None => Ok(finding.digest),
-    };
-    result.check()?.images.into_iter().map(digest).collect()
 }
 
 fn as_mismatch(error: Error) -> Error {

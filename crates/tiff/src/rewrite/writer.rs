@@ -9,8 +9,9 @@ use std::io::{self, Write};
 use std::ops::Range;
 
 use super::entries::{Context, NewEntry, Value};
-use super::plan::{Piece, Plan, Target};
+use super::plan::{Piece, Plan};
 use super::sink::Sink;
+use super::target::Target;
 use super::transcode::Payload;
 use crate::account::{Account, SECTOR};
 use crate::image::Chunk;
@@ -68,7 +69,7 @@ impl<'a> Writer<'a> {
             chunks: chunks.collect(),
         };
         writer.reserve_front()?;
-        if target.is_uncompressed() {
+        if target.is_uncompressed() && plan.are_recoded().any(|it| it) {
             // In one aligned run, for ImageJ and for readers that map the file.
             let length = plan.pieces.iter().map(|&piece| plan.plain_len(piece)).sum();
             let mut start = writer.find_room(length, 8);

@@ -16,6 +16,8 @@ pub(crate) mod tag {
     pub(crate) const ROWS_PER_STRIP: u16 = Tag::RowsPerStrip.to_u16();
     pub(crate) const STRIP_BYTE_COUNTS: u16 = Tag::StripByteCounts.to_u16();
     pub(crate) const PLANAR: u16 = Tag::PlanarConfiguration.to_u16();
+    pub(crate) const T4_OPTIONS: u16 = 292;
+    pub(crate) const T6_OPTIONS: u16 = 293;
     pub(crate) const PREDICTOR: u16 = Tag::Predictor.to_u16();
     pub(crate) const TILE_WIDTH: u16 = Tag::TileWidth.to_u16();
     pub(crate) const TILE_HEIGHT: u16 = Tag::TileLength.to_u16();
@@ -25,6 +27,7 @@ pub(crate) mod tag {
     pub(crate) const SAMPLE_FORMAT: u16 = Tag::SampleFormat.to_u16();
     pub(crate) const EXIF: u16 = Tag::ExifDirectory.to_u16();
     pub(crate) const GPS: u16 = Tag::GpsDirectory.to_u16();
+    pub(crate) const JPEG_TABLES: u16 = Tag::JPEGTables.to_u16();
     pub(crate) const GLOBAL_PARAMETERS: u16 = 400;
     pub(crate) const JPEG_STREAM: u16 = 513;
     pub(crate) const SUBSAMPLING: u16 = 530;
@@ -42,7 +45,7 @@ pub(crate) mod tag {
 
     /// Whether the tag says only how or where pixels are stored.
     pub(crate) fn is_storage(tag: u16) -> bool {
-        [COMPRESSION, FILL_ORDER, ROWS_PER_STRIP, PREDICTOR].contains(&tag)
+        [COMPRESSION, FILL_ORDER, ROWS_PER_STRIP, PREDICTOR, T4_OPTIONS, T6_OPTIONS].contains(&tag)
             || CHUNK_OFFSETS.contains(&tag)
             || CHUNK_BYTE_COUNTS.contains(&tag)
     }

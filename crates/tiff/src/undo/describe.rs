@@ -9,6 +9,7 @@ use sha2::{Digest, Sha256};
 
 use super::catalogue::{Catalogue, Joined, for_each_block, sha256_of};
 use super::parts::{Coding, Part, Recipe, Span, write_numbers};
+use super::preamble::Preamble;
 use super::retrace::Retracer;
 use crate::rows::RowReader;
 use crate::structure::{Entry, kind, tag};
@@ -28,6 +29,7 @@ pub(crate) enum Fate {
 pub(crate) fn write_record(
     tiff: &Tiff<'_>,
     fate: impl Fn(usize) -> Fate,
+    preamble: &Preamble,
     output: &mut dyn Write,
 ) -> Result<u64, Error> {
     let catalogue = Catalogue::of(tiff)?;
@@ -53,7 +55,9 @@ pub(crate) fn write_record(
     items.sort_by_key(|item| item.range.start);
 
     let (joined, retracers): (Vec<_>, Vec<_>) = images.into_iter().unzip();
-    let deflater = DeflateEncoder::new(Framer::begin(output, &carried)?, Compression::new(7));
+    let mut framer = Framer::begin(output, preamble.version(), &carried)?;
+    framer.write_all(&preamble.0)?;
+    let deflater = DeflateEncoder::new(framer, Compression::new(7));
     let mut writer = RecordWriter {
         tiff,
         body: BufWriter::new(deflater),

@@ -6,6 +6,7 @@
 //!
 //! - `describe` writes a record, with `retrace` finding out how each chunk was made.
 //! - `pieces` reads one, `rebuild` does what it says, and `original` checks the outcome.
+//! - `preamble` has what version 2 adds.
 //! - `restored` finds the edits that an original lacks.
 //! - `lzw` and `pack_bits` have the two rules, each in both directions.
 
@@ -17,19 +18,21 @@ mod original;
 mod pack_bits;
 mod parts;
 mod pieces;
+mod preamble;
 mod rebuild;
 mod restored;
 mod retrace;
 mod table;
 mod window;
 
-use std::io::Write;
+use std::io::{self, Write};
 
-use crate::trailer::PLACE;
+use crate::trailer::{Framer, PLACE};
 use crate::{Error, Options, Tiff, UndoRecord};
 use catalogue::Catalogue;
 pub(crate) use describe::{Fate, write_record};
 use original::Original;
+pub(crate) use preamble::{Preamble, read_padding};
 pub use restored::Restored;
 pub(crate) use retrace::can_rebuild;
 
@@ -97,4 +100,21 @@ pub(crate) fn carried_images(tiff: &Tiff<'_>, record: &UndoRecord) -> Result<Vec
         are_carried[index] = record.carried.contains(number);
     }
     Ok(are_carried)
+}
+
+/// Writes `record` with another preamble, and returns its size. One of a later version is copied.
+pub(crate) fn copy_record(
+    tiff: &Tiff<'_>,
+    record: &UndoRecord,
+    preamble: &Preamble,
+    output: &mut dyn Write,
+) -> Result<u64, Error> {
+    if !record.is_supported() {
+        return Ok(io::copy(&mut tiff.tree.bytes.reader(record.range()), output)?);
+    }
+    let [_, parts] = preamble::sections(tiff, record)?;
+    let mut framer = Framer::begin(output, preamble.version(), &record.carried)?;
+    framer.write_all(&preamble.0)?;
+    io::copy(&mut tiff.tree.bytes.reader(parts), &mut framer)?;
+    Ok(framer.finish(record.original_size, record.original_sha256)?)
 }

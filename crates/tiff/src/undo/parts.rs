@@ -184,8 +184,12 @@ pub(super) fn write_numbers(body: &mut dyn Write, numbers: &[u64]) -> io::Result
 pub(super) struct Parser<R>(pub(super) R);
 
 impl<R: BufRead> Parser<R> {
+    pub(super) fn has_ended(&mut self) -> Result<bool, Error> {
+        Ok(self.0.fill_buf().map_err(unreadable)?.is_empty())
+    }
+
     pub(super) fn part(&mut self) -> Result<Option<Part>, Error> {
-        if self.0.fill_buf().map_err(unreadable)?.is_empty() {
+        if self.has_ended()? {
             return Ok(None);
         }
         Ok(Some(match self.number()? {

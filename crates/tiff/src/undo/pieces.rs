@@ -9,6 +9,7 @@ use lzwkit_filter::{RowFormat, TiffPredictor};
 
 use super::catalogue::{Catalogue, Joined, Values};
 use super::parts::{Coding, Parser, Part, Recipe, Span, Step};
+use super::preamble::sections;
 use crate::image::{FLOATING_POINT, Geometry, HORIZONTAL, Rows};
 use crate::rows::RowReader;
 use crate::source::RangeReader;
@@ -29,6 +30,8 @@ pub(super) enum Piece<'a> {
 #[derive(Clone)]
 pub(super) struct Pixels<'a> {
     pub(super) image: &'a Image,
+    /// Among the file's images.
+    pub(super) index: usize,
     pub(super) geometry: &'a Geometry,
     pub(super) rows: Rows,
     pub(super) recipe: Recipe,
@@ -58,7 +61,8 @@ const MOST_STEPS: usize = 64 << 10;
 
 impl<'a> Pieces<'a> {
     pub(super) fn new(tiff: &'a Tiff<'a>, record: &UndoRecord) -> Result<Self, Error> {
-        let body = DeflateDecoder::new(tiff.tree.bytes.reader(record.body.clone()));
+        let [_, parts] = sections(tiff, record)?;
+        let body = DeflateDecoder::new(tiff.tree.bytes.reader(parts));
         let (parser, catalogue) = (Parser(BufReader::new(body)), Catalogue::of(tiff)?);
         Ok(Self {
             tiff,
@@ -190,7 +194,8 @@ impl<'a> Pieces<'a> {
         if !are_rows {
             return Err(reshaped(image));
         }
-        Ok(Pixels { image, geometry, rows, recipe, predictor: self.predictor(recipe)? })
+        let index = self.catalogue.images[span.image];
+        Ok(Pixels { image, index, geometry, rows, recipe, predictor: self.predictor(recipe)? })
     }
 
     fn predictor(&self, recipe: Recipe) -> Result<Option<TiffPredictor>, Error> {

@@ -10,9 +10,11 @@ use super::original::Original;
 use super::pack_bits::Cutter;
 use super::parts::{Coding, Step, Steps};
 use super::pieces::{Piece, Pieces, Pixels};
+use super::preamble::read_padding;
 use super::window::Outlet;
 use crate::digest::Digest;
 use crate::image::Rows;
+use crate::padding::Padding;
 use crate::pipeline::{self, Buffer};
 use crate::rows::RowReader;
 use crate::{Error, Image, Tiff, UndoRecord};
@@ -23,13 +25,14 @@ pub(super) fn rebuild<'a>(
     original: &mut Original<'a, '_>,
 ) -> Result<(), Error> {
     let (mut pieces, mut reader) = (Pieces::new(tiff, record)?, RowReader::new(tiff));
+    let padding = &read_padding(tiff, record)?;
     loop {
         let mut large = None;
         let bands = std::iter::from_fn(|| next_band(&mut pieces, &mut large).transpose());
         pipeline::run(
             tiff.options.memory,
             bands,
-            |band| Band::make(tiff, band),
+            |band| Band::make(tiff, band, padding),
             |band| band?.deliver(original),
         )?;
         let Some((pixels, steps)) = large else { return Ok(()) };
@@ -37,7 +40,8 @@ pub(super) fn rebuild<'a>(
         let more = std::iter::successors((!is_complete).then(|| pieces.step()), |last| {
             last.as_ref().is_ok_and(|step| !step.is_last()).then(|| pieces.step())
         });
-        stream(&pixels, &mut steps.into_iter().map(Ok).chain(more), &mut reader, original)?;
+        let mut steps = steps.into_iter().map(Ok).chain(more);
+        stream(&pixels, &mut steps, padding, &mut reader, original)?;
     }
 }
 
@@ -83,13 +87,14 @@ struct Band<'a> {
 }
 
 impl<'a> Band<'a> {
-    fn make(tiff: &'a Tiff<'a>, pieces: Vec<Piece<'a>>) -> Result<Self, Error> {
+    fn make(tiff: &'a Tiff<'a>, pieces: Vec<Piece<'a>>, padding: &Padding) -> Result<Self, Error> {
         let made = vec![Default::default(); pieces.len()];
         let mut band = Self { pieces, made, plain: Buffer::take(), digests: Vec::new() };
         band.read(tiff)?;
         for (piece, (range, stored)) in band.pieces.iter().zip(&mut band.made) {
             let Piece::Pixels(pixels, steps) = piece else { continue };
             let plain = &mut band.plain.resized(range.end)[range.start..];
+            padding.restore(pixels.index, &pixels.rows, plain);
             pixels.predictor.inspect(|predictor| predictor.apply(plain));
             if pixels.recipe.coding == Coding::Uncompressed {
                 pixels.mirror(plain);
@@ -154,6 +159,7 @@ impl<'a> Band<'a> {
 fn stream<'a>(
     pixels: &Pixels<'a>,
     steps: &mut Steps<'_>,
+    padding: &Padding,
     reader: &mut RowReader<'a>,
     original: &mut Original<'a, '_>,
 ) -> Result<(), Error> {
@@ -163,6 +169,7 @@ fn stream<'a>(
         reader.append(pixels.image, &rows, block).map_err(io::Error::other)?;
         reader.take_oddities();
         tiff.advance(0).map_err(io::Error::other)?;
+        padding.restore(pixels.index, &rows, block);
         pixels.predictor.inspect(|predictor| predictor.apply(block));
         Ok(if rest.rows.range.is_empty() { Flow::End } else { Flow::More })
     });

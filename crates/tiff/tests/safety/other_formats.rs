@@ -78,7 +78,7 @@ fn a_last_link_to_the_end_of_the_file_ends_the_pages_and_one_beyond_is_damage() 
         file
     };
     linking_to(end).rewritten().assert_notes("page 1: set to 0 its link");
-    assert_eq!(linking_to(end + 2).try_rewrite(Codec::Lzw).err().unwrap().code(), "malformed");
+    assert_eq!(linking_to(end + 2).try_rewrite(Codec::Lzw).err().unwrap().code(), "damaged");
 }
 
 const TABLES: &[u8] = b"\xff\xd8 the tables ";

@@ -1,5 +1,6 @@
 //! A file as it is, in the terms of the readers' table.
 
+use crate::account::imagej_planes;
 use crate::compression;
 use crate::image::NO_PREDICTOR;
 use crate::readers::{Colour, Exif, Form, Number, ReaderFault, Release};
@@ -11,10 +12,9 @@ const EXTRA_SAMPLES: u16 = tiff::tags::Tag::ExtraSamples.to_u16();
 impl Tiff<'_> {
     /// Why programs cannot be trusted with the file as it is, in the order of the table.
     ///
-    /// Images in codecs that are not decoded here, such as JPEG, are not judged.
+    /// Images in JPEG, and in codecs that are not decoded here, are not judged.
     pub fn reader_faults(&self) -> Result<Vec<ReaderFault>, Error> {
-        let forms = self.images.iter().filter_map(|image| Form::of(self, image).transpose());
-        let mut forms: Vec<Form> = forms.collect::<Result<_, _>>()?;
+        let mut forms: Vec<Form> = Form::of_images(self)?.into_iter().flatten().collect();
         forms.dedup();
         let of_form = |form| Release::all().filter_map(move |release| release.fault(form));
         let mut faults: Vec<ReaderFault> = forms.iter().flat_map(of_form).collect();
@@ -25,9 +25,14 @@ impl Tiff<'_> {
 }
 
 impl Form {
-    /// `None` for a codec that is not decoded here, since the table knows nothing of those.
-    pub(crate) fn of(tiff: &Tiff<'_>, image: &Image) -> Result<Option<Self>, Error> {
-        if !tiff.options.has_filter(image.compression()) {
+    /// One for each image, or `None` where the table knows nothing of the codec.
+    pub(crate) fn of_images(tiff: &Tiff<'_>) -> Result<Vec<Option<Self>>, Error> {
+        let is_annotated_stack = is_annotated_stack(tiff)?;
+        tiff.images.iter().map(|image| Self::of(tiff, image, is_annotated_stack)).collect()
+    }
+
+    fn of(tiff: &Tiff<'_>, image: &Image, is_annotated_stack: bool) -> Result<Option<Self>, Error> {
+        if !tiff.options.has_coder(image.compression) || image.compression == compression::JPEG {
             return Ok(None);
         }
         let directory = &tiff.tree.directories[image.directory];
@@ -57,7 +62,8 @@ impl Form {
             is_subsampled: image.shape.subsampling.is_some(),
             is_tiled: image.shape.is_tiled(),
             is_bigtiff: tiff.is_bigtiff(),
-            is_mirrored: tiff.tree.number_of(directory, tag::FILL_ORDER)? == Some(2),
+            is_mirrored: image.is_mirrored,
+            is_annotated_stack,
             is_old_style: is_old_style(tiff, image)?,
             has_stale_predictor: image.is_uncompressed()
                 && matches!(tiff.tree.number_of(directory, tag::PREDICTOR)?, Some(2 | 3)),
@@ -81,4 +87,24 @@ fn is_old_style(tiff: &Tiff<'_>, image: &Image) -> Result<bool, Error> {
     let start =
         first.map(|chunk| tiff.tree.bytes.read(image.chunks[chunk].offset, 2)).transpose()?;
     Ok(matches!(start.as_deref(), Some([0, second]) if second & 1 == 1))
+}
+
+/// ImageJ's metadata starts with a mark, and then a type and a count for each kind of it, all in the
+/// file's byte order.
+fn is_annotated_stack(tiff: &Tiff<'_>) -> Result<bool, Error> {
+    const BYTE_COUNTS: u16 = 50838;
+    const METADATA: u16 = 50839;
+    const ANNOTATIONS: [&[u8; 4]; 4] = [b"over", b"roi ", b"labl", b"prop"];
+    let (tree, first) = (&tiff.tree, &tiff.tree.directories[0]);
+    let (Some(metadata), Some(header_len)) =
+        (first.get(METADATA), tree.number_of(first, BYTE_COUNTS)?)
+    else {
+        return Ok(false);
+    };
+    let header = tree.value_prefix(metadata, header_len.min(4096))?;
+    let is_annotation = |kind: &[u8]| {
+        ANNOTATIONS.iter().any(|it| tree.format.number(kind) == u32::from_be_bytes(**it).into())
+    };
+    let has_annotations = header.chunks_exact(4).skip(1).step_by(2).any(is_annotation);
+    Ok(has_annotations && tiff.page_count() > 1 && imagej_planes(tree)?.is_some())
 }

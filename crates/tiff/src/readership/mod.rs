@@ -8,22 +8,26 @@ use tiff::tags::Tag;
 
 use crate::account::imagej_planes;
 use crate::image::NO_PREDICTOR;
-use crate::readers::{Form, Reader, ReaderFault, Release};
+use crate::readers::{Effect, Form, Reader, ReaderFault, Release};
 use crate::structure::tag;
 use crate::{Error, Tiff};
 
-pub(crate) struct Audience {
+pub(crate) struct Readership {
     /// Those that the caller asked for. If there are none, anybody may come to read the result.
     named: BTreeSet<Reader>,
     /// Those that the file was made for.
     own: BTreeSet<Reader>,
     is_geotiff: bool,
+    /// Whether any current reader stands against a change that it newly misreads.
+    pub(crate) minds_all_misreading: bool,
+    /// Whether ImageJ may lose sight of the annotations of its own file.
+    pub(crate) waives_annotations: bool,
 }
 
 /// An image before and after a rewrite.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Change {
-    pub(crate) source: Form,
+    pub(crate) original: Form,
     pub(crate) result: Form,
 }
 
@@ -34,7 +38,7 @@ const GEOTIFF_TAGS: [Tag; 4] = [
     Tag::GeoKeyDirectoryTag,
 ];
 
-impl Audience {
+impl Readership {
     pub(crate) fn new(tiff: &Tiff<'_>, named: &BTreeSet<Reader>) -> Result<Self, Error> {
         let first = &tiff.tree.directories[0];
         let description = first.get(tag::DESCRIPTION).map(|it| tiff.tree.value_prefix(it, 4096));
@@ -49,13 +53,26 @@ impl Audience {
             (Reader::Libtiff, is_geotiff),
         ];
         let own = own.into_iter().filter_map(|(reader, is_own)| is_own.then_some(reader)).collect();
-        Ok(Self { named: named.clone(), own, is_geotiff })
+        Ok(Self {
+            named: named.clone(),
+            own,
+            is_geotiff,
+            minds_all_misreading: false,
+            waives_annotations: false,
+        })
     }
 
     /// Why the change must not be made, if one of the named or own readers stands against it.
     pub(crate) fn objection(&self, change: Change) -> Option<ReaderFault> {
         let is_listed = |reader| self.named.contains(&reader) || self.own.contains(&reader);
-        Release::all().filter(|it| is_listed(it.reader())).find_map(|it| change.harm_to(it))
+        let change = if self.waives_annotations { change.without_annotations() } else { change };
+        Release::all().find_map(|release| match is_listed(release.reader()) {
+            true => change.harm_to(release),
+            false if self.minds_all_misreading && release.is_current => {
+                change.new_misreading_by(release)
+            }
+            false => None,
+        })
     }
 
     /// Whether one of the named readers stands against the change.
@@ -65,17 +82,17 @@ impl Audience {
     }
 
     /// Whether the result's predictor is too bold a choice for readers that nobody has named.
-    pub(crate) fn advises_against(&self, Change { source, result }: Change) -> bool {
+    pub(crate) fn advises_against(&self, Change { original, result }: Change) -> bool {
         // Elevation models gain too much by it, and their own programs expect it.
         if !self.named.is_empty() || (self.is_geotiff && result.has_predictor_3()) {
             return false;
         }
         Release::all().filter(|release| release.is_current).any(|release| {
             let Some(fault) = release.fault(&result) else { return false };
-            let before = release.fault(&source);
+            let before = release.fault(&original);
             let without = release.fault(&result.with_predictor(NO_PREDICTOR));
-            let is_no_news =
-                result.predictor == source.predictor && before.is_some_and(ReaderFault::is_refusal);
+            let is_no_news = result.predictor == original.predictor
+                && before.is_some_and(ReaderFault::is_refusal);
             let is_bearable =
                 fault.is_refusal() && (result.has_customary_predictor() || is_no_news);
             ![before, without].contains(&Some(fault)) && !is_bearable
@@ -84,21 +101,32 @@ impl Audience {
 
     /// The readers, other than the named ones, that may now refuse what they opened, or show
     /// wrong or other pixels.
-    pub(crate) fn at_risk(&self, change: Change) -> impl Iterator<Item = Reader> {
-        let is_at_risk = move |release: &Release| {
-            let [before, after] = [change.source, change.result].map(|form| release.fault(&form));
-            let is_wrong = |fault: Option<ReaderFault>| fault.is_some_and(|it| !it.is_refusal());
-            is_wrong(before) || is_wrong(after) || (before.is_none() && after.is_some())
+    pub(crate) fn risks(&self, change: Change) -> impl Iterator<Item = (Reader, Effect)> {
+        let risk = move |release: Release| {
+            let faults = [change.original, change.result].map(|form| release.fault(&form));
+            let is_wrong = faults.iter().flatten().any(|fault| !fault.is_refusal());
+            let effect = if is_wrong { Effect::Misreads } else { Effect::Refuses };
+            (is_wrong || matches!(faults, [None, Some(_)])).then(|| (release.reader(), effect))
         };
-        let readers = Release::all().filter(is_at_risk).map(Release::reader);
-        readers.filter(|reader| !self.named.contains(reader))
+        Release::all().filter(|it| !self.named.contains(&it.reader())).filter_map(risk)
     }
 }
 
 impl Change {
+    fn without_annotations(self) -> Self {
+        let [original, result] =
+            [self.original, self.result].map(|it| Form { is_annotated_stack: false, ..it });
+        Self { original, result }
+    }
+
+    fn new_misreading_by(self, release: Release) -> Option<ReaderFault> {
+        let before = release.fault(&self.original);
+        release.fault(&self.result).filter(|&after| !after.is_refusal() && before != Some(after))
+    }
+
     fn harm_to(self, release: Release) -> Option<ReaderFault> {
         let after = release.fault(&self.result);
-        match release.fault(&self.source) {
+        match release.fault(&self.original) {
             None => after,
             // It may go on refusing, unless the predictor is its only reason.
             Some(before) if before.is_refusal() => {
@@ -106,7 +134,7 @@ impl Change {
                 after.filter(|after| !after.is_refusal() || without.is_none())
             }
             // What earlier compression has spoilt may be mended.
-            Some(_) if self.source.is_compressed() => after,
+            Some(_) if self.original.is_compressed() => after,
             // A wrong picture may be right in part, and is not to turn into another unasked.
             before => after.or(before),
         }
