@@ -34,4 +34,22 @@ add --held-out "hill shade" 2 tiff/rasterio/shade.tif
 add --held-out "grey text" 1 tiff/twelvemonkeys/lzw-full-12-bit-table.tif
 add --held-out "bilevel text" 1 tiff/twelvemonkeys/{a33,scan-mono-iccgray}.tif
 
+add --page photo 2 tiff/wuffs/harvesters.tiff
+add --page "colour scan" 2 tiff/twelvemonkeys/xerox-jpeg-ycbcr-weird-coefficients.tif
+add --page "grey scan" 2 tiff/commons-imaging/matthew2.tif
+add --page "palette scan" 1 tiff/twelvemonkeys/scan-lzw-8bit-colormap.tiff
+add --page "bilevel scan" 1 tiff/leptonica/feyn.tif
+add --page "16-bit microscopy" 2 tiff/cellprofiler/cherry.tif
+add --page satellite 2 tiff/rasterio/RGB.byte.tif
+add --page "class map" 1 tiff/rasterio/world.byte.tif
+
+add --held-out-page "studio photo" 2 tiff/twelvemonkeys/big-endian-multiple-clips.tif
+add --held-out-page "large scan" 2 tiff/twelvemonkeys/old-style-jpeg-no-jpeginterchangeformatlength.tif
+add --held-out-page marbles 2 tiff/twelvemonkeys/marbles.tif
+add --held-out-page "CMYK print" 2 tiff/twelvemonkeys/general-cmm-error.tif
+add --held-out-page "bilevel magazine" 1 tiff/leptonica/pageseg2.tif
+add --held-out-page "16-bit cells" 2 tiff/cellprofiler/1-162hrh2ax2.tif
+add --held-out-page "night sky" 2 tiff/twelvemonkeys/galaxy.tif
+add --held-out-page "bilevel tickets" 1 tiff/leptonica/tickets.tif
+
 exec cargo xtask bench "$folder" "${workloads[@]}" "$@"

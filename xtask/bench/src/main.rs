@@ -9,6 +9,7 @@ mod setup;
 mod suites;
 mod table;
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
@@ -35,6 +36,22 @@ struct Args {
     #[arg(long, value_name = "NAME=PREDICTOR:FILE,...")]
     held_out: Vec<Recipe>,
 
+    /// A page for the suite `files`: the first image of this file
+    #[arg(long, value_name = "NAME=PREDICTOR:FILE")]
+    page: Vec<Recipe>,
+
+    /// The same, for a page that nothing was tuned on
+    #[arg(long, value_name = "NAME=PREDICTOR:FILE")]
+    held_out_page: Vec<Recipe>,
+
+    /// Time another version too: the folder with its release builds of lzwkit and bench
+    #[arg(long, value_name = "FOLDER")]
+    baseline: Option<PathBuf>,
+
+    /// For tuning: leave out what is held out, and run three rounds
+    #[arg(long, conflicts_with = "rounds")]
+    quick: bool,
+
     /// Another libtiff, with bin and lib in this folder. The fastest build counts as the peer
     #[arg(long, value_name = "PREFIX")]
     libtiff: Vec<PathBuf>,
@@ -52,8 +69,22 @@ struct Args {
     chart: Option<PathBuf>,
 }
 
+impl Args {
+    fn for_codec(&self) -> Vec<OsString> {
+        let recipes = [("--workload", &self.workload), ("--held-out", &self.held_out)];
+        let recipes = recipes.into_iter().flat_map(|(flag, recipes)| {
+            recipes.iter().flat_map(move |recipe| [flag.into(), (&recipe.text).into()])
+        });
+        let peers = self.libtiff.iter().flat_map(|prefix| ["--libtiff".into(), prefix.into()]);
+        self.paths.iter().map(OsString::from).chain(recipes).chain(peers).collect()
+    }
+}
+
 fn main() -> Result<()> {
-    let args = Args::parse();
+    let mut args = Args::parse();
+    if args.quick {
+        (args.held_out, args.held_out_page, args.rounds) = (Vec::new(), Vec::new(), 3);
+    }
     let mut workloads = match (&args.workload[..], &args.paths[..]) {
         ([], []) => data::generated(),
         ([], paths) => data::of_paths(paths)?,
@@ -66,6 +97,12 @@ fn main() -> Result<()> {
     let lzwkit = format!("lzwkit{}", std::env::consts::EXE_SUFFIX);
     let mut bench = Bench {
         lzwkit: std::env::current_exe()?.with_file_name(lzwkit),
+        baseline: args.baseline.as_deref().map(std::path::absolute).transpose()?,
+        codec_arguments: args.for_codec(),
+        pages: [(&args.page, false), (&args.held_out_page, true)]
+            .iter()
+            .flat_map(|&(recipes, is_held_out)| recipes.iter().map(move |it| it.page(is_held_out)))
+            .collect(),
         scratch: PathBuf::new(),
         rounds: args.rounds.into(),
         workloads,

@@ -34,6 +34,23 @@ pub(crate) fn race_peer<B, const N: usize>(
     Ok((peers_best, best))
 }
 
+/// [`race`] for contenders that differ only in a value. `prepare` runs off the clock.
+pub(crate) fn race_each<T>(
+    rounds: usize,
+    contenders: &[T],
+    prepare: impl Fn(&T) -> Result<()>,
+    run: impl Fn(&T) -> Result<()>,
+) -> Result<Vec<f64>> {
+    let mut best = vec![f64::INFINITY; contenders.len()];
+    for _ in 0..rounds {
+        for (contender, best) in contenders.iter().zip(&mut best) {
+            prepare(contender)?;
+            time(&mut || run(contender), best)?;
+        }
+    }
+    Ok(best)
+}
+
 fn time(contender: Contender<'_>, best: &mut f64) -> Result<()> {
     let start = Instant::now();
     contender()?;
@@ -43,4 +60,12 @@ fn time(contender: Contender<'_>, best: &mut f64) -> Result<()> {
 
 pub(crate) fn geometric_mean(ratios: &[f64]) -> f64 {
     (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp()
+}
+
+pub(crate) fn lowest(figures: &[f64]) -> f64 {
+    figures.iter().copied().fold(f64::INFINITY, f64::min)
+}
+
+pub(crate) fn highest(figures: &[f64]) -> f64 {
+    figures.iter().copied().fold(0.0, f64::max)
 }

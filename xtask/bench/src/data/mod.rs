@@ -1,6 +1,7 @@
 //! The workloads: pictures and streams, generated or read from files.
 
 mod generate;
+mod page;
 mod picture;
 
 use std::collections::BTreeMap;
@@ -11,6 +12,7 @@ use anyhow::{Context, Result, ensure};
 pub(crate) use generate::generated;
 use lzwkit_pdf::{Pdf, is_pdf};
 use lzwkit_tiff::{Tiff, is_tiff};
+pub(crate) use page::Page;
 pub(crate) use picture::Picture;
 
 /// Data of one kind.
@@ -27,6 +29,7 @@ pub(crate) struct Workload {
 /// A workload as the command line gives it.
 #[derive(Clone)]
 pub(crate) struct Recipe {
+    pub(crate) text: String,
     name: String,
     predictor: u16,
     files: Vec<PathBuf>,
@@ -98,6 +101,7 @@ impl FromStr for Recipe {
             let (predictor, files) = rest.split_once(':')?;
             let predictor = predictor.parse().ok().filter(|number| (1..=3).contains(number))?;
             Some(Self {
+                text: text.into(),
                 name: name.into(),
                 predictor,
                 files: files.split(',').map(Into::into).collect(),

@@ -1,18 +1,20 @@
 //! The codec beside libtiff and weezl, on one thread and in memory.
 
+use std::env::consts::EXE_SUFFIX;
 use std::io::Read;
+use std::process::Command;
 
 use anyhow::{Result, ensure};
 use lzwkit_codec::{Decoder, Dialect, Encoder};
 use lzwkit_tiff::Tiff;
 use weezl::{BitOrder, LzwStatus};
 
-use crate::chart;
 use crate::data::Workload;
 use crate::libtiff::{Libtiff, ROW};
-use crate::race::{geometric_mean, race, race_peer};
+use crate::race::{geometric_mean, lowest, race, race_peer};
 use crate::setup::Bench;
 use crate::table::{self, speed, times};
+use crate::{chart, program};
 
 pub(super) fn run(bench: &Bench) -> Result<()> {
     let (mut rows, mut bars) = (Vec::new(), Vec::new());
@@ -50,7 +52,22 @@ pub(super) fn run(bench: &Bench) -> Result<()> {
     if let Some(path) = &bench.chart {
         std::fs::write(path, chart::draw(["Decode", "Encode"], &bars))?;
     }
+    print_baseline(bench)?;
     tiny_streams(bench)
+}
+
+/// The codec is linked in, so another build's is timed by that build's own benchmark.
+fn print_baseline(bench: &Bench) -> Result<()> {
+    let Some(baseline) = &bench.baseline else { return Ok(()) };
+    let mut command = Command::new(baseline.join(format!("bench{EXE_SUFFIX}")));
+    command.args(["--only", "codec", "--rounds", &bench.rounds.to_string()]);
+    let output = String::from_utf8(program::run(command.args(&bench.codec_arguments))?)?;
+    let sums = output.lines().filter(|line| line.starts_with("| **")).map(|line| {
+        line.split('|').map(str::trim).filter(|cell| !cell.is_empty()).map(Into::into).collect()
+    });
+    let title = "The baseline's codec: the ratio to the faster peer";
+    table::print(title, &["Workloads", "Decode", "Encode"], &sums.collect::<Vec<_>>());
+    Ok(())
 }
 
 fn summary(bars: &[(String, [f64; 2])], suffix: &str) -> [Vec<String>; 2] {
@@ -62,7 +79,6 @@ fn summary(bars: &[(String, [f64; 2])], suffix: &str) -> [Vec<String>; 2] {
         }
         row
     };
-    let lowest = |ratios: &[f64]| ratios.iter().copied().fold(f64::INFINITY, f64::min);
     [row("Geometric mean", geometric_mean), row("Worst", lowest)]
 }
 

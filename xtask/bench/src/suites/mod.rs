@@ -1,6 +1,7 @@
 //! The comparisons, a module each.
 
 mod adapter;
+mod archive;
 mod checksum_lists;
 mod codec;
 mod compress;
@@ -10,6 +11,7 @@ mod pdf;
 mod python;
 mod scale;
 mod size;
+mod small_files;
 mod undo;
 
 use crate::setup::Bench;
@@ -18,9 +20,11 @@ use crate::setup::Bench;
 pub(crate) enum Suite {
     /// The codec beside libtiff and weezl
     Codec,
-    /// recompress beside tiffcp
+    /// recompress and restore beside tiffcp, on pages of real size
     Files,
-    /// recompress --reversible and restore beside tiffcp, and the size of their records
+    /// Many small files: in place beside -o, and beside tiffcp under xargs
+    SmallFiles,
+    /// The size of undo records
     Undo,
     /// Sizes at each effort beside tiffcp
     Size,
@@ -46,6 +50,7 @@ impl Suite {
     pub(crate) const USUAL: &[Self] = &[
         Self::Codec,
         Self::Files,
+        Self::SmallFiles,
         Self::Undo,
         Self::Size,
         Self::Adapter,
@@ -57,6 +62,7 @@ impl Suite {
         match self {
             Self::Codec => codec::run(bench),
             Self::Files => files::run(bench),
+            Self::SmallFiles => small_files::run(bench),
             Self::Undo => undo::run(bench),
             Self::UndoHuge => undo::run_huge(bench),
             Self::Size => size::run(bench),

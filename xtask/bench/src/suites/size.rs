@@ -7,7 +7,7 @@ use std::process::Command;
 use anyhow::Result;
 use lzwkit_tiff::{Image, Tiff};
 
-use super::files::{archive, recompress};
+use super::archive::{archive, recompress};
 use crate::race::race;
 use crate::setup::Bench;
 use crate::{program, table};
