@@ -58,7 +58,7 @@ mod io;
 mod oddity;
 pub mod trace;
 
-pub use decode::{Decoded, Decoder, Status, Step};
+pub use decode::{Decoded, Decoder, Scanner, Segment, Status, Step};
 pub use dialect::Dialect;
 pub use encode::{Effort, Encoder};
 pub use error::{DecodeError, EncodeError};

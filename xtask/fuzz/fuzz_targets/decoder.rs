@@ -21,9 +21,20 @@ fuzz_target!(|input: &[u8]| {
     // Chance seldom fills the table, so the data is also encoded first.
     let plain: Vec<u8> = data.iter().map(|byte| byte & u8::MAX >> (8 - literal_bits)).collect();
     let effort = if choice < 128 { Effort::Fast } else { Effort::Normal };
-    let mut packed = [Vec::new()];
-    Encoder::new(dialect).with_effort(effort).encode_many(&[&plain], &mut packed).unwrap();
-    assert_eq!(agree(dialect, &packed[0], steps), (plain, None));
+    // Flat pictures have a decoder of their own, and five streams fill all the encoder's lanes.
+    let run = |pair: &[u8; 2]| vec![pair[0]; usize::from(pair[1])];
+    let flat: Vec<u8> = plain.as_chunks().0.iter().take(300).flat_map(run).collect();
+    let tail = |divisor: usize| &plain[plain.len() / divisor..];
+    let inputs = [&flat, &plain, tail(2), tail(3), tail(5)];
+    let mut packed = inputs.map(|_| Vec::new());
+    Encoder::new(dialect).with_effort(effort).encode_many(&inputs, &mut packed).unwrap();
+    for (plain, packed) in inputs.iter().zip(&packed) {
+        assert_eq!(agree(dialect, packed, steps), (plain.to_vec(), None));
+    }
+    let damaged = &mut packed[0];
+    let at = usize::from(output_step) % damaged.len();
+    damaged[at] ^= input_step;
+    agree(dialect, damaged, steps);
 });
 
 fn agree(dialect: Dialect, packed: &[u8], steps: [usize; 2]) -> Outcome {
@@ -41,6 +52,10 @@ fn agree(dialect: Dialect, packed: &[u8], steps: [usize; 2]) -> Outcome {
         assert!(outcome.is_ok_and(|decoded| decoded.written == length) || expected.1.is_some());
         assert_eq!(slice, expected.0[..length]);
     }
+
+    let mut slice = vec![0xA5; expected.0.len() + 100];
+    let written = decoder.decode(packed, &mut slice).map_or(expected.0.len(), |it| it.written);
+    assert!(slice.starts_with(&expected.0) && slice[written..].iter().all(|&byte| byte == 0xA5));
 
     decoder.reset(dialect);
     assert_eq!(stream(&mut decoder, packed, steps), expected);

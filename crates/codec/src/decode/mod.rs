@@ -1,16 +1,25 @@
 //! Decoding has two stages: `unpack` turns bits into a batch of codes, and `table` turns the codes
 //! into bytes in a `window`. `stream` steers them and deals with everything unusual.
+//!
+//! `flat` and its kernel `copy` are a faster way through whole strips of flat pictures. They and
+//! the scanner take a regular stream one `segment` at a time.
 
 mod carry;
+mod copy;
+mod flat;
+mod segment;
 mod stream;
 mod table;
 mod unpack;
 mod window;
 
+use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::fmt;
 
 use crate::{DecodeError, Dialect, Oddities, Oddity};
+use flat::Flat;
+pub use segment::{Scanner, Segment};
 pub(crate) use stream::Ending;
 use stream::Stream;
 
@@ -19,6 +28,8 @@ use stream::Stream;
 /// That memory follows the longest stretch between two Clear codes, and stays below 16 MiB.
 pub struct Decoder {
     pub(crate) stream: Stream,
+    /// Made when it is first needed.
+    flat: Option<Box<Flat>>,
 }
 
 /// The outcome of decoding a whole stream.
@@ -60,12 +71,19 @@ pub enum Status {
 impl Decoder {
     /// A decoder for streams in `dialect`.
     pub fn new(dialect: Dialect) -> Self {
-        Self { stream: Stream::new(dialect) }
+        Self { stream: Stream::new(dialect), flat: None }
     }
 
     /// Gets ready for a new stream, in this dialect from now on.
     pub fn reset(&mut self, dialect: Dialect) {
         self.stream.reset(dialect);
+    }
+
+    /// Gets ready for the rest of a stream from a [`Segment`] on, which starts in `first_byte` after
+    /// `skipped` bits. The input goes on with the next byte.
+    #[doc(hidden)]
+    pub fn resume(&mut self, dialect: Dialect, first_byte: u8, skipped: usize) {
+        self.stream.resume(dialect, first_byte, skipped % 8);
     }
 
     /// Decodes a whole stream into a slice of the expected size.
@@ -74,6 +92,17 @@ impl Decoder {
     /// that ends early is no error here: see [`Decoded::written`]. After an error, `output` starts
     /// with the good prefix.
     pub fn decode(&mut self, input: &[u8], output: &mut [u8]) -> Result<Decoded, DecodeError> {
+        let dialect = self.stream.dialect;
+        if Flat::suits(dialect, input.len(), output.len())
+            && let Some(read) =
+                self.flat.get_or_insert_with(Flat::new).decode(dialect, input, output)
+        {
+            self.stream.skip_to_end();
+            if read < input.len() {
+                self.stream.oddities.insert(Oddity::JunkAfterEnd);
+            }
+            return Ok(Decoded { read, written: output.len(), oddities: self.oddities() });
+        }
         let length = Length::Expected { address: output.as_ptr().addr() };
         self.decode_whole(input, output.len(), length, |at, bytes| {
             output[at..at + bytes.len()].copy_from_slice(bytes);
@@ -107,7 +136,10 @@ impl Decoder {
                 _ if !self.stream.ready().is_empty() => break Ok(Status::NeedsOutput),
                 Some(Ending::Complete) => break Ok(Status::Done),
                 Some(Ending::Invalid(error)) => break Err(error),
-                None => read += self.stream.advance(&input[read..]),
+                None => {
+                    self.stream.aim_at(output[written..].as_ptr().addr());
+                    read += self.stream.advance(&input[read..]);
+                }
             }
             if self.stream.ready().is_empty() && self.stream.ending().is_none() {
                 break Ok(Status::NeedsInput);

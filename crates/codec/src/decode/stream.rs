@@ -47,6 +47,20 @@ impl Stream {
         (self.bit_position, self.consumed, self.ending) = (0, 0, None);
     }
 
+    /// Starts just after a Clear, with the rest of the byte in which that ended.
+    pub(crate) fn resume(&mut self, dialect: Dialect, byte: u8, skipped: usize) {
+        self.reset(dialect);
+        self.carry.push(byte);
+        self.carry.skip(skipped);
+        self.bit_position = self.width() as u64;
+    }
+
+    /// For a regular stream that was decoded in another way.
+    pub(crate) fn skip_to_end(&mut self) {
+        self.reset(self.dialect);
+        self.ending = Some(Ending::Complete);
+    }
+
     /// Decoded bytes that wait to be consumed.
     pub(crate) fn ready(&self) -> &[u8] {
         self.window.ready()

@@ -91,7 +91,7 @@ impl Encoder {
 
     /// Encodes each input as a stream of its own, in place of what its output vector held.
     ///
-    /// This is the fastest way to encode the strips of an image: three go through the
+    /// This is the fastest way to encode the strips of an image: four go through the
     /// processor side by side, and one's table look-up runs while another's waits.
     ///
     /// # Panics

@@ -91,7 +91,7 @@ proptest! {
     }
 
     #[test]
-    fn lanes_and_runs_give_the_codes_of_the_plain_twin(inputs in prop::collection::vec(data(), 1..5)) {
+    fn lanes_and_runs_give_the_codes_of_the_plain_twin(inputs in prop::collection::vec(data(), 1..7)) {
         let inputs: Vec<&[u8]> = inputs.iter().map(Vec::as_slice).collect();
         let mut outputs = vec![Vec::new(); inputs.len()];
         Encoder::new(Dialect::TIFF).with_effort(Effort::Fast).encode_many(&inputs, &mut outputs)?;

@@ -2,5 +2,6 @@
 
 mod agreement;
 mod effort;
+mod flat;
 mod oddities;
 mod support;
