@@ -295,6 +295,6 @@ fn a_survey_says_in_words_that_a_result_grows_a_little() {
     scratch.run("recompress in/small.tif --in-place", 0);
     let table = scratch.run("recompress in --dry-run --codec all", 0).stdout;
     let none = table.lines().find(|line| line.trim().starts_with("none")).unwrap();
-    assert!(none.contains(" B more") && none.ends_with("under 0.1%"), "{table}");
+    assert!(none.contains(" B more  under 0.1%"), "{table}");
     assert!(table.contains("MiB less") && !table.contains('-'), "{table}");
 }

@@ -2,7 +2,7 @@
 
 use std::ffi::OsString;
 
-use crate::scratch::{Scratch, grey_tiff};
+use crate::scratch::{Run, Scratch, grey_tiff};
 
 /// Those that the system allows. On Linux the first is not Unicode.
 fn odd_names() -> Vec<OsString> {
@@ -51,5 +51,10 @@ fn odd_names_survive_the_way_from_a_log_to_a_list() {
     scratch.write("list", scratch.command("report -0 log").output().unwrap().stdout);
     let second = scratch.run("verify --files-from list -0 --json", 1);
     assert_eq!(second.files().len(), odd_names().len());
-    assert_eq!(second.files(), first.files());
+    let timeless = |run: &Run| {
+        let mut files = run.files();
+        files.iter_mut().for_each(|file| file["time"] = ().into());
+        files
+    };
+    assert_eq!(timeless(&second), timeless(&first));
 }

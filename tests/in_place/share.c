@@ -38,6 +38,7 @@ static int is_temporary(int descriptor) {
 int rename(const char *from, const char *to) {
     int loses = has("loses-targets") || (has("loses-open-targets") && is_open(to));
     if (loses && unlink(to) == 0) return fail(EACCES);
+    fputs("share: renamed\n", stderr);
     return REAL(rename)(from, to);
 }
 

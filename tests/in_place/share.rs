@@ -32,7 +32,9 @@ fn run(scratch: &Scratch, fault: &str, arguments: &str, code: i32) -> Run {
 
 #[test]
 fn the_original_is_closed_before_the_rename() {
-    assert_eq!(run(&share(), "loses-open-targets", "--in-place", 0).summary()["rewritten"], 2);
+    let run = run(&share(), "loses-open-targets", "--in-place", 0);
+    assert_eq!(run.summary()["rewritten"], 2);
+    assert_eq!(run.stderr.matches("share: renamed").count(), 2, "the share was bypassed");
 }
 
 #[test]
