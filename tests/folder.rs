@@ -166,7 +166,7 @@ fn copy_all_copies_links_and_preserves_modes() {
 #[test]
 fn each_shard_has_its_documents_sidecars_and_together_they_have_everything() {
     let scratch = archive();
-    let whole = scratch.run("recompress in -o whole --copy-all --json", 0).summary();
+    let whole = scratch.run("recompress in -o whole --copy-all --json", 0).totals();
     for k in 1..=5 {
         let run = |out: &str| format!("recompress in -o {out} --copy-all --json --shard {k}/5");
         scratch.write(format!("log{k}"), scratch.run(&run("out"), 0).stdout);
@@ -176,7 +176,7 @@ fn each_shard_has_its_documents_sidecars_and_together_they_have_everything() {
         assert_eq!(has("box/scan.v2.xmp"), has("box/scan.v2.tif"));
     }
     assert_eq!(scratch.contents("out"), scratch.contents("whole"));
-    assert_eq!(scratch.run("report log1 log2 log3 log4 log5 --json", 0).summary(), whole);
+    assert_eq!(scratch.run("report log1 log2 log3 log4 log5 --json", 0).totals(), whole);
 }
 
 #[test]

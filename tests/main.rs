@@ -13,6 +13,7 @@ mod manifests;
 mod names;
 mod pdf;
 mod recompress;
+mod reports;
 mod scratch;
 mod shards;
 mod undo;

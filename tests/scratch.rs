@@ -208,6 +208,14 @@ impl Run {
         last["summary"].clone()
     }
 
+    /// The summary without what depends on when the run was, and on how its work was split.
+    pub(crate) fn totals(&self) -> Value {
+        let incidental = ["began", "ended", "settings", "shards", "missing_shards"];
+        let mut summary = self.summary();
+        summary.as_object_mut().unwrap().retain(|key, _| !incidental.contains(&key.as_str()));
+        summary
+    }
+
     /// Each file as `path status`.
     pub(crate) fn statuses(&self) -> Vec<String> {
         let text = |value: &Value| value.as_str().unwrap().to_owned();

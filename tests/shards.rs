@@ -22,7 +22,7 @@ fn shards_share_a_folder_and_their_logs_merge_into_the_summary_of_one_run() {
     assert_eq!(scratch.contents("out"), scratch.contents("whole"));
 
     let report = scratch.run("report 1.jsonl 2.jsonl 3.jsonl --json", 1);
-    assert_eq!(report.summary(), whole.summary());
+    assert_eq!(report.totals(), whole.totals());
     assert_eq!(report.statuses(), ["in/damaged.tif failed"]);
     assert_eq!(scratch.run("report 1.jsonl 2.jsonl 3.jsonl", 1).stdout, "in/damaged.tif\n");
 }

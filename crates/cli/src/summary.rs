@@ -28,9 +28,12 @@ pub(crate) fn text<T: Default>(summary: &Summary<T>) -> String {
 
 /// Who may no longer read what `recompress` wrote, and the flag that adds them to the `named` ones.
 pub(crate) fn risks(totals: &Totals, named: &BTreeSet<Reader>) -> Option<String> {
-    // A survey's table has them for each codec.
-    let at_risk =
-        Some(&totals.readers_at_risk).filter(|it| !it.is_empty() && totals.survey.is_empty())?;
+    if totals.survey.values().any(|codec| !codec.readers_at_risk.is_empty()) {
+        return Some(
+            "--readers all avoids the risks, and leaves the saving for all readers".into(),
+        );
+    }
+    let at_risk = Some(&totals.readers_at_risk).filter(|at_risk| !at_risk.is_empty())?;
     let is_told_apart =
         !totals.readers_misreading.is_empty() || !totals.readers_refusing.is_empty();
     let kinds: &[_] = if is_told_apart {

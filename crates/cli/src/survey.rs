@@ -13,7 +13,7 @@ const COLUMNS: &[(&str, Align)] = &[
     ("Size", Align::Right),
     ("Change", Align::Right),
     ("Share", Align::Right),
-    ("With --readers all", Align::Right),
+    ("Saves for all readers", Align::Right),
 ];
 
 /// What each codec would save and whom it would put at risk, if the run was a survey.
@@ -40,21 +40,17 @@ fn table(summary: &Summary<Totals>, scale: impl Fn(u64) -> u64) -> Table {
     let columns = COLUMNS.len() - usize::from(summary.totals.survey.is_empty());
     let mut table = Table::new(&COLUMNS[..columns]);
     let before = summary.bytes_in;
-    let change = |size: u64, amount: &dyn Fn(u64) -> String| match size.abs_diff(before) {
-        0 => "the same".into(),
-        change => format!("{} {}", amount(change), if size > before { "more" } else { "less" }),
-    };
     table.row(["as they are".into(), bytes(scale(before))]);
     for row in survey::rows(&summary.totals) {
-        let size = row.bytes_out;
-        let cells = [
-            row.codec.into(),
-            bytes(scale(size)),
-            change(size, &|change| bytes(scale(change))),
-            if size == before { String::new() } else { percent(size.abs_diff(before), before) },
-        ];
-        let for_all = row.bytes_out_all_readers.map(|it| change(it, &|by| percent(by, before)));
-        table.row(cells.into_iter().chain(for_all));
+        let (size, change) = (row.bytes_out, row.bytes_out.abs_diff(before));
+        let direction = if size > before { "more" } else { "less" };
+        let changes = match change {
+            0 => ["the same".into(), String::new()],
+            _ => [format!("{} {direction}", bytes(scale(change))), percent(change, before)],
+        };
+        let for_all = row.bytes_out_all_readers.filter(|_| size < before);
+        let for_all = for_all.map(|size| percent(before.saturating_sub(size), before));
+        table.row([row.codec.into(), bytes(scale(size))].into_iter().chain(changes).chain(for_all));
     }
     table
 }

@@ -9,7 +9,6 @@ use std::{panic, thread};
 use lzwkit_batch::{Batch, Control, Counts, Destination, Extras, Remark, Status};
 use serde::Serialize;
 
-use crate::fixity::Ledger;
 use crate::journal::Journal;
 use crate::list::{self, Separator};
 use crate::pass::{Driven, Pass};
@@ -122,7 +121,6 @@ impl<'a, D: Default + Send + Serialize, T: Default> Run<'a, D, T> {
     }
 
     /// Has `pass` do all the batch's files, whose records go to `each` alone.
-    #[allow(dead_code)]
     pub(crate) fn gather<X: Default + Send>(
         &mut self,
         batch: Batch,
@@ -149,7 +147,6 @@ impl<'a, D: Default + Send + Serialize, T: Default> Run<'a, D, T> {
     }
 
     /// For a warning that has to come before a worker's next step.
-    #[allow(dead_code)]
     pub(crate) fn warner(&self) -> Arc<Warner> {
         Arc::clone(&self.warner)
     }
@@ -174,19 +171,7 @@ impl<'a, D: Default + Send + Serialize, T: Default> Run<'a, D, T> {
         self.control.is_cancelled()
     }
 
-    /// The manifests that writing to `destination` could break, unless they are ignored.
-    pub(crate) fn manifests(&mut self, destination: &Destination, are_ignored: bool) -> Ledger {
-        if are_ignored || !destination.is_in_place() {
-            return Ledger::default();
-        }
-        let ledger = Ledger::around(&self.paths, self.watcher);
-        // A search that was cut short protects nothing.
-        self.is_cancelled();
-        ledger
-    }
-
     /// The job's own totals so far.
-    #[allow(dead_code)]
     pub(crate) fn totals(&self) -> &T {
         &self.summary.totals
     }

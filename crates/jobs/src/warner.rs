@@ -19,7 +19,6 @@ impl Warner {
     }
 
     /// Returns when the watcher has had this warning, or an earlier one in its place.
-    #[allow(dead_code)]
     pub(crate) fn once(&self, warning: impl Into<Remark>) {
         self.once.call_once(|| {
             *self.waiting() = Some(warning.into());

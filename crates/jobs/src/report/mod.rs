@@ -13,7 +13,6 @@ mod xml;
 
 use std::path::PathBuf;
 
-#[allow(unused_imports)]
 pub(crate) use self::file::{Form, ReportFile, is_report};
 use self::html::Page;
 use self::merge::Merged;

@@ -9,6 +9,7 @@ mod files;
 mod growth;
 mod pdf;
 mod python;
+mod report;
 mod scale;
 mod size;
 mod small_files;
@@ -42,6 +43,8 @@ pub(crate) enum Suite {
     ChecksumLists,
     /// Memory and time on huge files and on many; needs gigabytes of disk
     Scale,
+    /// Memory and time of reports on a million records; needs gigabytes of disk
+    Report,
     /// The memory of recompress --reversible and restore on 1 GiB
     UndoHuge,
 }
@@ -73,6 +76,7 @@ impl Suite {
             Self::Growth => growth::run(bench),
             Self::ChecksumLists => checksum_lists::run(bench),
             Self::Scale => scale::run(bench),
+            Self::Report => report::run(bench),
         }
     }
 }

@@ -72,11 +72,20 @@ pub(super) struct Cost {
 impl Cost {
     pub(super) const HEADER: [&str; 4] = ["Run", "Peak MiB", "Seconds", "Processor seconds"];
 
+    /// Runs a command that works on files, on two threads.
+    pub(super) fn of(bench: &Bench, arguments: &str, outcome: (&str, u64)) -> Result<Self> {
+        Self::of_command(bench, &format!("{arguments} -j 2"), outcome)
+    }
+
     /// Runs lzwkit, whose summary must have `count` files of this `status`.
-    pub(super) fn of(bench: &Bench, arguments: &str, (status, count): (&str, u64)) -> Result<Self> {
+    pub(super) fn of_command(
+        bench: &Bench,
+        arguments: &str,
+        (status, count): (&str, u64),
+    ) -> Result<Self> {
         let log = bench.scratch.join("log.jsonl");
         let mut command = Command::new(&bench.lzwkit);
-        command.args(arguments.split(' ')).args(["-j", "2", "-q", "--json"]);
+        command.args(arguments.split(' ')).args(["-q", "--json"]);
         command.current_dir(&bench.scratch).stdin(Stdio::null()).stdout(File::create(&log)?);
 
         let (start, mut child, mut cost) = (Instant::now(), command.spawn()?, Self::default());

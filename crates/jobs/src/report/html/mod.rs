@@ -135,7 +135,8 @@ impl Page {
             version => env!("CARGO_PKG_VERSION"),
         };
         let page = environment().and_then(|it| it.get_template("page.html")?.render(context));
-        out.write_all(page.map_err(io::Error::other)?.as_bytes())
+        // A slash needs no escape, and a search of the file should find a path.
+        out.write_all(page.map_err(io::Error::other)?.replace("&#x2f;", "/").as_bytes())
     }
 
     fn narrow_folder(&mut self, folder: &Path) {
