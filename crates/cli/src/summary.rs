@@ -34,29 +34,22 @@ pub(crate) fn risks(totals: &Totals, named: &BTreeSet<Reader>) -> Option<String>
         );
     }
     let at_risk = Some(&totals.readers_at_risk).filter(|at_risk| !at_risk.is_empty())?;
-    let is_told_apart =
-        !totals.readers_misreading.is_empty() || !totals.readers_refusing.is_empty();
-    let kinds: &[_] = if is_told_apart {
-        &[
-            ("may show other pixels", &totals.readers_misreading),
-            ("may refuse the result", &totals.readers_refusing),
-        ]
-    } else {
-        &[("may refuse the result or show other pixels", at_risk)]
-    };
-    let lines = kinds.iter().filter(|(_, readers)| !readers.is_empty()).map(|(fault, readers)| {
-        format!(
-            "{}: {}\n",
-            Tone::Doubtful.paint(format!("Readers that {fault}")),
-            per_reader(readers)
-        )
-    });
-    let names = named.iter().map(|reader| reader.name()).chain(at_risk.keys().copied());
-    Some(format!(
-        "{}--readers {} avoids that, but may save less: a dry run with it shows how much",
-        lines.collect::<String>(),
-        names.collect::<Vec<_>>().join(",")
-    ))
+    let mut lines =
+        vec![format!("{}: {}", Tone::Doubtful.paint("Readers at risk"), per_reader(at_risk))];
+    for (fault, readers) in [
+        ("show other pixels", &totals.readers_misreading),
+        ("refuse the result", &totals.readers_refusing),
+    ] {
+        lines.extend(
+            (!readers.is_empty()).then(|| format!("  may {fault}: {}", per_reader(readers))),
+        );
+    }
+    let names: Vec<_> = named.iter().map(|it| it.name()).chain(at_risk.keys().copied()).collect();
+    lines.push(format!(
+        "--readers {} avoids that, but may save less: a dry run with it shows how much",
+        names.join(",")
+    ));
+    Some(lines.join("\n"))
 }
 
 /// `imagej (3 files), java (1 file)`.
