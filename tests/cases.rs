@@ -182,3 +182,14 @@ fn rot_in_deflate_gets_no_fresh_checksum() {
     }
     assert!(scratch.contents("in") == before);
 }
+
+#[test]
+fn a_stack_with_annotations_is_compressed_only_by_force_and_for_other_readers() {
+    let name = "imagej-stack-with-annotations.tif";
+    for flags in ["", "--force", "--readers imagej --force", "--readers libtiff"] {
+        let (file, old, new) = recompress(name, flags);
+        assert!(file["status"] == "kept" && old == new, "{flags}: {file}");
+        assert!(file["reason"].as_str().unwrap().contains("overlay"), "{file}");
+    }
+    assert_eq!(recompress(name, "--readers libtiff --force").0["status"], "rewritten");
+}

@@ -39,28 +39,45 @@ fn is_harmless(message: &str) -> bool {
 }
 
 fn hash_dump(dump: impl BufRead) -> Result<Decoded> {
-    let (mut tally, mut is_fax) = (Tally::default(), false);
+    let (mut tally, mut bilevel_width) = (Tally::default(), None);
     // The strips of a planar image come interleaved, and are put in order of their numbers.
     let (mut chunks, mut current) = (BTreeMap::<usize, Vec<u8>>::new(), None);
     for line in dump.split(b'\n').chain([Ok(b"end".to_vec())]) {
         let line = line?;
-        if let Some(scheme) = line.strip_prefix(b"  Compression Scheme: ") {
-            // libtiff's fax decoder leaves the bits that pad a row uninitialised. Such images are
-            // carried over, and compared byte for byte.
-            is_fax = scheme.starts_with(b"CCITT");
-        } else if let Some(number) = line.strip_prefix(b"Strip ") {
-            current = String::from_utf8_lossy(number).trim_end_matches([':', '\r']).parse().ok();
+        let line = line.trim_ascii_end();
+        let number_after = |label: &str| -> Option<usize> {
+            let rest = str::from_utf8(line.strip_prefix(label.as_bytes())?).ok()?;
+            rest.split([' ', ':']).next()?.parse().ok()
+        };
+        if let Some(number) = number_after("Strip ") {
+            current = Some(number);
         } else if line.starts_with(b"Tile (") {
             current = Some(chunks.len());
-        } else if let (Some(number), [b' ', ..] | [] | [b'\r']) = (current, &line[..]) {
-            let text = if is_fax { &line[..line.len().min(1)] } else { &line };
-            chunks.entry(number).or_default().extend_from_slice(text);
+        } else if let (Some(number), [b' ', ..] | []) = (current, line) {
+            chunks.entry(number).or_default().extend_from_slice(line);
         } else {
             current = None;
-            std::mem::take(&mut chunks).values().try_for_each(|text| tally.write_all(text))?;
+            for mut text in std::mem::take(&mut chunks).into_values() {
+                bilevel_width.map_or(Ok(()), |width| clear_padding(&mut text, width))?;
+                tally.write_all(&text)?;
+            }
+            let depth = number_after("  Bits/Sample: ").or(number_after("  Samples/Pixel: "));
+            let width = number_after("  Image Width: ").or(number_after("  Tile Width: "));
+            bilevel_width = width.or(bilevel_width).filter(|&it| it > 0 && depth <= Some(1));
         }
     }
     Ok(tally.finish())
+}
+
+/// Fax has no room for the bits that pad a row, and libtiff's decoder leaves them uninitialised.
+fn clear_padding(text: &mut [u8], width: usize) -> Result<()> {
+    let mask = u8::MAX << (width.next_multiple_of(8) - width);
+    for row in text.chunks_exact_mut(" 00".len() * width.div_ceil(8)) {
+        let last = row.last_chunk_mut::<2>().context("an empty row")?;
+        let byte = u8::from_str_radix(str::from_utf8(last)?, 16)?;
+        hex::encode_to_slice([byte & mask], last)?;
+    }
+    Ok(())
 }
 
 #[cfg(test)]
@@ -73,7 +90,9 @@ mod tests {
         let whole = hash("  Rows/Strip: 2\nStrip 0:\n 01\n 02\nStrip 1:\n 03\n 04\n");
         assert_eq!(hash("Strip 0:\n 01\nStrip 2:\n 03\nStrip 1:\n 02\nStrip 3:\n 04\n"), whole);
         assert_ne!(hash("Strip 0:\n 01\n 02\nStrip 1:\n 04\n 03\n"), whole);
-        let fax = |row| hash(&format!("  Compression Scheme: CCITT Group 4\nStrip 0:\n {row}\n"));
-        assert_eq!(fax("80"), fax("83"));
+        let bilevel =
+            |row| hash(&format!("  Image Width: 14 Image Length: 1\nStrip 0:\n 01 {row}\n"));
+        assert_eq!(bilevel("80"), bilevel("83"));
+        assert_ne!(bilevel("80"), bilevel("84"));
     }
 }

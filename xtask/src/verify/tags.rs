@@ -51,7 +51,8 @@ impl fmt::Display for Tags {
 }
 
 /// The tags that say how or where data is stored.
-const STORAGE: [u16; 13] = [259, 266, 273, 278, 279, 288, 317, 324, 325, 513, 519, 520, 521];
+const STORAGE: [u16; 15] =
+    [259, 266, 273, 278, 279, 288, 292, 293, 317, 324, 325, 513, 519, 520, 521];
 const SUB_IFDS: u16 = 330;
 const POINTERS: [(u16, &str); 5] =
     [(SUB_IFDS, "SubIFD"), (400, "globals"), (34665, "EXIF"), (34853, "GPS"), (40965, "Interop")];

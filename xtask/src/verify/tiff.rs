@@ -5,7 +5,9 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
 use lzwkit_batch::Task;
-use lzwkit_tiff::{ByteOrder, Codec, Error, Image, Layout, Options, Settings, Tiff, compare};
+use lzwkit_tiff::{
+    ByteOrder, Codec, Error, Hazard, Image, Layout, Measurement, Options, Settings, Tiff, compare,
+};
 use tempfile::NamedTempFile;
 
 use super::tags::Tags;
@@ -34,20 +36,25 @@ pub(super) fn examine(task: &Task<'_>, readers: Readers, findings: &mut Findings
     findings.say("\nrecompressed");
     let own = tiff.images().first().map(Image::compression);
     let home =
-        CODECS.iter().find(|codec| Some(codec.2) == own).map_or(Codec::None, |codec| codec.1);
-    for (name, codec, _) in CODECS {
-        original.round_trip(name, [codec, home], findings).with_context(|| format!("to {name}"))?;
+        CODECS.iter().find(|codec| Some(codec.1) == own).map_or(Codec::None, |codec| codec.0);
+    for (codec, _) in CODECS {
+        let to = || format!("to {}", codec.name());
+        original.round_trip([codec, home], findings).with_context(to)?;
     }
     Ok(())
 }
 
 const LZW: u16 = 5;
-const CODECS: [(&str, Codec, u16); 4] = [
-    ("lzw", Codec::Lzw, LZW),
-    ("deflate", Codec::Deflate, 8),
-    ("zstd", Codec::Zstd, 50_000),
-    ("none", Codec::None, 1),
+const CODECS: [(Codec, u16); 6] = [
+    (Codec::Lzw, LZW),
+    (Codec::Deflate, 8),
+    (Codec::Zstd, 50_000),
+    (Codec::None, 1),
+    (Codec::Group4, 4),
+    (Codec::WebP, 50_001),
 ];
+/// Fax and WebP, whose pixels the manifest's hash leaves out, as `sha256_pixels` does.
+const UNHASHED: [u16; 5] = [2, 3, 4, 32_771, 50_001];
 
 /// A sound document, and what others see in it.
 struct Original<'a> {
@@ -60,20 +67,28 @@ struct Original<'a> {
 }
 
 impl Original<'_> {
-    fn round_trip(
-        &mut self,
-        name: &str,
-        codecs: [Codec; 2],
-        findings: &mut Findings,
-    ) -> Result<()> {
-        let (there, notes) = self.rewrite(self.tiff, codecs[0])?;
+    fn round_trip(&mut self, codecs: [Codec; 2], findings: &mut Findings) -> Result<()> {
+        let name = codecs[0].name();
+        let (there, measurement) = match self.rewrite(self.tiff, codecs[0]) {
+            Err(error)
+                if matches!(error.downcast_ref(), Some(Error::Skip(Hazard::FailsReader(_)))) =>
+            {
+                findings.say(format!("  {name}: {error}"));
+                return Ok(());
+            }
+            rewritten => rewritten?,
+        };
+        let fits_few = [Codec::Group4, Codec::WebP].contains(&codecs[0]);
+        if fits_few && measurement.recoded_images == 0 {
+            return Ok(());
+        }
         let result = Tiff::open_with(there.as_file(), self.options)?;
         let mut predictors: Vec<_> = result.images().iter().map(Image::predictor).collect();
         predictors.dedup();
         let written = Tally::of(&mut there.reopen()?)?;
         findings.say(format!("  {name}: {written}, predictor {}", joined(&predictors, "/")));
         if codecs[0] == Codec::Lzw {
-            notes.iter().for_each(|note| findings.say(format!("    note: {note}")));
+            measurement.notes.iter().for_each(|note| findings.say(format!("    note: {note}")));
         }
         self.ask_peers(&result, there.path(), findings)?;
 
@@ -86,14 +101,14 @@ impl Original<'_> {
         Ok(())
     }
 
-    fn rewrite(&self, tiff: &Tiff<'_>, codec: Codec) -> Result<(NamedTempFile, Vec<String>)> {
+    fn rewrite(&self, tiff: &Tiff<'_>, codec: Codec) -> Result<(NamedTempFile, Measurement)> {
         let mut file = NamedTempFile::new()?;
         let rewrite = tiff.rewrite(&settings(codec), &mut file)?;
         rewrite.verify(file.as_file())?;
         if let Some(tags) = &self.tags {
             tags.require_kept_in(&Tags::read(file.path())?)?;
         }
-        Ok((file, rewrite.measurement().notes.clone()))
+        Ok((file, rewrite.measurement().clone()))
     }
 
     fn ask_peers(&mut self, tiff: &Tiff<'_>, path: &Path, findings: &mut Findings) -> Result<()> {
@@ -119,7 +134,7 @@ impl Original<'_> {
 
 fn settings(codec: Codec) -> Settings {
     let mut settings = Settings::default();
-    (settings.codec, settings.allow_bigtiff) = (codec, true);
+    (settings.codec, settings.allow_bigtiff, settings.force) = (codec, true, true);
     settings
 }
 
@@ -152,13 +167,19 @@ fn describe(tiff: &Tiff<'_>, size: u64, findings: &mut Findings) -> Result<(), E
             findings.say(format!("  carried over: {why}"));
             continue;
         }
+        let (is_hashed, mut own_pixels) =
+            (!UNHASHED.contains(&image.compression()), Tally::default());
+        let sum = if is_hashed { &mut all_pixels } else { &mut own_pixels };
         for chunk in (0..image.chunk_count()).filter(|&chunk| !image.is_sparse(chunk)) {
-            let mut pixels = Both(Tally::default(), &mut all_pixels);
+            let mut pixels = Both(Tally::default(), &mut *sum);
             io::copy(&mut tiff.decoded_chunk(index, chunk)?, &mut pixels)?;
             if image.compression() == LZW {
                 let stored = io::copy(&mut tiff.stored_chunk(index, chunk), &mut io::sink())?;
                 findings.say(format!("  {:>3}: {stored} -> {}", chunk + 1, pixels.0.finish()));
             }
+        }
+        if !is_hashed {
+            findings.say(format!("  pixels: {}", own_pixels.finish()));
         }
     }
     let all_pixels = all_pixels.finish();
