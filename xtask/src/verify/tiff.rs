@@ -114,8 +114,13 @@ impl Original<'_> {
     fn ask_peers(&mut self, tiff: &Tiff<'_>, path: &Path, findings: &mut Findings) -> Result<()> {
         let opinion = tiff.cross_check()?;
         findings.streams += opinion.weezl_chunks;
-        // The `tiff` crate is built without ZSTD. It reads such a file's tags, and libtiff its pixels.
-        for why in opinion.unread.into_iter().filter(|why| !why.contains("method ZSTD")) {
+        // The `tiff` crate is built without these. It reads such a file's tags, and libtiff its pixels.
+        let lacks_codec = |why: &str| {
+            ["ZSTD", "WebP", "Fax3", "Fax4", "Huffman"]
+                .iter()
+                .any(|it| why.contains(&format!("method {it}")))
+        };
+        for why in opinion.unread.into_iter().filter(|why| !lacks_codec(why)) {
             let peer = if why.starts_with("weezl") { Peer::Weezl } else { Peer::Tiff };
             ensure!(peer == Peer::Tiff || std::ptr::eq(tiff, self.tiff), why);
             findings.note_unread(peer, why);
