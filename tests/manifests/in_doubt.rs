@@ -30,7 +30,7 @@ fn a_list_that_cannot_be_read_covers_all_below_it() {
     let half_a_character: &[u8] = b"\xff\xfea\0b";
     for (list, bytes) in [
         ("in/1/hashes.txt", half_a_character),
-        ("in/1/metadata/hashes.txt", half_a_character),
+        ("in/1/metadata/deep/hashes.txt", half_a_character),
         ("in/1/MD5SUMS", b"kAFQmDzST7DWlj99KOF/cg==  deep/a.tif\n"),
     ] {
         let scratch = with_two_boxes();
@@ -82,20 +82,20 @@ fn a_file_in_an_ocfl_object_never_changes_in_place() {
 }
 
 #[test]
-fn the_warning_comes_before_the_first_file_is_written() {
-    struct Witness<'a>(&'a Scratch, Vec<crate::scratch::Contents>);
+fn the_warning_comes_before_the_first_file_is_replaced() {
+    struct Witness<'a>(&'a Scratch, Vec<[Vec<u8>; 2]>);
     impl<D> Watcher<D> for Witness<'_> {
         fn record(&mut self, _: Record<D>) {}
         fn warning(&mut self, _: &str) {
-            self.1.push(self.0.contents("in"));
+            self.1.push(["in/box/a.tif", "in/box/b.tif"].map(|name| self.0.read(name)));
         }
     }
     let scratch = listed();
-    let (before, mut witness) = (scratch.contents("in"), Witness(&scratch, Vec::new()));
+    let mut witness = Witness(&scratch, Vec::new());
     let mut job = Recompress::default();
     job.destination = Destination::InPlace;
     assert_eq!(job.run(&Files::new([scratch.path("in")]), &mut witness).unwrap().rewritten, 2);
-    assert!(witness.1 == [before]);
+    assert!(witness.1 == [[grey_tiff(64, 0), grey_tiff(64, 1)]]);
 }
 
 #[test]

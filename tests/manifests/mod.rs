@@ -76,13 +76,14 @@ fn manifests_are_found_above_beside_and_in_other_folders() {
         ("bag/manifest-sha256.txt", "data/box/a.tif", "bag/data/box"),
         ("bag/manifest-sha256.txt", "data/box/a.tif", "bag/data/box/a.tif"),
         ("bag/data/box/a.tif.sha256", "a.tif", "bag/data/box/a.tif"),
+        ("bag/data/box/metadata/a.sha256", "../a.tif", "bag/data/box/a.tif"),
         ("bag/later/all.sha256", "../data/box/a.tif", "bag"),
         ("bag/data/list.sha256", "data/box/a.tif", "bag/data"),
     ] {
         let scratch = Scratch::new();
         scratch.write("bag/data/box/a.tif", grey_tiff(64, 0));
         scratch.write(manifest, line(&scratch, "bag/data/box/a.tif", name));
-        scratch.run(&format!("recompress {path} --in-place"), 0);
+        scratch.run(&format!("recompress {path} --in-place --no-undo"), 0);
         let run = scratch.run(&format!("restore --dry-run --json --against {manifest}"), 0);
         assert_eq!([&run.summary()["ok"], &run.summary()["files"]], [1, 1], "{manifest}");
         assert_ne!(scratch.read("bag/data/box/a.tif"), grey_tiff(64, 0));

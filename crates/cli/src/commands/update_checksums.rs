@@ -51,5 +51,9 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<Exit> {
         let verb = if args.dry_run { "Would update" } else { "Updated" };
         session.remark(&format!("{verb} {}", count(summary.totals.entries_updated, "checksum")));
     }
+    if summary.totals.first_versions > 0 && !args.dry_run {
+        let lists = count(summary.totals.first_versions, "list");
+        session.remark(&format!("The first version of {lists} is kept: look for before-lzwkit"));
+    }
     session.finish(&summary)
 }

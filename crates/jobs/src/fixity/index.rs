@@ -9,7 +9,7 @@ use serde::Serialize;
 
 use super::checksums::Checksums;
 use super::claim::{Match, Place};
-use super::locate::{Locator, folder_of, is_metadata, openable, real_name, scope};
+use super::locate::{Locator, folder_of, is_metadata, real_name};
 use super::reach::{Reach, read, search};
 use super::reasons::{Note, Reason, Warning};
 use super::{against, ocfl};
@@ -46,9 +46,7 @@ impl ChecksumIndex {
         let mut index = Self { objects, ..Self::default() };
         let found = search(&run.paths.clone(), reach, &mut || run.is_cancelled());
         for (folder, error) in found.unreadable_folders {
-            let is_for_parent = folder.file_name().is_some_and(is_metadata);
-            let scope =
-                index.doubt(if is_for_parent { folder_of(&folder) } else { &folder }, &folder);
+            let scope = index.doubt(&folder, &folder);
             run.warn(Warning::UnreadableFolder { folder: text::path(&folder), error, scope });
         }
         let mut locator = Locator::default();
@@ -68,7 +66,7 @@ impl ChecksumIndex {
                     Some(read)
                 }
                 Err(cause) => {
-                    let folder = index.doubt(openable(scope(&path)), &path);
+                    let folder = index.doubt(folder_of(&path), &path);
                     run.warn(Warning::UnreadableList { list, cause, folder });
                     None
                 }
@@ -135,8 +133,11 @@ impl ChecksumIndex {
         Ok(())
     }
 
-    /// Lets `unread` cover all in `folder`, and returns that as text.
+    /// Lets `unread` cover all in `folder`, or beside the `metadata` folder that it is in. Returns
+    /// the folder as text.
     fn doubt(&mut self, folder: &Path, unread: &Path) -> String {
+        let metadata = folder.ancestors().find(|it| it.file_name().is_some_and(is_metadata));
+        let folder = metadata.map_or(folder, folder_of);
         let real = folder.canonicalize().unwrap_or_else(|_| real_name(folder));
         self.in_doubt.entry(real).or_insert_with(|| unread.into());
         text::path(folder)

@@ -24,8 +24,6 @@ mod index;
 mod old;
 mod reach;
 
-#[allow(unused_imports)]
 pub(crate) use self::index::{ChecksumIndex, Cover};
-pub(crate) use self::old::{Ledger, Match};
-#[allow(unused_imports)]
+pub(crate) use self::old::Ledger;
 pub(crate) use self::reach::Reach;

@@ -33,12 +33,12 @@ pub(super) fn search(
         _ => paths.iter().partition(|path| path.is_dir()),
     };
     folders.iter().for_each(|folder| search.below(folder));
-    files.iter().for_each(|file| search.beside(file));
     let Reach::Copied { all } = reach else {
         paths.iter().for_each(|path| search.above(path));
         return search.finish();
     };
 
+    files.iter().for_each(|file| search.beside(file));
     let mut found = search.finish();
     let folders: HashSet<_> = folders.into_iter().map(PathBuf::as_path).collect();
     let mut stems: HashMap<PathBuf, HashSet<String>> = HashMap::new();

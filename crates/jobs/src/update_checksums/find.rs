@@ -56,6 +56,11 @@ pub(super) fn targets(run: &mut UpdateRun<'_>) -> Vec<Target> {
         if run.is_cancelled() || !seen.insert(real_name(path)) {
             continue;
         }
+        let is_document = Kind::claimed_by(path.file_name().unwrap_or_default()).is_some();
+        if is_document || first_version::list_of(path).is_some() {
+            run.fail(path.clone(), Reason::NoList);
+            continue;
+        }
         match read(path, is_named, &roots, &mut locator) {
             Ok(target) => targets.extend(target),
             Err(cause) => run.fail(path.clone(), Reason::Unreadable { cause }),
@@ -75,9 +80,6 @@ fn read(
     locator: &mut Locator,
 ) -> Result<Option<Target>, String> {
     let name = path.file_name().unwrap_or_default();
-    if is_named && (Kind::claimed_by(name).is_some() || first_version::list_of(path).is_some()) {
-        return Err("it is not a list that can be updated; name the list, or its folder".into());
-    }
     let bytes = fs::read(path).map_err(|error| error.to_string())?;
     let list = List::of(path, bytes.clone(), locator)?;
     if list.contents.all().next().is_none() && list.contents.payload_size.is_none() {

@@ -62,6 +62,8 @@ pub struct Detail {
 pub struct Totals {
     /// How many entries were changed, in all lists.
     pub entries_updated: u64,
+    /// How many lists differ from their first versions, which are kept.
+    pub first_versions: u64,
 }
 
 type UpdateRun<'a> = Run<'a, Detail, Totals>;
@@ -77,6 +79,7 @@ impl Job for UpdateChecksums {
     ) -> Result<Summary<Totals>, Error> {
         let tally = |totals: &mut Totals, record: &Record<Detail>| {
             totals.entries_updated += record.detail.entries_updated;
+            totals.first_versions += u64::from(record.detail.first_version.is_some());
         };
         let mut run = Run::new("update-checksums", self, files, watcher, tally)?;
         run.rehearse(self.dry_run);

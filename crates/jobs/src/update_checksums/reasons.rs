@@ -20,6 +20,7 @@ lzwkit_batch::remarks! {
         "list-not-updatable" Encoding => "its text could not be written again in the same encoding",
         "list-damaged" Damaged { damage: String } => "{damage}",
         "list-unreadable" Unreadable { cause: String } => "cannot read it: {cause}",
+        "wrong-kind" NoList => "it is not a list that can be updated; name the list, or its folder",
         "folder-unreadable" UnreadableFolder { cause: String }
             => "cannot look for checksum lists in it: {cause}",
         "checksum-mismatch" PayloadSize { listed: String, found: u64 }

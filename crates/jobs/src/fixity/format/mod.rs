@@ -73,7 +73,11 @@ struct Text<'a> {
 pub(crate) fn parse(bytes: Vec<u8>, file_name: &str) -> Result<Contents, String> {
     let bytes = decode(bytes)?;
     // A name may hold any line end but the one in use. NUL is what `md5sum -z` writes.
-    let line_end = [0, b'\n'].into_iter().find(|end| bytes.contains(end)).unwrap_or(b'\r');
+    let line_end = match bytes[..] {
+        [.., last, 0] if !matches!(last, 0 | b'\n') => 0,
+        _ if bytes.contains(&b'\n') => b'\n',
+        _ => b'\r',
+    };
     let text = Text { bytes: &bytes, likely: likely_algorithms(&bytes, file_name), line_end };
     let mut contents = match bytes.trim_ascii_start().first() {
         _ if file_name == BAG_INFO => lines::bag_info(&text),
@@ -83,7 +87,7 @@ pub(crate) fn parse(bytes: Vec<u8>, file_name: &str) -> Result<Contents, String>
     };
     let named: HashSet<_> = contents.entries.iter().map(|entry| entry.digits.start).collect();
     contents.nameless = text.checksums().filter(|it| !named.contains(&it.digits.start)).collect();
-    if line_end == 0 {
+    if bytes.contains(&0) {
         // Windows PowerShell's `>>` appends UTF-16 to a list in any encoding.
         let narrow: Vec<_> = bytes.iter().copied().filter(|&byte| byte != 0).collect();
         let known: HashSet<_> = contents.all().map(|entry| entry.digest.clone()).collect();
@@ -137,7 +141,7 @@ impl<'a> Text<'a> {
         let line_end = self.line_end;
         (1..).zip(self.bytes.split(move |&byte| byte == line_end).map(|line| {
             let mut line = line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(line);
-            while let [rest @ .., b'\r' | 0x1a] = line {
+            while let [rest @ .., b'\r' | 0 | 0x1a] = line {
                 line = rest;
             }
             line.trim_ascii_start()

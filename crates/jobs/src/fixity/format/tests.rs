@@ -24,6 +24,7 @@ fn every_known_form_gives_the_name_and_the_digest() {
         ("\u{feff}# made on Windows\r\n\r\n@ *a.tif\r\n\x1a", "a.tif"),
         ("# hash name\n@  *a.tif", "*a.tif"),
         ("@ a.tif\r", "a.tif"),
+        ("@  a.tif\n\0\0\0", "a.tif"),
         ("@\ta.tif", "a.tif"),
         ("@  two\nlines\0", "two\nlines"),
         ("\\@  a\\\\nb\\nc", "a\\nb\nc"),
