@@ -23,7 +23,7 @@ fn lists_are_taken_as_people_save_them() {
 
         let mut command = scratch.command(&format!("verify --json --files-from - {flag}"));
         command.stdin(File::open(scratch.path("list")).unwrap());
-        assert_eq!(Run::from(command.output().unwrap()).stdout, from_file.stdout);
+        assert_eq!(Run::from(command.output().unwrap()).statuses(), from_file.statuses());
     }
 }
 

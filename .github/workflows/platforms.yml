@@ -32,9 +32,9 @@ jobs:
         with:
           python-version: "3.11"
       - run: cargo test --workspace --locked --no-fail-fast
-      - name: Run the tests that need NTFS
+      - name: Run the tests that wine cannot
         if: runner.os == 'Windows'
-        run: cargo test --package lzwkit-batch --locked -- --ignored
+        run: cargo test --workspace --locked --tests -- --ignored windows::
       - name: Build the wheel and try it
         run: |
           cargo xtask dist

@@ -12,6 +12,8 @@ if [ ! -d "$(rustc --print target-libdir --target "$target")" ]; then
     export "${setting}_RUSTFLAGS=--sysroot=$sysroot"
 fi
 export "${setting}_RUNNER=$here/run.sh $target"
+# Otherwise the snapshot tests ask Cargo, which a program under wine cannot run.
+export INSTA_WORKSPACE_ROOT=${here%/xtask/platforms}
 
 case $target in
     *-windows-gnu) exec cargo "$command" --target "$target" "$@" ;;
