@@ -163,7 +163,10 @@ impl Cover {
 
     /// For before the first such file is written.
     pub(crate) fn warning(&self) -> Remark {
-        Warning::WillChange { list: text::path(self.list()) }.into()
+        match self {
+            Self::Listed(place) => Warning::WillChange { list: text::path(&place.list) }.into(),
+            Self::InDoubt(_) => Warning::MayChange.into(),
+        }
     }
 }
 

@@ -20,10 +20,7 @@ pub(crate) mod reasons;
 
 mod checksums;
 mod index;
-#[allow(dead_code)]
-mod old;
 mod reach;
 
 pub(crate) use self::index::{ChecksumIndex, Cover};
-pub(crate) use self::old::Ledger;
 pub(crate) use self::reach::Reach;

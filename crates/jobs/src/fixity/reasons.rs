@@ -64,6 +64,9 @@ lzwkit_batch::remarks! {
             => "md5sum -c and its like will fail for the files that are rewritten and that {list} \
                 or another list has. Bring the lists up to date with lzwkit update-checksums, or \
                 check the originals with: lzwkit restore --dry-run --against {list}",
+        "checksums-will-change" MayChange
+            => "md5sum -c and its like will fail for the files that are rewritten and that a list \
+                has. Check the originals with: lzwkit restore --dry-run --against LIST",
         "checksums-left-over" LeftOver { places: String }
             => "no file has the checksum in {places}",
     }
