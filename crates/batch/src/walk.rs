@@ -51,8 +51,8 @@ impl<'a> Walk<'a> {
     fn visit(&mut self, path: PathBuf, relative: PathBuf, named: bool) -> Option<Entry> {
         let metadata = uninterrupted(|| {
             // A folder that is named outright is no part of any output's path.
-            if !(named && path.is_dir()) {
-                system::check_name(relative.file_name().unwrap_or_default())?;
+            if named && !path.is_dir() {
+                system::check_name(relative.as_os_str())?;
             }
             if named { fs::metadata(&path) } else { fs::symlink_metadata(&path) }
         });
@@ -89,6 +89,9 @@ impl Iterator for Walk<'_> {
             let kind = match folder.next_name() {
                 Ok(Some(name)) => {
                     folder.is_empty = false;
+                    if let Err(error) = system::check_name(&name) {
+                        return Some(folder.unusable(&name, error));
+                    }
                     let (path, relative) = (folder.path.join(&name), folder.relative.join(&name));
                     match self.visit(path, relative, false) {
                         None => continue,
@@ -128,6 +131,16 @@ impl Folder {
             is_empty: true,
             after: Some(OsString::new()),
         }
+    }
+
+    /// `join` would take a name such as `c:scan.tif` for a path on another drive.
+    fn unusable(&self, name: &OsStr, error: io::Error) -> Entry {
+        let [path, relative] = [&self.path, &self.relative].map(|folder| {
+            let mut path = folder.join("");
+            path.as_mut_os_string().push(name);
+            path
+        });
+        Entry { path, relative, named: false, kind: Kind::Unreadable(error), sidecar_of: None }
     }
 
     fn next_name(&mut self) -> io::Result<Option<OsString>> {

@@ -81,6 +81,17 @@ fn an_output_cannot_be_a_device_or_a_stream() {
 }
 
 #[test]
+fn a_file_whose_name_leads_to_another_fails_alone() {
+    let tree = Tree::new(&[("in/a", "doc")]);
+    // Only a verbatim path keeps the dot.
+    let mut dotted = tree.path("in/a").canonicalize().unwrap().into_os_string();
+    dotted.push(".");
+    fs::write(dotted, "doc keep").unwrap();
+    assert_eq!(tree.run_to_out(), ["a rewritten", "a. failed"]);
+    assert_eq!(tree.contents("out"), ["a=new"]);
+}
+
+#[test]
 fn a_verbatim_path_is_no_obstacle() {
     let tree = Tree::new(&[("in/a", "doc")]);
     let batch = lzwkit_batch::Batch::new([tree.path("in").canonicalize().unwrap()]);

@@ -158,7 +158,7 @@ pub(crate) fn make_removable(path: &Path) {
 /// or to the file without its final dot. The devices differ by version, so Windows is asked.
 pub(crate) fn check_name(name: &OsStr) -> io::Result<()> {
     let plain = Path::new(r"C:\folder").join(name);
-    if name.as_encoded_bytes().contains(&b':')
+    if name.as_encoded_bytes().iter().any(|byte| br":\".contains(byte))
         || path::absolute(&plain)?.as_os_str() != plain.as_os_str()
     {
         let text = format!("Windows cannot use the name {name:?} for a file; rename it");
