@@ -26,9 +26,7 @@ impl Images {
     pub(crate) fn of(tiff: &Tiff<'_>) -> Self {
         let pixels = |image: &&Image| image.width().saturating_mul(image.height());
         let largest = tiff.images().iter().rev().max_by_key(pixels);
-        let mut codecs: Vec<_> =
-            tiff.images().iter().map(|it| it.codec_name().to_lowercase()).collect();
-        codecs.dedup();
+        let codecs = tiff.codecs();
         Self {
             image_kind: largest.map(kind),
             image_bits: largest.and_then(|image| image.bits_per_sample().first().copied()),

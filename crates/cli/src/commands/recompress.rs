@@ -26,11 +26,15 @@ use crate::ui::{Tone, text};
   lzwkit recompress scans --in-place              shrink the files themselves"
 ))]
 pub(crate) struct Args {
-    /// The codec to write; all surveys them, with --dry-run
+    /// The codec to write, or several to choose from [default: lzw]
     ///
-    /// The names of tiffcp and GDAL work too, such as zip for deflate.
-    #[arg(long, value_parser = one_of::<Codec>(), ignore_case = true, default_value = "lzw")]
-    codec: Codec,
+    /// Every program reads lzw. deflate and zstd are smaller, g4 is for black-and-white scans and
+    /// webp for colour pictures; none of them loses anything. Of a list, each image gets the
+    /// smallest that fits it. best is lzw,deflate,g4, or with --readers every codec that those
+    /// read. all is a survey, with --dry-run. The names of tiffcp and GDAL work too, such as zip.
+    #[arg(long, value_name = "CODEC,...", value_delimiter = ',')]
+    #[arg(value_parser = one_of::<Codec>(), ignore_case = true)]
+    codec: Vec<Codec>,
 
     /// How hard to try for a smaller file
     #[arg(long, value_parser = one_of::<Effort>(), ignore_case = true, default_value = "normal")]
@@ -125,7 +129,8 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<Exit> {
     job.dry_run = args.destination.dry_run;
     job.copy_all = args.destination.copy_all;
     job.ignore_manifests = args.ignore_manifests;
-    job.codec = args.codec;
+    job.set_codecs(&args.codec);
+    job.suggest_best = args.codec.is_empty() && !args.batch.run.quiet;
     job.effort = args.effort;
     job.predictor = args.predictor;
     job.readers = args.readers.concat().into_iter().collect();
@@ -154,6 +159,11 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<Exit> {
         let saving = text::bytes(bytes);
         session.remark(&format!(
             "--drop-unused would save {saving} more, of data that no tag describes"
+        ));
+    }
+    if let Some(percent) = summary.totals.best_saves_percent {
+        session.remark(&format!(
+            "--codec best would make the results about {percent}% smaller than LZW does"
         ));
     }
     if let Some(risks) = risks(&summary.totals, &job.readers) {

@@ -6,16 +6,17 @@ use super::long_help;
 use crate::args::{BatchArgs, OpenArgs};
 use crate::exit::Exit;
 use crate::session::Session;
-use crate::ui::{Verbosity, text};
+use crate::ui::{self, Tone, Verbosity, text};
 
 /// Decode everything; say what is damaged, and where
 ///
-/// Decodes every strip and tile of a TIFF, and every LZW stream of a PDF. What cannot be decoded
-/// here, such as JPEG, is named as not checked. Damage that still decodes cannot be seen: LZW has
-/// no checksum.
+/// Decodes every strip and tile of a TIFF and every stream of a PDF, fax and JPEG included. What
+/// cannot be decoded here, such as JPEG 2000, is named as not checked. Damage that still decodes
+/// cannot be seen, except by a checksum: see lzwkit restore --against.
 #[derive(clap::Args, Debug)]
 #[command(after_long_help = long_help!(
     "  lzwkit verify scans
+  lzwkit verify scans --report damage.html
   lzwkit verify scans --json > log.jsonl && lzwkit report log.jsonl"
 ))]
 pub(crate) struct Args {
@@ -41,5 +42,12 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<Exit> {
         }
         Ok(())
     })?;
-    session.finish(&summary)
+    let exit = session.finish(&summary)?;
+    // Even with -q, since "ok" would otherwise promise too much.
+    if let partly @ 1.. = summary.totals.partly_checked {
+        let headline =
+            Tone::Doubtful.paint(format!("{} only partly checked", text::count(partly, "file")));
+        ui::to_stderr(&format!("{headline}: some data is of a kind that lzwkit cannot decode\n"));
+    }
+    Ok(exit)
 }

@@ -3,13 +3,17 @@
 mod keep;
 mod record;
 mod settings;
+mod suggestion;
 mod survey;
 mod work;
+
+use std::cell::RefCell;
 
 pub use lzwkit_tiff::{Effort, PredictorChoice, Reader};
 
 pub use self::record::{Detail, Totals};
 pub use self::settings::{Codec, ReaderGroup, Recompress};
+use self::suggestion::Sample;
 pub use self::survey::Forecast;
 use self::work::Recompressing;
 use crate::fixity::{ChecksumIndex, Reach};
@@ -29,9 +33,11 @@ impl Job for Recompress {
     ) -> Result<Summary<Totals>, Error> {
         self.check()?;
         let job = &Self { checksums: self.checksums || files.wants_checksums(), ..self.clone() };
+        let sample = RefCell::new(Sample::default());
         let mut run =
             Run::new("recompress", job, files, watcher, |totals: &mut Totals, record| {
                 totals.add(record, self.codec == Codec::All);
+                sample.borrow_mut().offer(record);
             })?;
         run.rehearse(self.dry_run);
         let lists = ChecksumIndex::around(&mut run, self.reach());
@@ -39,7 +45,12 @@ impl Job for Recompress {
         let mut pass = Pass::rewriting(&[Kind::Tiff], |task, detail| work.handle(task, detail));
         pass.has_own_checksums = true;
         run.rewrite(&pass, &self.destination, self.copy_all)?;
-        run.finish()
+        let is_suggesting = self.suggest_best && !run.is_cancelled();
+        let saving =
+            if is_suggesting { sample.take().saving_of_best(&mut run, job)? } else { None };
+        let mut summary = run.finish()?;
+        summary.totals.best_saves_percent = saving;
+        Ok(summary)
     }
 }
 

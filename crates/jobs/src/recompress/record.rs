@@ -78,6 +78,10 @@ pub struct Totals {
     /// In a survey: the same, with how many files each codec would put at risk for each reader.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub survey: BTreeMap<&'static str, Forecast<BTreeMap<&'static str, u64>>>,
+    /// About how many percent smaller `best` would make the results, if that is a fifth or more.
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub best_saves_percent: Option<u64>,
     /// How many results have an undo record, if any has.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub restorable: Option<u64>,
@@ -110,7 +114,7 @@ impl Totals {
         ] {
             more.inspect(|more| *total.get_or_insert(0) += more);
         }
-        for (name, _) in survey::CODECS.into_iter().filter(|_| is_survey) {
+        for name in survey::codecs().map(|codec| codec.name()).filter(|_| is_survey) {
             let total = self.survey.entry(name).or_default();
             total.add(detail.survey.get(name), record.bytes_in);
             self.codecs.insert(name, total.bytes_out);

@@ -23,6 +23,13 @@ pub struct Recompress {
     /// The codec to write.
     #[serde(serialize_with = "crate::json::choice")]
     pub codec: Codec,
+    /// Further codecs. Each image gets the smallest of them all that fits it and its readers.
+    #[serde(skip_serializing_if = "Vec::is_empty", serialize_with = "codec_names")]
+    pub alternatives: Vec<Codec>,
+    /// Whether to estimate afterwards what [`Codec::Best`] would save.
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub suggest_best: bool,
     /// How hard to try for a smaller file.
     #[serde(serialize_with = "crate::json::choice")]
     pub effort: Effort,
@@ -73,18 +80,38 @@ pub enum Codec {
     Zstd,
     /// No compression.
     None,
-    /// In a dry run: a survey of the four others.
+    /// In a dry run: a survey of all the others.
     All,
+    /// Fax Group 4, for black-and-white images.
+    Group4,
+    /// Lossless WebP, for colour images of 8 bits.
+    WebP,
+    /// For each image, the smallest codec that the readers read.
+    Best,
 }
 
 /// What one name in `--readers` stands for: one reader, or `all`.
 pub type ReaderGroup = &'static [Reader];
 
 impl Recompress {
+    /// Sets [`codec`](Self::codec) and [`alternatives`](Self::alternatives) from one list.
+    pub fn set_codecs(&mut self, codecs: &[Codec]) {
+        self.codec = codecs.first().copied().unwrap_or_default();
+        self.alternatives = codecs.iter().skip(1).copied().collect();
+    }
+
     pub(super) fn check(&self) -> Result<(), Error> {
         let is_dry_run = self.dry_run || self.destination == Destination::Nowhere;
         let mistake = if self.codec == Codec::All && !is_dry_run {
             "--codec all is a survey: add --dry-run, or name one codec"
+        } else if !self.alternatives.is_empty()
+            && self
+                .alternatives
+                .iter()
+                .chain([&self.codec])
+                .any(|codec| matches!(codec, Codec::None | Codec::All | Codec::Best))
+        {
+            "none, best and all cannot be part of a list of codecs"
         } else if self.no_undo && self.reversible {
             "--no-undo and --reversible contradict each other: give one of them"
         } else if !(0.0..=100.0).contains(&self.min_saving) {
@@ -97,12 +124,9 @@ impl Recompress {
 
     pub(super) fn for_tiff(&self) -> Settings {
         let mut settings = Settings::default();
-        settings.codec = match self.codec {
-            Codec::Lzw | Codec::All => lzwkit_tiff::Codec::Lzw,
-            Codec::Deflate => lzwkit_tiff::Codec::Deflate,
-            Codec::Zstd => lzwkit_tiff::Codec::Zstd,
-            Codec::None => lzwkit_tiff::Codec::None,
-        };
+        settings.codec = self.codec.for_tiff();
+        settings.alternatives = self.alternatives.iter().map(|codec| codec.for_tiff()).collect();
+        settings.force = self.force;
         settings.effort = self.effort;
         settings.predictor = self.predictor;
         settings.readers = self.readers.clone();
@@ -119,16 +143,42 @@ impl Recompress {
     }
 }
 
+impl Codec {
+    /// A survey goes by LZW for what it says beside its table.
+    const fn for_tiff(self) -> lzwkit_tiff::Codec {
+        match self {
+            Self::Lzw | Self::All => lzwkit_tiff::Codec::Lzw,
+            Self::Deflate => lzwkit_tiff::Codec::Deflate,
+            Self::Zstd => lzwkit_tiff::Codec::Zstd,
+            Self::Group4 => lzwkit_tiff::Codec::Group4,
+            Self::WebP => lzwkit_tiff::Codec::WebP,
+            Self::Best => lzwkit_tiff::Codec::Best,
+            Self::None => lzwkit_tiff::Codec::None,
+        }
+    }
+
+    const fn with_names(self) -> (Self, &'static [&'static str]) {
+        (self, self.for_tiff().names())
+    }
+}
+
+fn codec_names<S: Serializer>(codecs: &[Codec], out: S) -> Result<S::Ok, S::Error> {
+    out.collect_seq(codecs.iter().map(|codec| codec.for_tiff().name()))
+}
+
 fn reader_names<S: Serializer>(readers: &BTreeSet<Reader>, out: S) -> Result<S::Ok, S::Error> {
     out.collect_seq(readers.iter().map(|reader| reader.name()))
 }
 
 impl Choice for Codec {
     const ALL: &'static [(Self, &'static [&'static str])] = &[
-        (Self::Lzw, &["lzw"]),
-        (Self::Deflate, &["deflate", "zip", "adobe_deflate", "adobedeflate", "flate", "zlib"]),
-        (Self::Zstd, &["zstd", "zstandard"]),
-        (Self::None, &["none", "uncompressed"]),
+        Self::Lzw.with_names(),
+        Self::Deflate.with_names(),
+        Self::Zstd.with_names(),
+        Self::Group4.with_names(),
+        Self::WebP.with_names(),
+        Self::Best.with_names(),
+        Self::None.with_names(),
         (Self::All, &["all"]),
     ];
 }

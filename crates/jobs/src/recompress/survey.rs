@@ -10,13 +10,6 @@ use super::keep::Original;
 use super::record::Detail;
 use crate::tiff_task::stop;
 
-pub(super) const CODECS: [(&str, Codec); 4] = [
-    ("lzw", Codec::Lzw),
-    ("deflate", Codec::Deflate),
-    ("zstd", Codec::Zstd),
-    ("none", Codec::None),
-];
-
 /// What one codec would do. `R` names the readers at risk for a file, and counts them for a run.
 #[derive(Clone, Debug, Default, Serialize)]
 #[non_exhaustive]
@@ -29,30 +22,35 @@ pub struct Forecast<R> {
     pub readers_at_risk: R,
 }
 
+/// What a survey tries, in the order of its table.
+pub(super) fn codecs() -> impl Iterator<Item = Codec> {
+    let compressing = Codec::ALL.iter().copied().filter(|&codec| codec != Codec::None);
+    compressing.chain([Codec::Best, Codec::None])
+}
+
 /// Fills in the survey, and returns the result in the default codec.
 pub(super) fn run(original: &Original<'_>, detail: &mut Detail) -> Result<Measurement, Stop> {
     let measure = |settings, codecs: &[Codec]| original.tiff.survey(settings, codecs).map_err(stop);
     let is_written = |codec, result: &Measurement| original.reason_to_keep(codec, result).is_none();
-    let mut results = measure(original.settings, &CODECS.map(|(_, codec)| codec))?;
+    let mut results = measure(original.settings, &codecs().collect::<Vec<_>>())?;
 
     let mut risky = Vec::new();
-    for ((name, codec), result) in CODECS.into_iter().zip(&results) {
+    for (codec, result) in codecs().zip(&results) {
         let written = is_written(codec, result).then_some(result);
         let bytes_out = written.map_or(original.size, |result| result.size);
         let readers = written.into_iter().flat_map(|result| &result.readers_at_risk);
         let readers_at_risk: Vec<_> = readers.map(|reader| reader.name()).collect();
-        risky.extend((!readers_at_risk.is_empty()).then_some((name, codec)));
-        detail.codecs.insert(name, bytes_out);
+        risky.extend((!readers_at_risk.is_empty()).then_some(codec));
+        detail.codecs.insert(codec.name(), bytes_out);
         let forecast = Forecast { bytes_out, bytes_out_all_readers: bytes_out, readers_at_risk };
-        detail.survey.insert(name, forecast);
+        detail.survey.insert(codec.name(), forecast);
     }
     if !risky.is_empty() {
         let mut for_all = original.settings.clone();
         for_all.readers = Reader::ALL.iter().copied().collect();
-        let codecs: Vec<_> = risky.iter().map(|&(_, codec)| codec).collect();
-        for ((name, codec), result) in risky.into_iter().zip(measure(&for_all, &codecs)?) {
+        for (&codec, result) in risky.iter().zip(measure(&for_all, &risky)?) {
             let size = if is_written(codec, &result) { result.size } else { original.size };
-            detail.survey.entry(name).or_default().bytes_out_all_readers = size;
+            detail.survey.entry(codec.name()).or_default().bytes_out_all_readers = size;
         }
     }
     Ok(results.swap_remove(0))

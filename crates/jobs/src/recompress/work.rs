@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use lzwkit_batch::{Done, Remark, Stop, Task};
-use lzwkit_tiff::{Error, Measurement, Note, Settings, Undo, UndoOutcome};
+use lzwkit_tiff::{Effect, Error, Measurement, Note, Settings, Undo, UndoOutcome};
 
 use super::keep::{Original, Reason, refusal};
 use super::record::Detail;
@@ -104,7 +104,7 @@ fn rewrite(
 ) -> Result<NewVersion<Detail>, Stop> {
     let Original { job, settings, tiff, .. } = original;
     let mut draft = task.draft()?;
-    let rewrite = tiff.rewrite(settings, draft.file()).map_err(refusal)?;
+    let rewrite = tiff.rewrite_file(settings, draft.file()).map_err(refusal)?;
     let mut result = accept(task, original, rewrite.measurement(), detail)?;
     if task.is_in_place() && task.has_bytes_of(draft.file())? {
         return Err(Stop::kept(Reason::Identical));
@@ -142,9 +142,17 @@ fn accept(
         oddities.for_each(|note| task.remark(Remark::new(note.code(), note)));
         return Err(Stop::kept(reason));
     }
+    let readers = |refuse| {
+        let risks =
+            result.risks.iter().filter(|&(_, &effect)| (effect == Effect::Refuses) == refuse);
+        risks.map(|(reader, _)| reader.name()).collect()
+    };
     let has_undo_record = matches!(result.undo, UndoOutcome::Added | UndoOutcome::Preserved);
     let detail = Detail {
         readers_at_risk: result.readers_at_risk.iter().map(|reader| reader.name()).collect(),
+        readers_refusing: readers(true),
+        readers_misreading: readers(false),
+        images: Images { codecs_out: result.codecs_after.clone(), ..detail.images.clone() },
         undo_bytes: result.undo_record_size,
         one_way: original.job.destination == Destination::InPlace && !has_undo_record,
         dropped_bytes: original.drops_data(result).then_some(result.unused_bytes),

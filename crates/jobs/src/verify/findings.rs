@@ -6,6 +6,9 @@ use serde::Serialize;
 #[derive(Clone, Debug, Default, Serialize)]
 #[non_exhaustive]
 pub struct Findings {
+    /// For a TIFF: the kind of image, and the codecs.
+    #[serde(flatten)]
+    pub images: crate::Images,
     /// How many strips, tiles or streams decoded in full.
     pub sound: u64,
     /// How many places are damaged. `damage` may list only the first of them.
