@@ -4,9 +4,10 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use lzwkit_jobs::extract::parse_pages;
-use lzwkit_jobs::recompress::ReaderGroup;
+use lzwkit_jobs::recompress::{Codec, ReaderGroup};
 use lzwkit_jobs::{
-    Choice, Compare, Destination, Extract, Files, Inspect, Recompress, Restore, ToFlate, Verify,
+    Choice, Compare, Destination, Extract, Files, Inspect, Job, Recompress, Report, Restore,
+    ToFlate, UpdateChecksums, Verify,
 };
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -28,30 +29,38 @@ pub(crate) fn run_job(
         ($job:ident, $files:ident) => {{
             let (job, files) = ($job(&given)?, $files(&given)?);
             given.finish()?;
-            py.detach(|| watcher::run(&job, &files, tell))
+            py.detach(|| watcher::run(tell, |listener| job.run(&files, listener)))
         }};
     }
     match name {
         "recompress" => run!(recompress, batch),
         "restore" => run!(restore, batch),
+        "update_checksums" => run!(update_checksums, batch),
         "extract" => run!(extract, batch),
         "to_flate" => run!(to_flate, batch),
         "inspect" => run!(inspect, batch),
         "verify" => run!(verify, batch),
         "compare" => run!(compare, first_of_two),
+        "report" => {
+            let (logs, reports) = (given.paths("logs")?, given.paths("report")?);
+            given.finish()?;
+            py.detach(|| watcher::run(tell, |listener| Report::merge(&logs, &reports, listener)))
+        }
         _ => Err(PyValueError::new_err(format!("there is no job {name}"))),
     }
 }
 
 fn recompress(given: &Keywords<'_>) -> PyResult<Recompress> {
     let mut job = Recompress::default();
-    job.destination = destination(given)?;
+    (job.destination, job.dry_run) = destination(given)?;
     job.copy_all = given.get("copy_all")?;
-    job.codec = given.choice("codec")?;
+    job.set_codecs(&given.listed("codec", Codec::from_name)?);
     job.effort = given.choice("effort")?;
     job.predictor = given.choice("predictor")?;
     job.readers = given.listed("readers", ReaderGroup::from_name)?.concat().into_iter().collect();
     job.reversible = given.get("reversible")?;
+    job.no_undo = given.get("no_undo")?;
+    job.min_saving = given.get("min_saving")?;
     job.ignore_manifests = given.get("ignore_manifests")?;
     job.keep_layout = given.get("keep_layout")?;
     job.force = given.get("force")?;
@@ -65,10 +74,17 @@ fn recompress(given: &Keywords<'_>) -> PyResult<Recompress> {
 
 fn restore(given: &Keywords<'_>) -> PyResult<Restore> {
     let mut job = Restore::default();
-    job.destination = destination(given)?;
+    (job.destination, job.dry_run) = destination(given)?;
     job.copy_all = given.get("copy_all")?;
     job.against = given.path("against")?;
     job.force = given.get("force")?;
+    job.max_decoded = given.size("max_decoded")?;
+    Ok(job)
+}
+
+fn update_checksums(given: &Keywords<'_>) -> PyResult<UpdateChecksums> {
+    let mut job = UpdateChecksums::default();
+    job.dry_run = given.get("dry_run")?;
     job.max_decoded = given.size("max_decoded")?;
     Ok(job)
 }
@@ -89,7 +105,7 @@ fn extract(given: &Keywords<'_>) -> PyResult<Extract> {
 
 fn to_flate(given: &Keywords<'_>) -> PyResult<ToFlate> {
     let mut job = ToFlate::default();
-    job.destination = destination(given)?;
+    (job.destination, job.dry_run) = destination(given)?;
     job.copy_all = given.get("copy_all")?;
     job.ignore_manifests = given.get("ignore_manifests")?;
     job.break_signatures = given.get("break_signatures")?;
@@ -121,16 +137,23 @@ fn compare(given: &Keywords<'_>) -> PyResult<Compare> {
     Ok(job)
 }
 
-fn destination(given: &Keywords<'_>) -> PyResult<Destination> {
-    let (output, backup) = (given.path("output")?, given.path("backup")?);
-    match (output, given.get("in_place")?, given.get("dry_run")?, backup) {
-        (Some(folder), false, false, None) => Ok(Destination::Tree(folder)),
-        (None, true, false, None) => Ok(Destination::InPlace),
-        (None, true, false, Some(folder)) => Ok(Destination::InPlaceWithBackup(folder)),
-        (None, false, true, None) => Ok(Destination::Nowhere),
-        (_, false, _, Some(_)) => Err(PyValueError::new_err("backup needs in_place=True")),
-        _ => Err(PyValueError::new_err("give one of output, in_place=True and dry_run=True")),
-    }
+/// Also returns whether the run is a dry one.
+fn destination(given: &Keywords<'_>) -> PyResult<(Destination, bool)> {
+    let (output, backup, dry_run) =
+        (given.path("output")?, given.path("backup")?, given.get("dry_run")?);
+    let destination = match (output, given.get("in_place")?, dry_run, backup) {
+        (Some(folder), false, false, None) => Destination::Tree(folder),
+        (None, true, _, None) => Destination::InPlace,
+        (None, true, _, Some(folder)) => Destination::InPlaceWithBackup(folder),
+        (None, false, true, None) => Destination::Nowhere,
+        (_, false, _, Some(_)) => return Err(PyValueError::new_err("backup needs in_place=True")),
+        _ => {
+            return Err(PyValueError::new_err(
+                "give one of output, in_place=True and dry_run=True",
+            ));
+        }
+    };
+    Ok((destination, dry_run))
 }
 
 fn batch(given: &Keywords<'_>) -> PyResult<Files> {
@@ -148,6 +171,7 @@ fn first_of_two(given: &Keywords<'_>) -> PyResult<Files> {
 fn files(given: &Keywords<'_>, paths: Vec<PathBuf>) -> PyResult<Files> {
     let mut files = Files::new(paths);
     files.shard = given.parsed("shard", str::parse)?;
+    files.reports = given.paths("report")?;
     files.jobs = given.parsed("jobs", parse_jobs)?;
     files.memory = given.size("memory")?.unwrap_or(files.memory);
     Ok(files)

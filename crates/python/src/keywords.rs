@@ -11,6 +11,10 @@ use pyo3::types::{PyDict, PyString};
 /// Each is taken out as it is read, so that none can be accepted and then ignored.
 pub(crate) struct Keywords<'py>(pub Bound<'py, PyDict>);
 
+pub(crate) fn choice<T: Choice>(keyword: &str, name: &str) -> PyResult<T> {
+    T::from_name(name).map_err(|error| refusal(keyword, error))
+}
+
 impl<'py> Keywords<'py> {
     pub(crate) fn get<T: FromPyObjectOwned<'py>>(&self, keyword: &str) -> PyResult<T> {
         self.take(keyword)?.extract().map_err(|error: T::Error| {
@@ -20,7 +24,7 @@ impl<'py> Keywords<'py> {
     }
 
     pub(crate) fn choice<T: Choice>(&self, keyword: &str) -> PyResult<T> {
-        T::from_name(&self.get::<String>(keyword)?).map_err(|error| refusal(keyword, error))
+        choice(keyword, &self.get::<String>(keyword)?)
     }
 
     /// A value that may be `None`, and is read from its text: `4` is as good as `"4"`.

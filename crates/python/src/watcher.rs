@@ -3,7 +3,7 @@
 use std::error::Error as _;
 use std::io;
 
-use lzwkit_jobs::{Error, Files, Job, Progress, Record, Watcher};
+use lzwkit_jobs::{Error, Progress, Record, Watcher};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use serde::Serialize;
@@ -19,7 +19,7 @@ pub(crate) struct Transcript {
     raised: Option<PyErr>,
 }
 
-struct Listener {
+pub(crate) struct Listener {
     transcript: Transcript,
     progress: Progress,
     /// Takes the bytes done, their total, and the JSON of a record.
@@ -27,10 +27,13 @@ struct Listener {
 }
 
 /// Must be called with the GIL released.
-pub(crate) fn run(job: &impl Job, files: &Files, tell: Option<Py<PyAny>>) -> PyResult<Transcript> {
+pub(crate) fn run<S: Serialize>(
+    tell: Option<Py<PyAny>>,
+    job: impl FnOnce(&mut Listener) -> Result<S, Error>,
+) -> PyResult<Transcript> {
     let mut listener =
         Listener { transcript: Transcript::default(), progress: Progress::default(), tell };
-    let summary = job.run(files, &mut listener).map_err(|error| exception(&error))?;
+    let summary = job(&mut listener).map_err(|error| exception(&error))?;
     Ok(Transcript { summary: json(&summary)?, ..listener.transcript })
 }
 

@@ -1,3 +1,4 @@
+import hashlib
 import json
 import re
 import signal
@@ -27,6 +28,11 @@ from support import (
 SCANS = ("tiff/scan-grey.tif", "tiff/one-pixel.tif", "damaged/invalid-code.tif")
 
 
+def timeless(*objects: dict[str, Any]) -> list[dict[str, Any]]:
+    times = ("time", "began", "ended")
+    return [{name: it[name] for name in it if name not in times} for it in objects]
+
+
 def test_each_batch_command_has_a_function_with_a_keyword_for_each_flag() -> None:
     found = []
     for name in re.findall(r"^  ([a-z-]+)  ", command("-h").stdout.decode(), re.MULTILINE):
@@ -39,7 +45,7 @@ def test_each_batch_command_has_a_function_with_a_keyword_for_each_flag() -> Non
             assert as_flags - {"paths", "a", "b", "progress"} == (
                 flags - {"json", "quiet", "verbose", "help"}
             ), name
-    assert len(found) >= 7
+    assert len(found) >= 8
 
 
 def test_the_main_job() -> None:
@@ -65,6 +71,39 @@ def test_originals_come_back() -> None:
     assert contents(scans) != before == contents("old")
     assert lzwkit.restore(scans, in_place=True).summary.rewritten == 2
     assert contents(scans) == before
+
+
+def test_a_run_in_place_can_be_rehearsed_and_taken_back() -> None:
+    scans = folder_of("scans", "tiff/scan-grey.tif", "tiff/scan-bilevel.tif")
+    before = contents(scans)
+    forecast = lzwkit.recompress(scans, in_place=True, dry_run=True, codec="best").summary
+    assert contents(scans) == before
+    real = lzwkit.recompress(scans, in_place=True, codec="best").summary
+    assert (real.restorable, real.one_way, real.bytes_out) == (2, None, forecast.bytes_out)
+    lzwkit.restore(scans, in_place=True)
+    assert contents(scans) == before
+
+
+@pytest.mark.filterwarnings("ignore:md5sum -c")
+def test_a_list_is_updated_and_comes_back() -> None:
+    folder = listed_folder()
+    before = contents(folder)
+    lzwkit.recompress(folder, in_place=True)
+    assert lzwkit.update_checksums(folder).summary.entries_updated == 1
+    digest = hashlib.sha256((folder / "scan-grey.tif").read_bytes()).hexdigest()
+    assert f"{digest}  scan-grey.tif" in (folder / "SHA256SUMS").read_text()
+    lzwkit.restore(folder, in_place=True)
+    lzwkit.update_checksums(folder)
+    assert contents(folder) == before
+
+
+def test_reports_come_of_a_run_and_of_its_log() -> None:
+    records = lzwkit.recompress(folder_of("scans", *SCANS), "out", report=["a.csv", "a.html"])
+    lines = [*records, {"summary": records.summary}]
+    Path("log").write_text("".join(json.dumps(line) + "\n" for line in lines))
+    assert lzwkit.report("log", report="b.csv").summary.failed == 1
+    assert Path("a.csv").read_bytes() == Path("b.csv").read_bytes()
+    assert "invalid-code.tif" in Path("a.html").read_text(encoding="utf-8")
 
 
 def test_manifests_are_heeded_unless_ignored() -> None:
@@ -99,6 +138,11 @@ def test_manifests_are_heeded_unless_ignored() -> None:
             "recompress -o out --copy-all --shard 1/2",
             {"output": "out", "copy_all": True, "shard": "1/2"},
         ),
+        (
+            "recompress --in-place --dry-run --codec lzw,webp --no-undo --min-saving 30",
+            {"in_place": True, "dry_run": True, "codec": ["lzw", "webp"]}
+            | {"no_undo": True, "min_saving": 30},
+        ),
         ("recompress --dry-run --drop-unused", {"dry_run": True, "drop_unused": True}),
         ("restore --dry-run -j 1 --memory 64M", {"dry_run": True, "jobs": 1, "memory": "64M"}),
         ("to-flate --dry-run --password secret", {"dry_run": True, "password": "secret"}),
@@ -121,7 +165,7 @@ def test_keywords_do_what_the_flags_do(line: str, keywords: dict[str, Any]) -> N
     if written:
         Path("out").rename("theirs")
     records = getattr(lzwkit, job.replace("-", "_"))(folder, **keywords)
-    assert (records, records.summary) == (expected, last["summary"])
+    assert timeless(*records, records.summary) == timeless(*expected, last["summary"])
     assert contents("out") == written
 
 
@@ -138,10 +182,10 @@ def test_compare() -> None:
 def test_paths_come_in_any_form() -> None:
     scans = folder_of("scans", *SCANS)
     Path("list").write_text("\0".join(map(str, sorted(scans.iterdir()))))
-    expected = lzwkit.verify("scans")
+    expected = timeless(*lzwkit.verify("scans"))
     assert len(expected) == 3
-    assert lzwkit.verify(path for path in sorted(scans.iterdir())) == expected
-    assert lzwkit.verify(files_from="list", null=True) == expected
+    assert timeless(*lzwkit.verify(path for path in sorted(scans.iterdir()))) == expected
+    assert timeless(*lzwkit.verify(files_from="list", null=True)) == expected
     assert lzwkit.verify([]) == []
     with pytest.raises(TypeError, match="name the files"):
         lzwkit.verify()
@@ -161,7 +205,10 @@ def test_records_written_as_json_are_a_log_to_resume_from() -> None:
     [
         ({}, ValueError, "give one of"),
         ({"output": "out", "in_place": True}, ValueError, "give one of"),
-        ({"in_place": True, "dry_run": True}, ValueError, "give one of"),
+        ({"output": "out", "dry_run": True}, ValueError, "give one of"),
+        ({"in_place": True, "no_undo": True, "reversible": True}, ValueError, "contradict"),
+        ({"in_place": True, "min_saving": 101}, ValueError, "percentage"),
+        ({"in_place": True, "codec": ["lzw", "none"]}, ValueError, "part of a list"),
         ({"output": "out", "backup": "old"}, ValueError, "backup needs in_place"),
         ({"in_place": "no"}, TypeError, "in_place: "),
         ({"in_place": True, "codec": "gzip"}, ValueError, "codec: .* not one of lzw"),

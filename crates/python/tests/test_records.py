@@ -1,7 +1,9 @@
+import json
 import os
 import pickle
 import shutil
 from collections import defaultdict
+from pathlib import Path
 from types import UnionType
 from typing import Any, Literal, get_args, get_origin, get_type_hints
 
@@ -61,7 +63,13 @@ def test_the_types_describe_the_json_no_more_and_no_less() -> None:
         lzwkit.recompress(few, "tidy", drop_unused=True),
         lzwkit.compare(few, "tidy"),
         lzwkit.recompress(listed_folder(), in_place=True),
+        lzwkit.update_checksums("listed"),
+        lzwkit.recompress("tidy", in_place=True, no_undo=True, codec="zstd"),
+        lzwkit.verify(few, shard="1/1", report="premis.xml"),
     ]
+    log = Path("log")
+    log.write_text(json.dumps({"summary": runs[-1].summary}))
+    runs.append(lzwkit.report(log))
     audit = Audit()
     for run in runs:
         for fields in (*run, run.summary):

@@ -1,14 +1,24 @@
 """Fast LZW for TIFF and PDF, and lossless recompression of TIFF archives.
 
 - `decode` and `encode` work on one stream.
-- `recompress`, `restore`, `extract`, `to_flate`, `inspect`, `verify` and `compare` work on files
-  and folders, as the commands of those names do.
+- `recompress`, `restore`, `update_checksums`, `extract`, `to_flate`, `inspect`, `verify`, `compare`
+  and `report` work on files and folders, as the commands of those names do.
 - `plug_into` puts the codec inside tifffile, pypdf or pdfminer. Importing changes nothing.
 """
 
 from . import _native, records
 from ._codec import LzwError, decode, encode
-from ._jobs import compare, extract, inspect, recompress, restore, to_flate, verify
+from ._jobs import (
+    compare,
+    extract,
+    inspect,
+    recompress,
+    report,
+    restore,
+    to_flate,
+    update_checksums,
+    verify,
+)
 from ._plugins import PluginError, plug_into, unplug
 from .records import Progress, Record, Records
 
@@ -28,8 +38,10 @@ __all__ = [
     "plug_into",
     "recompress",
     "records",
+    "report",
     "restore",
     "to_flate",
     "unplug",
+    "update_checksums",
     "verify",
 ]

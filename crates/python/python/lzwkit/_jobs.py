@@ -24,11 +24,13 @@ def recompress(
     dry_run: bool = False,
     backup: Path | None = None,
     copy_all: bool = False,
-    codec: str = "lzw",
+    codec: str | Iterable[str] = "lzw",
     effort: Effort = "normal",
     predictor: str = "auto",
     readers: str | Iterable[str] | None = None,
     reversible: bool = False,
+    no_undo: bool = False,
+    min_saving: float = 0,
     ignore_manifests: bool = False,
     keep_layout: bool = False,
     force: bool = False,
@@ -41,22 +43,29 @@ def recompress(
     null: bool = False,
     shard: str | None = None,
     resume: Paths = (),
+    report: Paths = (),
     jobs: int | None = None,
     memory: Size | None = None,
     progress: Callback | None = None,
 ) -> Records[records.RecompressRecord]:
     """Makes TIFFs smaller, with the same pixels and every tag.
 
-    Give one of `output`, `in_place` and `dry_run`. Each result is decoded again and compared with
-    its source before it takes its name. `lzwkit recompress --help` explains the keywords.
+    Give one of `output`, `in_place` and `dry_run`, or the last two to rehearse a run in place. Each
+    result is decoded again and compared with its original before it is saved. In place it also
+    gets an undo record for `restore`, where that is possible: `summary.one_way` counts the files
+    for which it is not. `lzwkit recompress --help` explains the keywords.
 
     Args:
         paths: A file or folder, or several.
         output: The folder that gets every TIFF, rewritten or not, and its sidecars.
-        codec: "lzw", "deflate", "zstd" or "none"; or "all" to survey them in a dry run.
+        codec: "lzw", "deflate", "zstd", "g4" or "webp"; several of them, or "best", for the
+            smallest; "none"; or "all" to survey them in a dry run.
         predictor: "auto", "keep" or "none".
         readers: The programs that must read the same pixels afterwards, such as "imagej,jhove".
-        reversible: Whether `restore` can give each original back, bit for bit.
+        reversible: Whether every result gets an undo record, also with `output` or `backup`.
+        no_undo: Whether no result gets one, and a file that has one loses it.
+        min_saving: The percentage of its size that a file must save, or be kept.
+        report: Files to write a report to: .html, .csv, or .xml for PREMIS.
         max_decoded, memory: A number of bytes, or text such as "512M".
         shard: Share K of N, as "K/N".
         progress: Called with a `Progress`, on this thread. An exception from it stops the run.
@@ -88,16 +97,39 @@ def restore(
     null: bool = False,
     shard: str | None = None,
     resume: Paths = (),
+    report: Paths = (),
     jobs: int | None = None,
     memory: Size | None = None,
     progress: Callback | None = None,
 ) -> Records[records.RestoreRecord]:
-    """Gives back the originals of `recompress(reversible=True)`, bit for bit.
+    """Gives back the originals of files that have an undo record, bit for bit.
 
-    Give one of `output`, `in_place` and `dry_run`. A dry run `against` a manifest of checksums is
-    the fixity audit, and needs no `paths`. The rest is as for `recompress` and `lzwkit restore`.
+    Give one of `output`, `in_place` and `dry_run`. A dry run `against` a checksum list is
+    the audit, and needs no `paths`. The rest is as for `recompress` and `lzwkit restore`.
     """
     return _run("restore", records.RestoreRecord, locals())
+
+
+def update_checksums(
+    paths: Paths | None = None,
+    *,
+    dry_run: bool = False,
+    max_decoded: Size | None = None,
+    files_from: Path | None = None,
+    null: bool = False,
+    shard: str | None = None,
+    resume: Paths = (),
+    report: Paths = (),
+    jobs: int | None = None,
+    memory: Size | None = None,
+    progress: Callback | None = None,
+) -> Records[records.UpdateChecksumsRecord]:
+    """Makes checksum lists and bags valid again after `recompress` or `restore` in place.
+
+    Each list gets a record, and so does each file that fails its checksum. The rest is as for
+    `recompress` and `lzwkit update-checksums`.
+    """
+    return _run("update_checksums", records.UpdateChecksumsRecord, locals())
 
 
 def extract(
@@ -114,6 +146,7 @@ def extract(
     null: bool = False,
     shard: str | None = None,
     resume: Paths = (),
+    report: Paths = (),
     jobs: int | None = None,
     memory: Size | None = None,
     progress: Callback | None = None,
@@ -142,6 +175,7 @@ def to_flate(
     null: bool = False,
     shard: str | None = None,
     resume: Paths = (),
+    report: Paths = (),
     jobs: int | None = None,
     memory: Size | None = None,
     progress: Callback | None = None,
@@ -164,6 +198,7 @@ def inspect(
     null: bool = False,
     shard: str | None = None,
     resume: Paths = (),
+    report: Paths = (),
     jobs: int | None = None,
     memory: Size | None = None,
     progress: Callback | None = None,
@@ -184,11 +219,12 @@ def verify(
     null: bool = False,
     shard: str | None = None,
     resume: Paths = (),
+    report: Paths = (),
     jobs: int | None = None,
     memory: Size | None = None,
     progress: Callback | None = None,
 ) -> Records[records.VerifyRecord]:
-    """Decodes every strip and tile of TIFFs and every LZW stream of PDFs, to find damage.
+    """Decodes every strip and tile of TIFFs and the streams of PDFs, to find damage.
 
     The arguments are as for `recompress` and `lzwkit verify`.
     """
@@ -203,6 +239,7 @@ def compare(
     subset: bool = False,
     max_decoded: Size | None = None,
     shard: str | None = None,
+    report: Paths = (),
     jobs: int | None = None,
     memory: Size | None = None,
     progress: Callback | None = None,
@@ -215,11 +252,19 @@ def compare(
     return _run("compare", records.CompareRecord, locals())
 
 
+def report(logs: Paths, *, report: Paths = ()) -> Records[records.Record]:
+    """Merges the JSON Lines of several runs, oldest first, and writes reports of them.
+
+    Each file has one record, that of its last outcome. `report` is as for `recompress`.
+    """
+    return _run("report", records.Record, locals())
+
+
 def _run(job: str, kind: type[R], arguments: dict[str, Any]) -> Records[R]:
     keywords = dict(arguments)
-    if all(keywords.get(name) is None for name in ("paths", "files_from", "against", "a")):
+    if all(keywords.get(name) is None for name in ("paths", "files_from", "against", "a", "logs")):
         raise TypeError("name the files or folders to work on")
-    progress = keywords.pop("progress")
+    progress = keywords.pop("progress", None)
     if not (progress is None or callable(progress)):
         raise TypeError("progress is not callable")
 

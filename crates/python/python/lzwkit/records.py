@@ -49,31 +49,54 @@ class Record(Fields):
     path_hex: str | None
     status: Literal["ok", "rewritten", "kept", "skipped", "failed"]
     reason: str | None
+    code: str | None
     notes: list[str]
+    note_codes: list[str] | None
     bytes_in: int
     bytes_out: int | None
     output: str | None
     stamp: str | None
+    time: str | None
+    command: str | None
+    format: Literal["tiff", "pdf"] | None
+    sha256_in: str | None
+    sha256_out: str | None
 
 
-class RecompressRecord(Record):
+class _TiffRecord(Record):
+    image_kind: Literal["bilevel", "grey", "colour", "palette", "float"] | None
+    image_bits: int | None
+    codecs_in: list[str] | None
+    codecs_out: list[str] | None
+
+
+class RecompressRecord(_TiffRecord):
     """A record of `recompress`."""
 
     codecs: dict[str, int] | None
-    sha256_in: str | None
-    sha256_out: str | None
+    survey: dict[str, dict[str, Any]] | None
     sha256_pixels: str | None
     readers_at_risk: list[str]
+    readers_refusing: list[str] | None
+    readers_misreading: list[str] | None
     undo_bytes: int | None
+    one_way: bool | None
     manifest: str | None
     dropped_bytes: int | None
     drop_unused_saves: int | None
 
 
-class RestoreRecord(Record):
+class RestoreRecord(_TiffRecord):
     """A record of `restore`."""
 
     sha256_original: str | None
+
+
+class UpdateChecksumsRecord(Record):
+    """A record of `update_checksums`."""
+
+    entries_updated: int
+    first_version: str | None
 
 
 class ExtractRecord(Record):
@@ -82,6 +105,7 @@ class ExtractRecord(Record):
     streams: int
     partial: int
     bytes_written: int
+    images_not_lzw: int
 
 
 class ToFlateRecord(Record):
@@ -173,7 +197,7 @@ class InspectRecord(Record):
     other_lzw: list[OtherLzw] | None
 
 
-class VerifyRecord(Record):
+class VerifyRecord(_TiffRecord):
     """A record of `verify`."""
 
     sound: int
@@ -190,6 +214,15 @@ class CompareRecord(Record):
     other: str
     differences: list[str]
     dropped_bytes: int | None
+
+
+class Reason(Fields):
+    """The files of a run that have one status for one reason."""
+
+    status: Literal["kept", "skipped", "failed"]
+    code: str | None
+    files: int
+    bytes: int
 
 
 class Summary(Fields):
@@ -211,15 +244,32 @@ class Summary(Fields):
     bytes_out: int | None
     dry_run: bool
     interrupted: bool
+    reasons: list[Reason] | None
+    warnings: list[str]
+    version: str | None
+    command: str | None
+    settings: dict[str, Any] | None
+    shard: str | None
+    began: str | None
+    ended: str | None
 
     codecs: dict[str, Any] | None
+    survey: dict[str, dict[str, Any]] | None
     readers_at_risk: dict[str, int] | None
+    readers_refusing: dict[str, int] | None
+    readers_misreading: dict[str, int] | None
+    restorable: int | None
+    one_way: int | None
+    entries_updated: int | None
+    shards: int | None
+    missing_shards: list[int] | None
     dropped_bytes: int | None
     drop_unused_saves: int | None
     streams: int | None
     lzw_left: int | None
     partial: int | None
     bytes_written: int | None
+    images_not_lzw: int | None
     sound: int | None
     damaged: int | None
     partly_checked: int | None
