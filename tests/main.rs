@@ -5,6 +5,7 @@ mod compare;
 mod family;
 mod faults;
 mod folder;
+mod guide;
 mod help;
 mod in_place;
 mod inspect;
@@ -20,5 +21,6 @@ mod undo;
 mod update_checksums;
 mod usage;
 mod verify;
+mod way_back;
 #[cfg(windows)]
 mod windows;
