@@ -171,11 +171,6 @@ impl<'a, D: Default + Send + Serialize, T: Default> Run<'a, D, T> {
         self.control.is_cancelled()
     }
 
-    /// The job's own totals so far.
-    pub(crate) fn totals(&self) -> &T {
-        &self.summary.totals
-    }
-
     /// Writes the reports.
     pub(crate) fn finish(self) -> Result<Summary<T>, Error> {
         let mut summary = Summary { interrupted: self.control.is_cancelled(), ..self.summary };

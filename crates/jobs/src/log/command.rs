@@ -1,9 +1,9 @@
 //! The commands that write logs.
 
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 
 /// A command that writes a log.
-#[derive(Clone, Copy, Debug, Deserialize, Serialize, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Deserialize, PartialEq, Eq, PartialOrd, Ord)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Command {
     Recompress,

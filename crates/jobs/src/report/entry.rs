@@ -3,7 +3,6 @@
 use std::path::PathBuf;
 
 use lzwkit_batch::Status;
-use serde::Serialize;
 
 use crate::Summary;
 use crate::log::{Command, LoggedRecord};
@@ -15,12 +14,10 @@ pub(super) struct Entry<'a> {
 }
 
 /// How the original of a rewritten file can be had again.
-#[derive(Clone, Copy, Serialize, PartialEq, Eq, PartialOrd, Ord)]
-#[serde(rename_all = "kebab-case")]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Undo {
     /// The result went to another folder.
     OriginalUntouched,
-    #[serde(rename = "undo-record")]
     Record,
     Backup,
     OneWay,

@@ -1,7 +1,7 @@
 //! A report's file: its form, and whether it may be written.
 
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
 use lzwkit_batch::Output;
@@ -48,7 +48,7 @@ impl ReportFile {
     /// The file gets its name only when it is complete.
     pub(super) fn write(
         &self,
-        fill: impl FnOnce(&mut Output) -> io::Result<()>,
+        fill: &dyn Fn(&mut dyn Write) -> io::Result<()>,
     ) -> Result<(), Error> {
         let result = self.create().and_then(|mut output| {
             fill(&mut output)?;

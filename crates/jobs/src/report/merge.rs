@@ -1,9 +1,11 @@
 //! Brings the records of each file together, from any number of logs.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 use std::{env, io};
 
 use lzwkit_batch::Status;
+use sha2::{Digest, Sha256};
 
 use super::entry::{Entry, location};
 use super::file::ReportFile;
@@ -100,23 +102,19 @@ impl Merged {
         self.fold(sorter, only_looked, &mut visit)
     }
 
-    /// Visits every record with its JSON, once even if two logs have it.
+    /// Visits every record with a digest of its JSON, once even if two logs have it.
     pub(super) fn history(
         &self,
         mut visit: impl FnMut(&Entry<'_>, &[u8]) -> io::Result<()>,
     ) -> io::Result<()> {
-        let (mut key, mut seen) = (Vec::new(), Vec::new());
+        let (mut key, mut seen) = (Vec::new(), BTreeSet::new());
         self.by_path.for_each(|item| {
             if key != item.key {
                 key.clone_from(&item.key);
                 seen.clear();
             }
-            if seen.contains(&item.json) {
-                return Ok(());
-            }
-            visit(&self.entry(&item)?, &item.json)?;
-            seen.push(item.json);
-            Ok(())
+            let digest: [u8; 32] = Sha256::digest(&item.json).into();
+            if seen.insert(digest) { visit(&self.entry(&item)?, &digest) } else { Ok(()) }
         })
     }
 

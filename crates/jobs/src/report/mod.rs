@@ -11,7 +11,9 @@ mod sorter;
 mod tally;
 mod xml;
 
+use std::io::{self, Write};
 use std::path::PathBuf;
+use std::{panic, thread};
 
 pub(crate) use self::file::{Form, ReportFile, is_report};
 use self::html::Page;
@@ -87,25 +89,26 @@ impl Merged {
         reports: &[ReportFile],
         watcher: &mut dyn Watcher<()>,
     ) -> Result<Summary<Totals>, Error> {
-        let (mut tally, mut page) = (Tally::new(self.runs.summary()), Page::default());
-        let wants_page = reports.iter().any(|report| report.form == Form::Html);
-        let counted = self.outcomes(|entry| {
-            watcher.record(tally.add(entry));
-            if wants_page {
-                page.add(entry);
-            }
-            Ok(())
-        });
-        counted.map_err(Merger::failure)?;
-        let summary = tally.finish(&mut |text| watcher.warning(text));
-        let write = |report: &ReportFile| {
-            report.write(|out| match report.form {
-                Form::Html => page.write(&summary, &self.runs.all, out),
-                Form::Csv => csv::write(self, &summary.totals, out),
-                Form::Premis => premis::write(self, out),
-            })
+        let write_all = |form, fill: &dyn Fn(&mut dyn Write) -> io::Result<()>| {
+            let wanted = reports.iter().filter(|report| report.form == form);
+            wanted.map(|report| report.write(fill)).fold(Ok(()), Result::and)
         };
-        reports.iter().map(write).fold(Ok(()), Result::and).map(|()| summary)
+        thread::scope(|scope| {
+            // PREMIS takes as long as all the rest, and needs none of it.
+            let premis = scope.spawn(|| write_all(Form::Premis, &|out| premis::write(self, out)));
+            let (mut tally, mut page) = (Tally::new(self.runs.summary()), Page::default());
+            let counted = self.outcomes(|entry| {
+                watcher.record(tally.add(entry));
+                page.add(entry);
+                Ok(())
+            });
+            counted.map_err(Merger::failure)?;
+            let summary = tally.finish(&mut |text| watcher.warning(text));
+            let html = write_all(Form::Html, &|out| page.write(&summary, &self.runs.all, out));
+            let csv = write_all(Form::Csv, &|out| csv::write(self, &summary.totals, out));
+            let premis = premis.join().unwrap_or_else(|payload| panic::resume_unwind(payload));
+            html.and(csv).and(premis).map(|()| summary)
+        })
     }
 }
 

@@ -4,7 +4,6 @@ use std::collections::BTreeSet;
 use std::io::{self, Write};
 
 use lzwkit_batch::Status;
-use sha2::{Digest, Sha256};
 
 use super::entry::{Entry, Undo, location};
 use super::merge::Merged;
@@ -39,7 +38,7 @@ pub(super) fn write(merged: &Merged, out: impl Write) -> io::Result<()> {
             let kind = [("xsi:type", "representation")];
             xml.element("object", &kind, |xml| object_identifier(xml, "no files"))?;
         }
-        merged.history(|entry, json| event(xml, entry, json))?;
+        merged.history(|entry, digest| event(xml, entry, digest))?;
         let versions: BTreeSet<_> =
             merged.runs.all.iter().map(|it| it.version.as_deref()).collect();
         versions.into_iter().try_for_each(|version| agent(xml, version))
@@ -71,10 +70,10 @@ fn object_identifier(xml: &mut Xml<impl Write>, value: &str) -> io::Result<()> {
 }
 
 /// The identifier is a digest of the record, so that it is the same in every report.
-fn event(xml: &mut Xml<impl Write>, entry: &Entry<'_>, json: &[u8]) -> io::Result<()> {
+fn event(xml: &mut Xml<impl Write>, entry: &Entry<'_>, digest: &[u8]) -> io::Result<()> {
     let (Entry { record, run }, name) = (entry, entry.command().name());
     xml.element("event", &[], |xml| {
-        let id = hex::encode(&Sha256::digest(json)[..16]);
+        let id = hex::encode(&digest[..16]);
         let leaves = [("eventIdentifierType", "local"), ("eventIdentifierValue", &id)];
         xml.group("eventIdentifier", &leaves)?;
         xml.leaf("eventType", event_type(entry))?;

@@ -3,11 +3,11 @@
 //! Sorted batches go to one temporary file, which has no name and so leaves no litter, and are
 //! merged as they are read back.
 
-use std::cell::RefCell;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::io::{self, BufRead, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use tempfile::SpooledTempFile;
 
@@ -28,19 +28,19 @@ pub(super) struct Sorter {
     batch: Vec<Item>,
     batch_bytes: usize,
     count: u64,
-    file: RefCell<SpooledTempFile>,
+    file: Mutex<SpooledTempFile>,
     batches: Vec<Range<u64>>,
 }
 
 /// Reads one batch of the file that all batches share.
 struct BatchReader<'a> {
-    file: &'a RefCell<SpooledTempFile>,
+    file: &'a Mutex<SpooledTempFile>,
     rest: Range<u64>,
 }
 
 impl Sorter {
     pub(super) fn new() -> Self {
-        let file = RefCell::new(SpooledTempFile::new(BATCH_BYTES));
+        let file = Mutex::new(SpooledTempFile::new(BATCH_BYTES));
         Self { batch: Vec::new(), batch_bytes: 0, count: 0, file, batches: Vec::new() }
     }
 
@@ -54,7 +54,8 @@ impl Sorter {
     pub(super) fn flush(&mut self) -> io::Result<()> {
         self.batch.sort_unstable();
         self.batch_bytes = 0;
-        let mut file = BufWriter::with_capacity(BUFFER_BYTES, self.file.get_mut());
+        let mut file = lock(&self.file);
+        let mut file = BufWriter::with_capacity(BUFFER_BYTES, &mut *file);
         let start = file.seek(SeekFrom::End(0))?;
         self.batch.drain(..).try_for_each(|item| item.write(&mut file))?;
         self.batches.push(start..file.stream_position()?);
@@ -102,12 +103,16 @@ impl Item {
 
 impl Read for BatchReader<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let mut file = self.file.borrow_mut();
+        let mut file = lock(self.file);
         file.seek(SeekFrom::Start(self.rest.start))?;
         let len = Read::by_ref(&mut *file).take(self.rest.end - self.rest.start).read(buffer)?;
         self.rest.start += len as u64;
         Ok(len)
     }
+}
+
+fn lock(file: &Mutex<SpooledTempFile>) -> MutexGuard<'_, SpooledTempFile> {
+    file.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 #[cfg(test)]
@@ -122,7 +127,7 @@ mod tests {
             sorter.push(key.clone(), *run, &[*run as u8; 100_000]).unwrap();
         }
         sorter.flush().unwrap();
-        assert!(sorter.batches.len() > 2 && sorter.file.borrow().is_rolled());
+        assert!(sorter.batches.len() > 2 && lock(&sorter.file).is_rolled());
 
         let mut merged = Vec::new();
         let visit = |item: Item| {

@@ -1,17 +1,17 @@
 //! Writes indented XML in which any text stays text.
 
 use std::borrow::Cow;
-use std::io::{self, Write};
+use std::io::{self, BufWriter, Write};
 
 use quick_xml::Writer;
 use quick_xml::escape::escape;
 use quick_xml::events::{BytesComment, BytesDecl, BytesEnd, BytesStart, BytesText, Event};
 
-pub(super) struct Xml<W: Write>(Writer<W>);
+pub(super) struct Xml<W: Write>(Writer<BufWriter<W>>);
 
 impl<W: Write> Xml<W> {
     pub(super) fn start(out: W, comment: &str) -> io::Result<Self> {
-        let mut writer = Writer::new_with_indent(out, '\t', 1);
+        let mut writer = Writer::new_with_indent(BufWriter::with_capacity(1 << 16, out), '\t', 1);
         writer.write_event(Event::Decl(BytesDecl::new("1.0", Some("UTF-8"), None)))?;
         let comment = BytesComment::new(comment).map_err(|_| io::ErrorKind::InvalidInput)?;
         writer.write_event(Event::Comment(comment))?;
@@ -42,7 +42,9 @@ impl<W: Write> Xml<W> {
     }
 
     pub(super) fn finish(self) -> io::Result<()> {
-        self.0.into_inner().write_all(b"\n")
+        let mut out = self.0.into_inner();
+        out.write_all(b"\n")?;
+        out.flush()
     }
 }
 
@@ -51,7 +53,7 @@ impl<W: Write> Xml<W> {
 fn escaped(text: &str) -> Cow<'_, str> {
     let is_awkward = |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}');
     let text = escape(text);
-    if !text.contains(is_awkward) {
+    if text.bytes().all(|byte| matches!(byte, b' '..=b'~')) || !text.contains(is_awkward) {
         return text;
     }
     let spelt = text.chars().map(|c| match c {

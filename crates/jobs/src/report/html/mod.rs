@@ -107,7 +107,7 @@ impl Page {
         &self,
         summary: &Summary<Totals>,
         runs: &[Summary],
-        out: &mut impl Write,
+        out: &mut dyn Write,
     ) -> io::Result<()> {
         let survey = survey::rows(&summary.totals);
         let best = survey.iter().min_by_key(|row| row.bytes_out);
