@@ -1,9 +1,7 @@
-//! How hard Deflate and Zstandard have to work.
+//! Sparing Deflate and Zstandard a search that would not pay.
 //!
-//! Each has a ladder of ways to encode, from quick to thorough. The bar is what libtiff's default
-//! level makes of the source's own chunks. A sample shows the lowest rung that clears it: in noise
-//! that is the first, since short matches cost more than they save, and chunks that join many small
-//! ones are ahead from the start.
+//! Each has a fixed level, and quicker ways to encode. In noise those do as well, since short
+//! matches cost as much as they save. A sample tells whether the chunks at hand are like that.
 
 use std::io;
 
@@ -11,87 +9,80 @@ use std::io;
 pub(crate) type Way<'a> = &'a dyn Fn(&[u8], &mut Vec<u8>) -> io::Result<()>;
 
 pub(crate) struct Ladder<'a> {
-    /// At least two. The last is taken on trust.
-    pub(crate) rungs: &'a [Way<'a>],
-    /// The way that sets the bar, and the length of its chunks.
-    pub(crate) rival: (Way<'a>, usize),
+    /// The quickest first, each with the thousandths by which it may be larger on the sample.
+    pub(crate) quick: &'a [(Way<'a>, usize)],
+    pub(crate) thorough: Way<'a>,
+    pub(crate) for_flat: Way<'a>,
+    pub(crate) sample_len: usize,
 }
 
 impl Ladder<'_> {
     pub(crate) fn encode(&self, plain: &[&[u8]], stored: &mut [Vec<u8>]) -> io::Result<()> {
-        let (rival_len, last) = (self.rival.1, self.rungs.len() - 1);
-        let sample_len = if rival_len <= WINDOW { WINDOW.max(2 * rival_len) } else { WINDOW };
-        let sample = busiest_stretch(plain, sample_len);
-        let is_ahead = rival_len <= sample.len() / 2;
-        let total: usize = plain.iter().map(|chunk| chunk.len()).sum();
-        let chosen =
-            (total >= 8 * sample.len()).then(|| self.climb(sample, is_ahead)).transpose()?;
-
-        for (plain, stored) in plain.iter().zip(stored) {
-            self.rungs[chosen.unwrap_or(0)](plain, stored)?;
-            // A sample says little about a flat chunk.
-            let is_doubtful = !is_ahead && is_flat(plain, stored);
-            let second = match chosen {
-                None => last,
-                Some(0) if is_doubtful => last,
-                Some(0) if stored.len() >= plain.len() => 1,
-                Some(_) if is_doubtful => 0,
-                Some(_) => continue,
-            };
-            improve(self.rungs[second], plain, stored)?;
+        if plain.iter().map(|chunk| chunk.len()).sum::<usize>() < 4 * self.sample_len {
+            return smaller_of([self.quick[0].0, self.thorough], plain, stored);
         }
-        Ok(())
+        each(self.choose(&typical_stretches(plain, self.sample_len))?, plain, stored)
     }
 
-    /// The rung for chunks that are like `sample`, which `is_ahead` if it joins the rival's.
-    fn climb(&self, sample: &[u8], is_ahead: bool) -> io::Result<usize> {
-        let (mut scratch, (rival, rival_len)) = (Vec::new(), self.rival);
-        let mut size = |way: Way<'_>, plain| way(plain, &mut scratch).map(|()| scratch.len());
-        let pieces = sample.chunks(rival_len.max(1)).map(|piece| size(rival, piece));
-        let bar = pieces.sum::<io::Result<usize>>()?;
-        // A sample may flatter, and the longer the rival's chunks, the less makes up for that.
-        let bar = bar - bar * (rival_len >> 10).min(50) / 2000;
-        let (first, last) = (size(self.rungs[0], sample)?, self.rungs.len() - 1);
-        if !is_ahead {
-            return Ok(if first <= bar { 0 } else { last });
+    fn choose(&self, sample: &[&[u8]]) -> io::Result<Way<'_>> {
+        let mut scratch = Vec::new();
+        let mut size = |way: Way<'_>| -> io::Result<usize> {
+            sample.iter().map(|plain| way(plain, &mut scratch).map(|()| scratch.len())).sum()
+        };
+        let bar = size(self.thorough)?;
+        // What is left of a flat sample is too little to judge by, and a search is quick there.
+        if bar * FLAT < self.sample_len {
+            return Ok(self.for_flat);
         }
-        for rung in 1..last {
-            let size = size(self.rungs[rung], sample)?;
-            // A search sees rows that repeat, as the first rung and the rival may not.
-            if first <= bar.min(size + size / 32) {
-                return Ok(0);
-            } else if size <= bar {
-                return Ok(rung);
+        for &(way, allowance) in self.quick {
+            if size(way)? <= bar + bar * allowance / 1000 {
+                return Ok(way);
             }
         }
-        Ok(last)
+        Ok(self.thorough)
     }
 }
 
-/// Encodes `plain` another way, and keeps that if it is smaller than `stored`.
-pub(crate) fn improve(way: Way<'_>, plain: &[u8], stored: &mut Vec<u8>) -> io::Result<()> {
-    let mut other = Vec::new();
-    way(plain, &mut other)?;
-    if other.len() < stored.len() {
-        *stored = other;
-    }
-    Ok(())
+const FLAT: usize = 16;
+
+pub(crate) fn each(way: Way<'_>, plain: &[&[u8]], stored: &mut [Vec<u8>]) -> io::Result<()> {
+    plain.iter().zip(stored).try_for_each(|(plain, stored)| way(plain, stored))
 }
 
-pub(crate) fn is_flat(plain: &[u8], stored: &[u8]) -> bool {
-    stored.len() < plain.len() / 8
+pub(crate) fn smaller_of(
+    [one, other]: [Way<'_>; 2],
+    plain: &[&[u8]],
+    stored: &mut [Vec<u8>],
+) -> io::Result<()> {
+    let mut second = Vec::new();
+    plain.iter().zip(stored).try_for_each(|(plain, stored)| {
+        one(plain, stored)?;
+        other(plain, &mut second)?;
+        if second.len() < stored.len() {
+            std::mem::swap(stored, &mut second);
+        }
+        Ok(())
+    })
 }
 
-/// Of a few stretches, the one with the fewest runs: such stretches make up most of the result.
-fn busiest_stretch<'a>(chunks: &[&'a [u8]], length: usize) -> &'a [u8] {
-    let stretches = chunks.iter().flat_map(|chunk| chunk.chunks(length));
-    let changes = |stretch: &&[u8]| {
-        let starts = stretch.as_chunks::<61>().0.iter();
+/// About `length` bytes like those that make up most of the result: half of all the changes are in
+/// busier stretches, and half in flatter ones.
+fn typical_stretches<'a>(chunks: &[&'a [u8]], length: usize) -> Vec<&'a [u8]> {
+    let changes = |stretch: &[u8]| {
+        let starts = stretch.as_chunks::<251>().0.iter();
         starts.filter(|start| start[..4] != start[4..8]).count()
     };
-    let step = stretches.clone().count().div_ceil(6).max(1);
-    stretches.skip(step / 2).step_by(step).max_by_key(changes).unwrap_or_default()
+    let stretches = chunks.iter().flat_map(|chunk| chunk.chunks(length));
+    let mut stretches: Vec<_> = stretches.map(|stretch| (changes(stretch), stretch)).collect();
+    stretches.sort_by_key(|&(changes, _)| changes);
+    let mut flatter = stretches.iter().map(|&(changes, _)| changes).sum::<usize>() / 2;
+    let (mut sample, mut taken) = (Vec::new(), 0);
+    for (changes, stretch) in stretches {
+        if changes >= flatter && taken < length {
+            sample.push(stretch);
+            taken += stretch.len();
+        }
+        flatter = flatter.saturating_sub(changes);
+    }
+    sample
 }
-
-/// As far back as Deflate looks.
-const WINDOW: usize = 32 << 10;

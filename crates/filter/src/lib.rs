@@ -42,6 +42,7 @@ mod jpeg;
 #[cfg(any(feature = "libdeflate", feature = "zstd"))]
 mod ladder;
 mod lzw;
+mod lzw_index;
 mod png_predictor;
 mod predictor;
 mod run_length;
@@ -63,6 +64,8 @@ pub use image_codec::{ImageCodec, ImageShape};
 #[cfg(feature = "jpeg")]
 pub use jpeg::Jpeg;
 pub use lzw::Lzw;
+#[doc(hidden)]
+pub use lzw_index::LzwIndex;
 pub use lzwkit_codec::{Dialect, Effort, Oddities, Oddity};
 pub use png_predictor::PngPredictor;
 pub use predictor::{ByteOrder, RowFormat, TiffPredictor};

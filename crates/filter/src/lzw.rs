@@ -92,7 +92,7 @@ impl Filter for Lzw {
 
 thread_local! {
     static ENCODER: RefCell<Option<Encoder>> = const { RefCell::new(None) };
-    static DECODER: RefCell<Decoder> = RefCell::new(Decoder::new(Dialect::TIFF));
+    pub(crate) static DECODER: RefCell<Decoder> = RefCell::new(Decoder::new(Dialect::TIFF));
 }
 
 fn decode_as(dialect: Dialect, stored: &[u8], plain: &mut [u8]) -> Result<Oddities, Error> {

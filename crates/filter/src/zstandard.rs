@@ -9,7 +9,7 @@ use zstd::zstd_safe::{
 };
 
 use crate::filter::decode_chunk_as_stream;
-use crate::ladder::{Ladder, improve, is_flat};
+use crate::ladder::{Ladder, each, smaller_of};
 use crate::stream::BLOCK;
 use crate::{Effort, Error, Filter, Flow, Oddities, OddityLog, Stream, from_blocks};
 
@@ -17,7 +17,7 @@ use crate::{Effort, Error, Filter, Flow, Oddities, OddityLog, Stream, from_block
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Zstd {
     effort: Effort,
-    rival_chunk_len: Option<usize>,
+    is_light: bool,
 }
 
 impl Zstd {
@@ -27,11 +27,18 @@ impl Zstd {
         Self { effort, ..self }
     }
 
-    /// Aims at [`Effort::Normal`] to be no larger than libtiff is on the same bytes in chunks of
-    /// this length, and to work no harder than that takes.
+    /// Searches less at [`Effort::Normal`], for chunks that have gained by being joined.
+    #[doc(hidden)]
     #[must_use]
-    pub fn with_rival_chunk_len(self, length: usize) -> Self {
-        Self { rival_chunk_len: Some(length), ..self }
+    pub fn with_light_search(self, is_light: bool) -> Self {
+        Self { is_light, ..self }
+    }
+
+    /// Has no effect.
+    #[deprecated(note = "the effort alone sets the level, which matches libtiff's at `Normal`")]
+    #[must_use]
+    pub fn with_rival_chunk_len(self, _length: usize) -> Self {
+        self
     }
 
     fn encode_frame(
@@ -52,7 +59,8 @@ impl Zstd {
         match self.effort {
             Effort::Fast => Search::Level(1),
             Effort::Max => Search::Level(17),
-            _ => Search::Spelled { strategy: Strategy::ZSTD_lazy2, depth: LIBTIFF_DEPTH + 1 },
+            _ if self.is_light => Search::Level(1),
+            _ => THOROUGH,
         }
     }
 }
@@ -60,26 +68,60 @@ impl Zstd {
 #[derive(Clone, Copy)]
 enum Search {
     Level(i32),
-    /// On a short input a level stands for other settings, which suit text and not pixels. These
-    /// are level 9's for a long one, with this strategy and `1 << depth` tries.
+    /// What a level stands for depends on the length of the input, and on a short one suits text
+    /// and not pixels. These override it, with `1 << depth` tries for a match.
     Spelled {
+        level: i32,
         strategy: Strategy,
+        min_match: u32,
+        hash_log: u32,
         depth: u32,
     },
 }
 
-const LIBTIFF_DEPTH: u32 = 4;
+const QUICK: Search = Search::Spelled {
+    level: 1,
+    strategy: Strategy::ZSTD_fast,
+    min_match: 7,
+    hash_log: 14,
+    depth: 1,
+};
+const GREEDY: Search = Search::Spelled {
+    level: 9,
+    strategy: Strategy::ZSTD_greedy,
+    min_match: 5,
+    hash_log: 18,
+    depth: 2,
+};
+/// Near level 9, which is libtiff's default, with a table that stays in the cache.
+const THOROUGH: Search = Search::Spelled {
+    level: 9,
+    strategy: Strategy::ZSTD_lazy2,
+    min_match: 5,
+    hash_log: 18,
+    depth: 4,
+};
+/// A flat chunk this long may be cut from a longer one. It then lacks the shapes of the part before,
+/// which a deeper search makes up for.
+const LONG_CHUNK: usize = 3 << 20;
+const DEEP: Search = Search::Spelled {
+    level: 9,
+    strategy: Strategy::ZSTD_lazy2,
+    min_match: 6,
+    hash_log: 20,
+    depth: 5,
+};
 
 impl Search {
     fn configure(self, mut set: impl FnMut(CParameter) -> io::Result<()>) -> io::Result<()> {
         match self {
             Self::Level(level) => set(CParameter::CompressionLevel(level)),
-            Self::Spelled { strategy, depth } => [
-                CParameter::CompressionLevel(9),
+            Self::Spelled { level, strategy, min_match, hash_log, depth } => [
+                CParameter::CompressionLevel(level),
                 CParameter::Strategy(strategy),
+                CParameter::MinMatch(min_match),
+                CParameter::HashLog(hash_log),
                 CParameter::SearchLog(depth),
-                CParameter::MinMatch(5),
-                CParameter::HashLog(21),
             ]
             .into_iter()
             .try_for_each(set),
@@ -140,25 +182,20 @@ impl Filter for Zstd {
 
     fn encode_chunks(&self, plain: &[&[u8]], stored: &mut [Vec<u8>]) -> Result<(), Error> {
         let by = |search| move |plain: &[u8], stored: &mut _| compress(search, plain, stored);
-        let spelled = |strategy, depth| by(Search::Spelled { strategy, depth });
-        let (quick, own) = (by(Search::Level(1)), by(self.search()));
-        let libtiff = spelled(Strategy::ZSTD_lazy2, LIBTIFF_DEPTH);
-        // In flat pictures, a deeper search can lose by the longer distances that it finds.
-        let surely_smaller = |plain: &[u8], stored: &mut Vec<u8>| {
-            compress(self.search(), plain, stored)?;
-            if is_flat(plain, stored) { improve(&libtiff, plain, stored) } else { Ok(()) }
-        };
-        let ladder = match (self.effort, self.rival_chunk_len) {
-            (Effort::Fast, _) => {
-                return Ok(plain.iter().zip(stored).try_for_each(|(from, to)| quick(from, to))?);
+        let (quick, own) = (by(QUICK), by(self.search()));
+        Ok(match self.effort {
+            Effort::Max => smaller_of([&quick, &own], plain, stored),
+            Effort::Normal if !self.is_light => Ladder {
+                quick: &[(&quick, 5), (&by(GREEDY), 20)],
+                thorough: &own,
+                for_flat: &|plain, stored| {
+                    compress(if plain.len() < LONG_CHUNK { THOROUGH } else { DEEP }, plain, stored)
+                },
+                sample_len: 96 << 10,
             }
-            (Effort::Normal, Some(length)) => Ladder {
-                rungs: &[&quick, &spelled(Strategy::ZSTD_greedy, 3), &surely_smaller],
-                rival: (&libtiff, length),
-            },
-            _ => Ladder { rungs: &[&quick, &own], rival: (&own, usize::MAX) },
-        };
-        Ok(ladder.encode(plain, stored)?)
+            .encode(plain, stored),
+            _ => each(&own, plain, stored),
+        }?)
     }
 
     fn max_expansion(&self) -> u64 {

@@ -2,7 +2,7 @@
 
 use std::io::{BufReader, Read};
 
-use lzwkit_filter::{Deflate, Error, Filter, Lzw, Oddity, OddityLog, RunLength, limit};
+use lzwkit_filter::{Deflate, Error, Filter, Lzw, LzwIndex, Oddity, OddityLog, RunLength, limit};
 
 fn filters() -> Vec<Box<dyn Filter>> {
     vec![
@@ -141,13 +141,13 @@ fn unlike_data() -> [(&'static str, Vec<u8>); 4] {
     ]
 }
 
-/// `theirs` gives the size of one chunk by libtiff's method.
-fn assert_beats_rival<F: Filter>(ours: impl Fn(usize) -> F, theirs: impl Fn(&[u8]) -> usize) {
+/// `theirs` gives the size of one chunk by libtiff's method. `ours` is told if its chunks are joined.
+fn assert_near_libtiff<F: Filter>(ours: impl Fn(bool) -> F, theirs: impl Fn(&[u8]) -> usize) {
     for (name, plain) in unlike_data() {
-        for length in [8 << 10, 24 << 10, plain.len()] {
+        for length in [8 << 10, plain.len()] {
             let bar: usize = plain.chunks(length).map(&theirs).sum();
-            let size = encoded(&ours(length), &plain).len();
-            assert!(size <= bar, "{name} in chunks of {length}: {size} against {bar}");
+            let size = encoded(&ours(length < plain.len()), &plain).len();
+            assert!(100 * size <= 103 * bar, "{name} in chunks of {length}: {size} against {bar}");
             assert!(name != "rows twice" || size < plain.len() / 3, "{name}: {size}");
         }
     }
@@ -155,20 +155,47 @@ fn assert_beats_rival<F: Filter>(ours: impl Fn(usize) -> F, theirs: impl Fn(&[u8
 
 #[test]
 #[cfg(feature = "libdeflate")]
-fn deflate_is_no_larger_than_level_7_on_the_rivals_chunks() {
+fn deflate_is_within_three_percent_of_level_7() {
     let theirs = |chunk: &[u8]| {
         let level = libdeflater::CompressionLvl::new(7).unwrap();
         libdeflater::Compressor::new(level).zlib_compress(chunk, &mut vec![0; 1 << 20]).unwrap()
     };
-    assert_beats_rival(|length| Deflate::default().with_rival_chunk_len(length), theirs);
+    assert_near_libtiff(|is_joined| Deflate::default().with_light_search(is_joined), theirs);
 }
 
 #[test]
 #[cfg(feature = "zstd")]
-fn zstd_is_no_larger_than_level_9_on_the_rivals_chunks() {
-    // Where the two tie, our frame is longer by the size that it states.
-    let stated_size = |chunk: &[u8]| if chunk.len() > 1 << 16 { 3 } else { 0 };
-    let theirs = |chunk: &[u8]| zstd::encode_all(chunk, 9).unwrap().len() + stated_size(chunk);
-    let ours = |length| lzwkit_filter::Zstd::default().with_rival_chunk_len(length);
-    assert_beats_rival(ours, theirs);
+fn zstd_is_within_three_percent_of_level_9() {
+    let theirs = |chunk: &[u8]| zstd::encode_all(chunk, 9).unwrap().len();
+    assert_near_libtiff(|it| lzwkit_filter::Zstd::default().with_light_search(it), theirs);
+}
+
+#[test]
+fn any_part_of_a_long_lzw_stream_decodes_by_its_index() {
+    let plain: Vec<u8> = unlike_data().into_iter().flat_map(|(_, plain)| plain).collect();
+    let stored = encoded(&Lzw::for_tiff(), &plain);
+    let index = LzwIndex::of(&mut &stored[..], plain.len() as u64).unwrap().unwrap();
+    assert!(index.oddities().is_empty());
+    let starts = (0..plain.len()).step_by(7919).chain([plain.len() - 1]);
+    for (start, length) in starts.zip([1, 300, 70_000].into_iter().cycle()) {
+        let expected = &plain[start..plain.len().min(start + length)];
+        let range = index.stored_range(start as u64..(start + expected.len()) as u64);
+        assert!(range.end - range.start < length as u64 * 3 / 2 + 100_000);
+        let mut part = vec![0; expected.len()];
+        index
+            .decode(&stored[range.start as usize..range.end as usize], start as u64, &mut part)
+            .unwrap();
+        assert!(part == expected, "at {start}");
+    }
+}
+
+#[test]
+fn only_a_regular_lzw_stream_of_the_right_length_has_an_index() {
+    let text = text();
+    let (stored, length) = (encoded(&Lzw::for_tiff(), &text), text.len() as u64);
+    let index = |mut stored: &[u8], length| LzwIndex::of(&mut stored, length).unwrap();
+    assert!(index(&stored, length - 1).is_none() && index(&stored, length + 1).is_none());
+    assert!(index(&stored[..stored.len() - 2], length).is_none() && index(&[], 0).is_none());
+    let padded = index(&[&stored[..], &[0]].concat(), length).unwrap();
+    assert_eq!(padded.oddities(), Oddity::JunkAfterEnd.into());
 }

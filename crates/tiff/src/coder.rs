@@ -18,8 +18,8 @@ pub(crate) enum Coder {
 #[cfg_attr(not(all(feature = "fax", feature = "jpeg")), allow(dead_code))]
 pub(crate) struct Tuning<'a> {
     pub(crate) effort: Effort,
-    /// Deflate and ZSTD aim to beat libtiff on chunks of this length.
-    pub(crate) rival_len: Option<usize>,
+    /// Whether Deflate and ZSTD search less.
+    pub(crate) is_light: bool,
     /// Whether Group 3 is coded in two dimensions.
     pub(crate) is_two_dimensional: bool,
     pub(crate) jpeg_tables: &'a [u8],
@@ -29,19 +29,19 @@ impl Coder {
     pub(crate) fn built_in(number: u16, tuning: Tuning<'_>) -> Option<Self> {
         #[cfg(feature = "fax")]
         use lzwkit_filter::FaxScheme;
-        let Tuning { effort, rival_len, .. } = tuning;
+        let Tuning { effort, is_light, .. } = tuning;
         Some(match number {
             compression::NONE => Self::bytes(Uncompressed),
             compression::LZW => Self::bytes(Lzw::for_tiff().with_effort(effort)),
             compression::DEFLATE | compression::OLD_DEFLATE => {
                 let deflate = Deflate::default().with_effort(effort);
-                Self::bytes(rival_len.map_or(deflate, |it| deflate.with_rival_chunk_len(it)))
+                Self::bytes(deflate.with_light_search(is_light))
             }
             compression::PACK_BITS => Self::bytes(RunLength::PackBits),
             #[cfg(feature = "zstd")]
             compression::ZSTD => {
                 let zstd = lzwkit_filter::Zstd::default().with_effort(effort);
-                Self::bytes(rival_len.map_or(zstd, |it| zstd.with_rival_chunk_len(it)))
+                Self::bytes(zstd.with_light_search(is_light))
             }
             #[cfg(feature = "fax")]
             compression::MODIFIED_HUFFMAN => Self::image(FaxScheme::ModifiedHuffman),

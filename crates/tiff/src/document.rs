@@ -2,6 +2,7 @@ use std::fmt;
 use std::io::BufRead;
 
 use crate::image::{Coding, read_images};
+use crate::rows::Indexes;
 use crate::source::Bytes;
 use crate::structure::{Format, Tree};
 use crate::{ByteOrder, Error, Image, Options, Source, compression};
@@ -16,6 +17,7 @@ pub struct Tiff<'a> {
     pub(crate) tree: Tree<'a>,
     pub(crate) images: Vec<Image>,
     pub(crate) options: Options<'a>,
+    pub(crate) indexes: Indexes,
     /// The bytes in one pass over the pixels.
     work: u64,
 }
@@ -36,7 +38,7 @@ impl<'a> Tiff<'a> {
         }
         let lengths = images.iter().map(|image| image.decoded_len().unwrap_or(image.stored_len()));
         let work = lengths.fold(0, u64::saturating_add);
-        Ok(Self { tree, images, options: options.clone(), work })
+        Ok(Self { tree, images, options: options.clone(), indexes: Indexes::default(), work })
     }
 
     /// The file's byte order, which is also that of decoded samples.

@@ -59,6 +59,10 @@ impl Options<'_> {
         self.coder(number, tuning).ok_or(Error::UnsupportedCodec(number))
     }
 
+    pub(crate) fn is_registered(&self, number: u16) -> bool {
+        self.registered.iter().any(|(known, _)| *known == number)
+    }
+
     pub(crate) fn has_coder(&self, number: u16) -> bool {
         self.coder(number, Tuning::default()).is_some()
     }

@@ -73,7 +73,10 @@ pub(crate) fn run<T: Send, R: Send>(
 
 /// Bytes that go back to their thread's stock when dropped, which saves clearing fresh memory.
 #[derive(Default)]
-pub(crate) struct Buffer(Vec<u8>);
+pub(crate) struct Buffer {
+    memory: Vec<u8>,
+    len: usize,
+}
 
 thread_local! {
     static STOCK: RefCell<Vec<Vec<u8>>> = const { RefCell::new(Vec::new()) };
@@ -81,27 +84,29 @@ thread_local! {
 
 impl Buffer {
     pub(crate) fn take() -> Self {
-        Self(STOCK.with_borrow_mut(Vec::pop).unwrap_or_default())
+        Self { memory: STOCK.with_borrow_mut(Vec::pop).unwrap_or_default(), len: 0 }
     }
 
+    /// As many as it was last resized to.
     pub(crate) fn bytes(&self) -> &[u8] {
-        &self.0
+        &self.memory[..self.len]
     }
 
     /// `length` bytes of no particular value.
     pub(crate) fn resized(&mut self, length: usize) -> &mut [u8] {
-        if self.0.len() < length {
-            self.0.resize(length, 0);
+        if self.memory.len() < length {
+            self.memory.resize(length, 0);
         }
-        &mut self.0[..length]
+        self.len = length;
+        &mut self.memory[..length]
     }
 }
 
 impl Drop for Buffer {
     fn drop(&mut self) {
         STOCK.with_borrow_mut(|stock| {
-            if stock.len() < 2 && (1..=4 << 20).contains(&self.0.len()) {
-                stock.push(std::mem::take(&mut self.0));
+            if stock.len() < 2 && (1..=8 << 20).contains(&self.memory.len()) {
+                stock.push(std::mem::take(&mut self.memory));
             }
         });
     }

@@ -16,7 +16,7 @@ use crate::{Effort, Error, Filter, OddityLog, Stream};
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Deflate {
     effort: Effort,
-    rival_chunk_len: Option<usize>,
+    is_light: bool,
 }
 
 impl Deflate {
@@ -26,25 +26,29 @@ impl Deflate {
         Self { effort, ..self }
     }
 
-    /// Aims at [`Effort::Normal`] to be no larger than libtiff is on the same bytes in chunks of
-    /// this length, and to work no harder than that takes.
+    /// Searches less at [`Effort::Normal`], for chunks that have gained by being joined.
+    #[doc(hidden)]
     #[must_use]
-    pub fn with_rival_chunk_len(self, length: usize) -> Self {
-        Self { rival_chunk_len: Some(length), ..self }
+    pub fn with_light_search(self, is_light: bool) -> Self {
+        Self { is_light, ..self }
     }
 
-    /// For a stream, on libdeflate's scale, which goes on to 12 where zlib's ends at 9.
+    /// Has no effect.
+    #[deprecated(note = "the effort alone sets the level, which matches libtiff's at `Normal`")]
+    #[must_use]
+    pub fn with_rival_chunk_len(self, _length: usize) -> Self {
+        self
+    }
+
+    /// On libdeflate's scale, which goes on to 12 where zlib's ends at 9.
     fn level(self) -> u8 {
-        match (self.effort, self.rival_chunk_len) {
-            (Effort::Fast, _) => 1,
-            (Effort::Max, _) => 12,
-            (_, None) => 5,
-            (_, Some(_)) => LIBTIFF_LEVEL,
+        match self.effort {
+            Effort::Fast => 1,
+            Effort::Max => 12,
+            _ => 6,
         }
     }
 }
-
-const LIBTIFF_LEVEL: u8 = 7;
 
 impl Filter for Deflate {
     fn name(&self) -> &'static str {
@@ -74,26 +78,24 @@ impl Filter for Deflate {
 
     #[cfg(feature = "libdeflate")]
     fn encode_chunks(&self, plain: &[&[u8]], stored: &mut [Vec<u8>]) -> Result<(), Error> {
-        use crate::ladder::{Ladder, Way};
+        use crate::ladder::{Ladder, Way, smaller_of};
 
         let at = |level| move |plain: &[u8], stored: &mut _| whole::deflate(level, plain, stored);
         let by_runs: Way<'_> = &|plain, stored| {
             runs::encode(plain, stored);
             Ok(())
         };
-        let (own, libtiff) = (at(self.level()), at(LIBTIFF_LEVEL));
-        let ladder = match self.rival_chunk_len.filter(|_| self.effort == Effort::Normal) {
-            // A longer search makes up for splitting the rival's chunks.
-            Some(length) if plain.iter().all(|chunk| chunk.len() < length) => {
-                Ladder { rungs: &[by_runs, &at(LIBTIFF_LEVEL + 1)], rival: (&libtiff, length) }
-            }
-            Some(length) => Ladder {
-                rungs: &[by_runs, &at(1), &at(3), &at(5), &own],
-                rival: (&libtiff, length),
-            },
-            None => Ladder { rungs: &[by_runs, &own], rival: (&own, usize::MAX) },
+        let (first, thorough) = (at(1), at(self.level()));
+        let allowance = if self.is_light { 40 } else { 15 };
+        let quick: &[(Way<'_>, usize)] = match self.effort {
+            Effort::Fast => &[(by_runs, allowance)],
+            Effort::Max => return Ok(smaller_of([by_runs, &thorough], plain, stored)?),
+            _ => &[(by_runs, allowance), (&first, allowance)],
         };
-        Ok(ladder.encode(plain, stored)?)
+        // That is as far back as Deflate looks.
+        let sample_len = 32 << 10;
+        Ok(Ladder { quick, thorough: &thorough, for_flat: &thorough, sample_len }
+            .encode(plain, stored)?)
     }
 
     fn max_expansion(&self) -> u64 {

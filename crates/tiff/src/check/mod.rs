@@ -134,15 +134,12 @@ impl Tiff<'_> {
     fn decode_band(&self, band: &[(usize, usize)], ways: &[Way<'_>]) -> Vec<(usize, ChunkOutcome)> {
         let mut reader = RowReader::new(self);
         let outcomes = band.iter().map(|&(image, chunk)| {
-            let mut digest = Digest::default();
             if let Way::Codes(checker) = &ways[image] {
-                return (image, checker.check(chunk).map(|oddities| (digest, oddities)));
+                return (image, checker.check(chunk).map(|oddities| (Digest::default(), oddities)));
             }
-            let visited = reader.visit_chunk(&self.images[image], chunk, |rows, pixels| {
-                digest += Digest::of(rows, pixels);
-            });
+            let digest = reader.digest(&self.images[image], chunk);
             let oddities = reader.take_oddities().pop().unwrap_or_default().1;
-            (image, visited.map(|()| (digest, oddities)))
+            (image, digest.map(|digest| (digest, oddities)))
         });
         outcomes.collect()
     }

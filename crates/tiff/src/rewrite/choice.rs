@@ -10,7 +10,7 @@ use super::carried::Carried;
 use super::readability::Readability;
 use super::settings::Settings;
 use super::strips;
-use super::trial::{Candidate, Trial};
+use super::trial::{Candidate, Sampling, Trial};
 use crate::coder::{Coder, Tuning};
 use crate::image::{Coding, Decoding};
 use crate::{Error, Image, Tiff, compression};
@@ -63,7 +63,7 @@ impl Chooser<'_> {
     pub(super) fn estimate(&self) -> Result<u64, Error> {
         let mut size = self.tiff.tree.bytes.size;
         for stack in self.stacks()?.1.iter().filter(|it| it.candidates[0].is_welcome) {
-            let sizes = self.trial(stack).on_samples(&stack.candidates)?;
+            let sizes = self.trial(stack).on_samples(&stack.candidates, Sampling::TO_ESTIMATE)?;
             let (before, after) = (self.stored_len(stack), sizes.into_iter().min().unwrap_or(0));
             let after = if stack.may_stay { after.min(before) } else { after };
             size = size.saturating_add(after).saturating_sub(before);
@@ -178,7 +178,7 @@ impl Chooser<'_> {
         let trial = self.trial(stack);
         let mut best = &candidates[0];
         if candidates.len() > 1 {
-            let sizes = trial.on_samples(candidates)?;
+            let sizes = trial.on_samples(candidates, Sampling::TO_CHOOSE)?;
             best = candidates.iter().zip(sizes).min_by_key(|it| it.1).map_or(best, |it| it.0);
         }
         // Samples of a page mislead easily, so only the whole can speak against the usual codec.

@@ -1,5 +1,7 @@
 //! One rewrite of one file, from its account to its measurement.
 
+use std::sync::Arc;
+
 use super::choice::{Chooser, Scrutiny};
 use super::measurement::{Measurement, PinnedEnd};
 use super::plan::Plan;
@@ -10,10 +12,11 @@ use super::target::Target;
 use super::transcode::{Reading, transcode};
 use super::undo_plan::UndoPlan;
 use super::writer::Writer;
-use super::{notes, predictor, rival};
+use super::{notes, predictor};
 use crate::account::{Account, imagej_planes, refuse_known_formats};
 use crate::image::Coding;
 use crate::structure::Format;
+use crate::undo::Hashing;
 use crate::{Codec, Error, Hazard, Image, Note, Tiff, compression};
 
 /// What holds whatever the codec.
@@ -22,6 +25,8 @@ pub(super) struct Groundwork {
     account: Account,
     undo: UndoPlan,
     strips: Strips,
+    /// The jobs of a survey share it.
+    hashing: Arc<Hashing>,
 }
 
 /// What is settled before the pixels are recoded.
@@ -47,6 +52,7 @@ pub(super) fn prepare(tiff: &Tiff<'_>, settings: &Settings) -> Result<Groundwork
     };
     let keeps_strips = is_ordered(&account) || tiff.images.iter().any(has_gaps);
     Ok(Groundwork {
+        hashing: Arc::new(Hashing::new(tiff)),
         account,
         undo,
         strips: if keeps_strips { Strips::Keep } else { settings.strips },
@@ -97,20 +103,21 @@ impl<'a> Job<'a> {
     ) -> Result<Self, Error> {
         let (choices, readability) =
             groundwork.with_chooser(tiff, settings, scrutiny, |it| it.choose())?;
-        let Groundwork { account, undo, strips } = groundwork;
+        let Groundwork { account, undo, strips, hashing } = groundwork;
         let settings = Settings { strips, ..settings.clone() };
         let mut plan = Plan::new(tiff, &settings, &account, choices)?;
         if is_ordered(&account) {
             plan.pieces
                 .sort_by_key(|piece| tiff.images[piece.image()].chunks[piece.chunk()].offset);
         }
-        Ok(Self { settings, account, undo: undo.settled(&plan), plan, readability })
+        let undo = undo.settled(&plan);
+        plan.hashing = matches!(undo, UndoPlan::Add).then_some(hashing);
+        Ok(Self { settings, account, undo, plan, readability })
     }
 
     pub(super) fn target(&self) -> Result<Target, Error> {
         let mut target = Target::new(&self.plan, |_| self.settings.effort)?;
         predictor::choose(&self.plan, &self.readability, &mut target, self.settings.effort)?;
-        rival::aim(&self.plan, &mut target, self.settings.effort)?;
         Ok(target)
     }
 
@@ -187,7 +194,7 @@ impl<'a> Job<'a> {
         notes.extend(notes::on_images(&self.plan));
         notes.extend(notes::on_padding(&self.plan, target, &reading.padding));
         let is_replaced = self.settings.codecs().any(|it| it == Codec::Zstd)
-            && target.coders.contains_key(&compression::DEFLATE)
+            && target.compressions.contains(&Some(compression::DEFLATE))
             && self.plan.is_imagej;
         notes.extend(is_replaced.then_some(Note::DeflateForImageJ));
         notes.extend(self.account.notes(&self.plan.tiff.tree));

@@ -2,12 +2,13 @@
 //!
 //! 1. `job` has the [account](crate::account) say what is pinned, or refuse the file.
 //! 2. `choice` gives each image a codec, by `trial` among those that `readability` allows. `plan`
-//!    lays out the new chunks, and `predictor` chooses likewise. `rival` says how hard Deflate and
-//!    ZSTD must work.
-//! 3. `transcode` turns old chunks into new ones, and `writer` puts the file together.
+//!    lays out the new chunks as `strips` cuts them, and `predictor` chooses likewise.
+//! 3. `transcode` turns old chunks into new ones, in `bands` or `streamed`, and `writer` puts the
+//!    file together.
 //! 4. `undo_plan` appends the undo record, if there is to be one.
 //! 5. `verify` reads the result back, `pinned` looks for what is pinned, and `coverage` for the rest.
 
+mod bands;
 mod carried;
 mod choice;
 mod coverage;
@@ -19,9 +20,9 @@ mod pinned;
 mod plan;
 mod predictor;
 mod readability;
-mod rival;
 mod settings;
 mod sink;
+mod streamed;
 mod strips;
 mod survey;
 mod tails;
@@ -97,7 +98,7 @@ impl<'a> Tiff<'a> {
         }
     }
 
-    /// About how many bytes a rewrite would come to, from a thirtieth of the pixels.
+    /// About how many bytes a rewrite would come to, from a few rows of each kind of image.
     ///
     /// Short samples compress less well than whole images, so hold one estimate against another,
     /// and not against a true size. An undo record does not count.
@@ -132,7 +133,16 @@ impl<'a> Tiff<'a> {
         let Job { account, undo, plan, .. } = job;
         let dropped = account.dropped().chain(undo.old_records().iter()).collect();
         let (are_recoded, digests) = (plan.are_recoded().collect(), reading.digests);
-        Ok(Rewrite { original: self, account, undo, dropped, are_recoded, digests, measurement })
+        Ok(Rewrite {
+            original: self,
+            account,
+            undo,
+            hashing: plan.hashing,
+            dropped,
+            are_recoded,
+            digests,
+            measurement,
+        })
     }
 
     /// Whether the error may be due to an image that ought to have been carried over.

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::carried::Carried;
 use super::choice::Choice;
@@ -9,6 +10,7 @@ use super::settings::Settings;
 use super::strips;
 use crate::account::{Account, imagej_planes};
 use crate::image::{Coding, Geometry};
+use crate::undo::Hashing;
 use crate::{Error, Image, Layout, Tiff};
 
 pub(super) struct Plan<'a> {
@@ -20,6 +22,9 @@ pub(super) struct Plan<'a> {
     /// One for each image.
     choices: Vec<Choice>,
     pub(super) is_imagej: bool,
+    may_be_light: bool,
+    /// For a new undo record.
+    pub(super) hashing: Option<Arc<Hashing>>,
 }
 
 #[derive(PartialEq)]
@@ -70,7 +75,9 @@ impl<'a> Plan<'a> {
             }
         });
         let (treatments, is_imagej) = (treatments.collect(), imagej_planes(&tiff.tree)?.is_some());
-        let mut plan = Self { tiff, treatments, pieces: Vec::new(), choices, is_imagej };
+        let (pieces, may_be_light) = (Vec::new(), strips::may_be_light(settings));
+        let mut plan =
+            Self { tiff, treatments, pieces, choices, is_imagej, may_be_light, hashing: None };
         plan.pieces = plan.ordered_pieces();
         Ok(plan)
     }
@@ -91,13 +98,6 @@ impl<'a> Plan<'a> {
 
     pub(super) fn is_regrouped(&self, image: usize) -> bool {
         matches!(self.treatments[image], Treatment::Recode { layout, .. } if layout != self.tiff.images[image].layout())
-    }
-
-    /// Whether the image's strips are cut into shorter ones.
-    pub(super) fn is_split(&self, image: usize) -> bool {
-        let rows = |geometry: &Geometry| geometry.planes[0].chunk_rows;
-        let old = self.tiff.images[image].decoding().map(|old| rows(&old.geometry));
-        self.geometry(image).is_some_and(|new| Some(rows(new)) < old)
     }
 
     /// The chunks of the result that have bytes of their own.
@@ -132,7 +132,20 @@ impl<'a> Plan<'a> {
 
     /// For each image, its new compression number if it is recoded.
     pub(super) fn compressions(&self) -> impl Iterator<Item = Option<u16>> {
-        (0..self.choices.len()).map(|image| self.choices[self.owner(image)].as_ref().ok().copied())
+        (0..self.choices.len()).map(|image| self.compression(image))
+    }
+
+    pub(super) fn compression(&self, image: usize) -> Option<u16> {
+        self.choices[self.owner(image)].as_ref().ok().copied()
+    }
+
+    /// Whether the image gets only a light search.
+    pub(super) fn is_light(&self, image: usize) -> bool {
+        let recoded = self.geometry(image).zip(self.compression(image));
+        self.may_be_light
+            && recoded.is_some_and(|(new, number)| {
+                strips::are_light(&self.tiff.images[image], new, number)
+            })
     }
 
     /// The images that are not recoded, and why.
@@ -143,9 +156,9 @@ impl<'a> Plan<'a> {
         })
     }
 
-    /// Whether both have the same pieces, so that one read of the pixels serves them.
+    /// Whether both have the same pieces and bands, so that one read of the pixels serves them.
     pub(super) fn is_cut_like(&self, other: &Self) -> bool {
-        self.treatments == other.treatments && self.pieces == other.pieces
+        self.treatments == other.treatments && self.bands().eq(other.bands())
     }
 
     /// One for each image.

@@ -1,6 +1,6 @@
 //! How the recoded images are to be encoded.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use lzwkit_filter::Filter;
@@ -14,8 +14,10 @@ use crate::{Effort, Error, compression};
 pub(super) struct Target {
     /// One for each image: its compression number, if it is recoded.
     pub(super) compressions: Vec<Option<u16>>,
-    /// One for each of those numbers.
-    pub(super) coders: BTreeMap<u16, Coder>,
+    /// One for each image: whether it gets only a light search.
+    pub(super) are_light: Vec<bool>,
+    /// One for each [coding](Self::coding).
+    pub(super) coders: BTreeMap<(u16, bool), Coder>,
     /// One for each image.
     pub(super) predictors: Vec<u16>,
     /// About how many bytes a predictor would save that was withheld for the readers' sake.
@@ -26,25 +28,34 @@ impl Target {
     /// With no predictors, and for each compression number the effort that `effort` gives.
     pub(super) fn new(plan: &Plan<'_>, effort: impl Fn(u16) -> Effort) -> Result<Self, Error> {
         let compressions: Vec<_> = plan.compressions().collect();
-        let mut coders = BTreeMap::new();
-        for &number in compressions.iter().flatten() {
-            if let std::collections::btree_map::Entry::Vacant(place) = coders.entry(number) {
-                let tuning = Tuning { effort: effort(number), ..Tuning::default() };
-                place.insert(plan.tiff.options.require_coder(number, tuning)?);
-            }
+        let are_light = (0..compressions.len()).map(|image| plan.is_light(image)).collect();
+        let (coders, predictors) = (BTreeMap::new(), vec![NO_PREDICTOR; compressions.len()]);
+        let mut target = Self { compressions, are_light, coders, predictors, forgone_saving: 0 };
+        let codings: BTreeSet<_> =
+            (0..plan.treatments.len()).filter_map(|it| target.coding(it)).collect();
+        for (number, is_light) in codings {
+            let tuning = Tuning { effort: effort(number), is_light, ..Tuning::default() };
+            target
+                .coders
+                .insert((number, is_light), plan.tiff.options.require_coder(number, tuning)?);
         }
-        let predictors = vec![NO_PREDICTOR; compressions.len()];
-        Ok(Self { compressions, coders, predictors, forgone_saving: 0 })
+        Ok(target)
     }
 
     /// Whether no image is compressed anew, so that the length of each piece is known.
     pub(super) fn is_uncompressed(&self) -> bool {
-        self.coders.keys().all(|&number| number == compression::NONE)
+        self.coders.is_empty()
     }
 
-    /// The coder of an image that is recoded and compressed.
+    /// The compression number of an image that is recoded and compressed, and whether it gets
+    /// only a light search.
+    pub(super) fn coding(&self, image: usize) -> Option<(u16, bool)> {
+        let number = self.compressions[image].filter(|&it| it != compression::NONE)?;
+        Some((number, self.are_light[image]))
+    }
+
     pub(super) fn coder(&self, image: usize) -> Option<&Coder> {
-        self.coders.get(&self.compressions[image].filter(|&it| it != compression::NONE)?)
+        self.coders.get(&self.coding(image)?)
     }
 
     pub(super) fn needs_shape(&self, image: usize) -> bool {

@@ -1,19 +1,18 @@
 //! Old chunks to new ones, a band of them at a time.
 
-use std::io::{self, Write};
-use std::sync::Arc;
-
-use lzwkit_filter::{Flow, Uncompressed, from_blocks};
+use std::io::Write;
 
 use super::carried::require_only_pixels;
 use super::plan::{Piece, Plan};
 use super::sink::{Tally, Written};
 use super::target::Target;
 use crate::digest::Digest;
-use crate::image::{Geometry, predictor_for};
+use crate::image::{Rows, predictor_for};
 use crate::padding::{Padding, digest_apart};
 use crate::pipeline::{self, Buffer};
 use crate::rows::RowReader;
+use crate::source::Bytes;
+use crate::undo::HashingSource;
 use crate::{Error, Hazard, Image, Oddities, Oddity};
 
 /// What reading the source showed.
@@ -43,24 +42,22 @@ pub(super) fn transcode(
     targets: &[Target],
     deliver: &mut Deliver<'_>,
 ) -> Result<Reading, Error> {
-    let transcoder = Transcoder { plan, targets };
+    let hashing = plan.hashing.as_deref().map(|hashing| HashingSource { tiff: plan.tiff, hashing });
+    let bytes = hashing.as_ref().map_or(Ok(plan.tiff.tree.bytes), |source| Bytes::new(source))?;
+    let transcoder = Transcoder { plan, targets, bytes };
     let mut reading = Reading {
         digests: vec![Digest::default(); plan.treatments.len()],
         oddities: Oddities::default(),
         padding: Padding::default(),
     };
 
-    let (mut rest, mut reader) = (&plan.pieces[..], RowReader::new(plan.tiff));
-    let bands = std::iter::from_fn(|| {
-        let pieces =
-            rest.split_off(..transcoder.band_size(rest)).filter(|pieces| !pieces.is_empty())?;
+    let mut reader = transcoder.reader();
+    let bands = plan.bands().map(|pieces| {
         let plain_len = pieces.iter().map(|&piece| plan.plain_len(piece)).sum::<u64>();
         let weight = plain_len.min(RowReader::MAX_WHOLE) * (2 + targets.len() as u64);
-        // Where strips are split, only one reader can work its way through them.
-        let is_split = pieces.iter().any(|&piece| transcoder.is_part_of_stream(piece));
-        let pixels = (is_split && !transcoder.is_streamed(pieces[0]))
-            .then(|| transcoder.read(pieces, &mut reader));
-        Some(pixels.transpose().map(|pixels| ((pieces, pixels), weight)))
+        let needs_one_reader = transcoder.needs_one_reader(pieces, &reader);
+        let pixels = needs_one_reader.then(|| transcoder.read(pieces, &mut reader)).transpose()?;
+        Ok(((pieces, pixels), weight))
     });
     let encode = |(pieces, pixels)| transcoder.encode(pieces, pixels).map(|band| (pieces, band));
     pipeline::run(plan.tiff.options.memory, bands, encode, |done| match done? {
@@ -71,18 +68,6 @@ pub(super) fn transcode(
     reading.digests =
         (0..reading.digests.len()).map(|image| reading.digests[plan.owner(image)]).collect();
     Ok(reading)
-}
-
-/// Whether the first band's chunks come out as long as they are, in a plan that regroups none.
-pub(super) fn first_band_is_unchanged(plan: &Plan<'_>, target: &Target) -> Result<bool, Error> {
-    let transcoder = Transcoder { plan, targets: std::slice::from_ref(target) };
-    let pieces = &plan.pieces[..transcoder.band_size(&plan.pieces)];
-    let band = pieces.first().and_then(|_| transcoder.encode(pieces, None).transpose());
-    let is_unchanged = |(&piece, new): (&Piece, &Option<Vec<u8>>)| {
-        let old = transcoder.image(piece).chunks.get(piece.chunk());
-        new.as_ref().is_none_or(|new| old.is_some_and(|old| old.len == new.len() as u64))
-    };
-    Ok(band.transpose()?.is_some_and(|band| pieces.iter().zip(&band.encoded[0]).all(is_unchanged)))
 }
 
 impl Payload<'_> {
@@ -104,9 +89,11 @@ impl Payload<'_> {
 }
 
 #[derive(Clone, Copy)]
-struct Transcoder<'a> {
-    plan: &'a Plan<'a>,
-    targets: &'a [Target],
+pub(super) struct Transcoder<'a> {
+    pub(super) plan: &'a Plan<'a>,
+    pub(super) targets: &'a [Target],
+    /// Those of the original.
+    pub(super) bytes: Bytes<'a>,
 }
 
 /// The pieces of a band, one after another, as they were read.
@@ -123,47 +110,42 @@ struct Band {
     encoded: Vec<Vec<Option<Vec<u8>>>>,
 }
 
-/// Enough to make a hand-over between threads cheap, and little enough to stay in the cache.
-const BAND_LEN: u64 = 512 << 10;
-/// The LZW encoder takes this many chunks side by side.
-const SIDE_BY_SIDE: usize = 3;
-
 impl<'a> Transcoder<'a> {
-    fn image(self, piece: Piece) -> &'a Image {
+    pub(super) fn image(self, piece: Piece) -> &'a Image {
         &self.plan.tiff.images[piece.image()]
     }
 
-    fn is_streamed(self, piece: Piece) -> bool {
-        self.plan.plain_len(piece) > RowReader::MAX_WHOLE
+    pub(super) fn reader(self) -> RowReader<'a> {
+        RowReader::through(self.plan.tiff, self.bytes)
     }
 
-    fn is_part_of_stream(self, piece: Piece) -> bool {
-        !self.image(piece).is_uncompressed() && self.plan.is_split(piece.image())
+    /// Whether a band starts or ends within a chunk that can be read only from its start.
+    fn needs_one_reader(self, pieces: &[Piece], reader: &RowReader<'_>) -> bool {
+        let cuts_chunk = |piece: Piece, edge: fn(&Rows) -> u64| {
+            let (image, new) = (self.image(piece), self.plan.geometry(piece.image())?);
+            let (rows, old) = (new.chunk_rows(piece.chunk()), &image.decoding()?.geometry);
+            let (row, plane) = (edge(&rows), &old.planes[rows.plane]);
+            let is_within = !row.is_multiple_of(plane.chunk_rows) && row < plane.rows;
+            Some(is_within && !reader.can_share(image, old.chunk_at(rows.plane, row)))
+        };
+        !self.plan.is_streamed(pieces[0])
+            && (cuts_chunk(pieces[0], |rows| rows.range.start) == Some(true)
+                || cuts_chunk(pieces[pieces.len() - 1], |rows| rows.range.end) == Some(true))
     }
 
     /// The bits of each row that a target drops.
-    fn padding_mask(self, piece: Piece) -> u8 {
+    pub(super) fn padding_mask(self, piece: Piece) -> u8 {
         let is_dropped = self.targets.iter().any(|target| target.needs_shape(piece.image()));
         if is_dropped { self.image(piece).shape.padding_mask() } else { 0 }
     }
 
-    fn work_len(self, piece: Piece) -> u64 {
+    pub(super) fn work_len(self, piece: Piece) -> u64 {
         let is_recoded = self.plan.geometry(piece.image()).is_some();
         if is_recoded {
             self.plan.plain_len(piece)
         } else {
             self.image(piece).work_len(piece.chunk())
         }
-    }
-
-    fn band_size(self, pieces: &[Piece]) -> usize {
-        let mut total = 0;
-        let fits = pieces.iter().enumerate().take_while(|&(count, &piece)| {
-            let is_enough = total >= BAND_LEN && count % SIDE_BY_SIDE == 0;
-            total += self.plan.plain_len(piece);
-            count == 0 || (!is_enough && total <= RowReader::MAX_WHOLE)
-        });
-        fits.count()
     }
 
     /// Cuts `buffer` into the pieces.
@@ -178,13 +160,31 @@ impl<'a> Transcoder<'a> {
 
     fn read(self, pieces: &[Piece], reader: &mut RowReader<'a>) -> Result<Pixels, Error> {
         let (mut buffer, mut oddities) = (Buffer::take(), Oddities::default());
-        for (piece, part) in self.parts(pieces, &mut buffer) {
-            let image = self.image(piece);
-            match self.plan.geometry(piece.image()) {
-                Some(geometry) => reader.read(image, &geometry.chunk_rows(piece.chunk()), part)?,
-                None => {
-                    self.plan.tiff.tree.bytes.fill_at(image.chunks[piece.chunk()].offset, part)?;
+        let length = |pieces: &[Piece]| {
+            pieces.iter().map(|&piece| self.plan.plain_len(piece) as usize).sum::<usize>()
+        };
+        let rows =
+            |piece: Piece| Some(self.plan.geometry(piece.image())?.chunk_rows(piece.chunk()));
+        // The parts of a strip are read together, since a whole one decodes fastest.
+        let runs_on = |&one: &Piece, &next: &Piece| {
+            let are_rows = rows(one).zip(rows(next));
+            (one.image(), one.chunk() + 1) == (next.image(), next.chunk())
+                && self.plan.is_regrouped(one.image())
+                && are_rows.is_some_and(|(one, next)| one.plane == next.plane)
+        };
+        let mut rest = buffer.resized(length(pieces));
+        for run in pieces.chunk_by(runs_on) {
+            let (image, part) =
+                (self.image(run[0]), rest.split_off_mut(..length(run)).unwrap_or_default());
+            match rows(run[0]).zip(rows(run[run.len() - 1])) {
+                Some((first, last)) => {
+                    reader.read(
+                        image,
+                        &Rows { range: first.range.start..last.range.end, ..first },
+                        part,
+                    )?;
                 }
+                None => self.bytes.fill_at(image.chunks[run[0].chunk()].offset, part)?,
             }
             oddities |= self.judge_oddities(image, reader)?;
         }
@@ -192,7 +192,11 @@ impl<'a> Transcoder<'a> {
     }
 
     /// A little surplus is a writer's sloppiness. A lot means that the tags tell only half.
-    fn judge_oddities(self, image: &Image, reader: &mut RowReader<'_>) -> Result<Oddities, Error> {
+    pub(super) fn judge_oddities(
+        self,
+        image: &Image,
+        reader: &mut RowReader<'_>,
+    ) -> Result<Oddities, Error> {
         let mut all = Oddities::default();
         for (chunk, oddities) in reader.take_oddities() {
             all |= oddities;
@@ -213,11 +217,10 @@ impl<'a> Transcoder<'a> {
     }
 
     fn encode(self, pieces: &[Piece], pixels: Option<Pixels>) -> Result<Option<Band>, Error> {
-        if self.is_streamed(pieces[0]) {
+        if self.plan.is_streamed(pieces[0]) {
             return Ok(None);
         }
-        let mut pixels =
-            pixels.map_or_else(|| self.read(pieces, &mut RowReader::new(self.plan.tiff)), Ok)?;
+        let mut pixels = pixels.map_or_else(|| self.read(pieces, &mut self.reader()), Ok)?;
         let mut parts = self.parts(pieces, &mut pixels.buffer);
         let digest = |(piece, part): &mut (Piece, &mut [u8])| {
             let rows = self.plan.geometry(piece.image())?.chunk_rows(piece.chunk());
@@ -252,7 +255,7 @@ impl<'a> Transcoder<'a> {
         parts: &[(Piece, &mut [u8])],
     ) -> Result<Vec<Option<Vec<u8>>>, Error> {
         let have_one_filter = |(one, _): &(Piece, _), (next, _): &(Piece, _)| {
-            target.compressions[one.image()] == target.compressions[next.image()]
+            target.coding(one.image()) == target.coding(next.image())
                 && !target.needs_shape(one.image())
         };
         let mut encoded = Vec::new();
@@ -297,65 +300,5 @@ impl<'a> Transcoder<'a> {
             }
         }
         self.plan.tiff.advance(pieces.iter().map(|&piece| self.work_len(piece)).sum())
-    }
-
-    fn deliver_streamed(
-        self,
-        piece: Piece,
-        reading: &mut Reading,
-        deliver: &mut Deliver<'_>,
-    ) -> Result<(), Error> {
-        let (image, geometry) = (self.image(piece), self.plan.geometry(piece.image()));
-        let mut digest = Digest::default();
-        for (index, target) in self.targets.iter().enumerate() {
-            let len = target.coder(piece.image()).is_none().then(|| self.plan.plain_len(piece));
-            let mut write = |sink: &mut dyn Write| {
-                let Some(geometry) = geometry else {
-                    io::copy(
-                        &mut self.plan.tiff.tree.bytes.reader(image.chunks[piece.chunk()].range()),
-                        sink,
-                    )?;
-                    return self.plan.tiff.advance(self.work_len(piece));
-                };
-                let mut reader = RowReader::new(self.plan.tiff);
-                digest =
-                    self.stream(piece, geometry, target, &mut reader, &mut reading.padding, sink)?;
-                reading.oddities |= self.judge_oddities(image, &mut reader)?;
-                Ok(())
-            };
-            deliver(index, piece, Payload::Streamed { len, write: &mut write })?;
-        }
-        reading.digests[piece.image()] += digest;
-        Ok(())
-    }
-
-    fn stream(
-        self,
-        piece: Piece,
-        geometry: &Geometry,
-        target: &Target,
-        reader: &mut RowReader<'a>,
-        padding: &mut Padding,
-        sink: &mut dyn Write,
-    ) -> Result<Digest, Error> {
-        let (image, rows) = (self.image(piece), geometry.chunk_rows(piece.chunk()));
-        let predictor =
-            predictor_for(target.predictors[piece.image()], &geometry.planes[rows.plane]);
-        let (mut blocks, mut digest) = (geometry.blocks(rows, RowReader::BLOCK), Digest::default());
-        let mut plain = from_blocks(|pixels| {
-            let Some(rows) = blocks.next() else { return Ok(Flow::End) };
-            reader.append(image, &rows, pixels).map_err(io::Error::other)?;
-            self.plan.tiff.advance(pixels.len() as u64).map_err(io::Error::other)?;
-            let (of_block, bits) = digest_apart(self.padding_mask(piece), &rows, pixels);
-            digest += of_block;
-            padding.add(piece.image(), rows.range.start, &bits);
-            predictor.inspect(|predictor| predictor.apply(pixels));
-            Ok(Flow::More)
-        });
-        let filter = target.filter(self.plan, piece)?.unwrap_or_else(|| Arc::new(Uncompressed));
-        let encoded = filter.encode_sized(&mut plain, self.plan.plain_len(piece), sink);
-        encoded.map_err(|cause| Error::in_chunk(image.chunk_place(piece.chunk()), cause))?;
-        drop(plain);
-        Ok(digest)
     }
 }

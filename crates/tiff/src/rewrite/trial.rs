@@ -31,19 +31,35 @@ pub(super) struct Trial<'a> {
     pub(super) images: &'a [usize],
 }
 
-/// How many images of a stack are sampled.
-const MOST_TRIED: usize = 8;
+/// How much of a stack is tried.
+#[derive(Clone, Copy)]
+pub(super) struct Sampling {
+    most_images: usize,
+    band_len: u64,
+    /// Codecs that look at the row above need a few to show what they can do.
+    fewest_rows: u64,
+}
+
+impl Sampling {
+    pub(super) const TO_CHOOSE: Self = Self { most_images: 8, band_len: 64 << 10, fewest_rows: 8 };
+    /// An estimate is made unasked, so it must cost next to nothing.
+    pub(super) const TO_ESTIMATE: Self = Self { most_images: 1, band_len: 6 << 10, fewest_rows: 4 };
+}
+
 const BANDS: u64 = 4;
-/// Codecs that look at the row above need a few to show what they can do.
-const FEWEST_ROWS: u64 = 8;
 const LONGEST_BAND: u64 = 1 << 20;
 
 impl Trial<'_> {
     /// About what the stack comes to in each candidate, with its best predictor.
-    pub(super) fn on_samples(&self, candidates: &[Candidate]) -> Result<Vec<u64>, Error> {
-        let tried = self.images.par_iter().step_by(self.images.len().div_ceil(MOST_TRIED));
+    pub(super) fn on_samples(
+        &self,
+        candidates: &[Candidate],
+        sampling: Sampling,
+    ) -> Result<Vec<u64>, Error> {
+        let tried =
+            self.images.par_iter().step_by(self.images.len().div_ceil(sampling.most_images));
         let outcomes: Vec<_> =
-            tried.map(|&it| self.sample(&self.tiff.images[it], candidates)).collect();
+            tried.map(|&it| self.sample(&self.tiff.images[it], candidates, sampling)).collect();
         let outcomes: Vec<Vec<u64>> = outcomes.into_iter().collect::<Result<_, _>>()?;
         let total = |round: usize| outcomes.iter().map(|sizes| sizes[round]).sum::<u64>();
         let scaled = |round| total(round) / outcomes.len() as u64 * self.images.len() as u64;
@@ -60,12 +76,17 @@ impl Trial<'_> {
         candidate.predictors.iter().map(with).try_fold(u64::MAX, |least, size| Ok(least.min(size?)))
     }
 
-    fn sample(&self, image: &Image, candidates: &[Candidate]) -> Result<Vec<u64>, Error> {
+    fn sample(
+        &self,
+        image: &Image,
+        candidates: &[Candidate],
+        sampling: Sampling,
+    ) -> Result<Vec<u64>, Error> {
         let geometry = &image.require_decoding()?.geometry;
         // The bands of a plane are joined, so that a codec's tables count once.
         let (mut reader, mut planes) =
             (RowReader::new(self.tiff), vec![Vec::new(); geometry.planes.len()]);
-        for rows in bands(image, geometry) {
+        for rows in bands(image, geometry, sampling) {
             reader.append(image, &rows, &mut planes[rows.plane])?;
         }
         let sampled: usize = planes.iter().map(Vec::len).sum();
@@ -120,9 +141,9 @@ impl Trial<'_> {
     }
 }
 
-/// A few bands that make up about a thirty-second of the image, or all of a small one. They are
+/// A few bands that make up at most a thirty-second of the image, or all of a small one. They are
 /// spread evenly over the chunks that have bytes.
-fn bands(image: &Image, geometry: &Geometry) -> Vec<Rows> {
+fn bands(image: &Image, geometry: &Geometry, sampling: Sampling) -> Vec<Rows> {
     let stored = (0..image.chunks.len()).filter(|&chunk| !image.is_sparse(chunk));
     let mut runs: Vec<Rows> = Vec::new();
     for rows in stored.map(|chunk| geometry.chunk_rows(chunk)) {
@@ -134,8 +155,9 @@ fn bands(image: &Image, geometry: &Geometry) -> Vec<Rows> {
         }
     }
     let (row_len, total) = (geometry.planes[0].row_len, runs.iter().map(Rows::count).sum::<u64>());
-    let band_len = (total * row_len / 32 / BANDS).clamp(4 << 10, 64 << 10);
-    let wanted = band_len.div_ceil(row_len).max(FEWEST_ROWS).min(LONGEST_BAND.div_ceil(row_len));
+    let band_len = (total * row_len / 32 / BANDS).clamp(4 << 10, sampling.band_len);
+    let wanted =
+        band_len.div_ceil(row_len).max(sampling.fewest_rows).min(LONGEST_BAND.div_ceil(row_len));
     if total <= BANDS * wanted {
         return runs;
     }

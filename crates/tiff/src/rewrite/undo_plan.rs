@@ -1,6 +1,6 @@
 //! The undo record of a rewrite: which images it lets be recoded, writing it, and trying it out.
 
-use std::io::{self, Write};
+use std::io::Write;
 
 use super::measurement::UndoOutcome;
 use super::plan::{Plan, Treatment};
@@ -9,7 +9,7 @@ use super::target::Target;
 use crate::digest::Digest;
 use crate::padding::Padding;
 use crate::ranges::Ranges;
-use crate::undo::{self, Fate, Preamble};
+use crate::undo::{self, Fate, Hashing, Preamble};
 use crate::{Error, Hazard, Image, Note, Tiff, UndoRecord};
 
 #[derive(Clone, Debug)]
@@ -131,9 +131,11 @@ impl UndoPlan {
             Treatment::Copy | Treatment::Block(_) => Fate::Carried,
             Treatment::Pinned | Treatment::SameAs(_) => Fate::Other,
         };
-        Ok(Some(match self {
-            Self::Add => undo::write_record(plan.tiff, fate, preamble, to)?,
-            Self::Preserve(old) => undo::copy_record(plan.tiff, old, preamble, to)?,
+        Ok(Some(match (self, &plan.hashing) {
+            (Self::Add, Some(hashing)) => {
+                undo::write_record(plan.tiff, fate, preamble, hashing, to)?
+            }
+            (Self::Preserve(old), _) => undo::copy_record(plan.tiff, old, preamble, to)?,
             _ => return Ok(None),
         }))
     }
@@ -162,14 +164,18 @@ impl UndoPlan {
     }
 
     /// Rebuilds the original from `result` alone. Returns the digests of the rows that this read.
-    pub(super) fn verify(&self, result: &Tiff<'_>) -> Result<Option<Vec<Digest>>, Error> {
+    pub(super) fn verify(
+        &self,
+        result: &Tiff<'_>,
+        hashing: Option<&Hashing>,
+    ) -> Result<Option<Vec<Digest>>, Error> {
         let rebuild = || {
             let missing = || Error::mismatch("the result", "its undo record is not to be found");
             let found = result.undo_record()?.ok_or_else(missing)?;
             match self {
                 Self::Preserve(record) if !record.lives_on_in(&found) => Err(missing()),
                 Self::Preserve(_) if !found.is_supported() => Ok(None),
-                _ => Ok(result.restore(&found, &mut io::sink())?.digests()),
+                _ => Ok(undo::try_out(result, &found, hashing)?),
             }
         };
         match self {

@@ -1,7 +1,9 @@
 //! Reading a result back, and holding it against the original.
 //!
-//! Only the digests of the original's rows are taken on trust. What the writer says is pinned,
+//! Only the hashes of the original and of its rows are taken on trust. What the writer says is pinned,
 //! dropped or carried over is checked.
+
+use std::sync::Arc;
 
 use super::measurement::Measurement;
 use super::undo_plan::UndoPlan;
@@ -10,6 +12,7 @@ use crate::account::Account;
 use crate::compare::{Rigour, compare_directories, same_sparse_chunks, same_stored_chunks};
 use crate::digest::Digest;
 use crate::ranges::Ranges;
+use crate::undo::Hashing;
 use crate::{Error, Source, Tiff};
 
 /// A file that was written and is yet to be [verified](Rewrite::verify).
@@ -19,6 +22,8 @@ pub struct Rewrite<'a> {
     pub(crate) original: &'a Tiff<'a>,
     pub(super) account: Account,
     pub(super) undo: UndoPlan,
+    /// Of the original, if it gets a new undo record.
+    pub(super) hashing: Option<Arc<Hashing>>,
     /// The bytes that no tag describes and that the result may lack.
     pub(super) dropped: Ranges,
     pub(super) are_recoded: Vec<bool>,
@@ -42,7 +47,7 @@ impl Rewrite<'_> {
     /// Any other byte of the original must be zero, or reported as dropped.
     ///
     /// Pixels are compared by a 128-bit digest of the original's rows, taken as they were decoded.
-    /// Where there is an undo record, the original is rebuilt too, and its SHA-256 compared.
+    /// Where there is an undo record, the original is rebuilt too, and its hash compared.
     pub fn verify(&self, written: &dyn Source) -> Result<(), Error> {
         let mut options = self.original.options.clone();
         options.max_decoded = Some(u64::MAX);
@@ -65,7 +70,7 @@ impl Rewrite<'_> {
         let notes = &self.measurement.remarks;
         coverage::verify((self.original, &result), preserved, &self.dropped, notes)?;
         // Wrong pixels are a failure, which goes before the skip for an undo record that fails.
-        let restored = self.undo.verify(&result);
+        let restored = self.undo.verify(&result, self.hashing.as_deref());
         self.verify_images(&result, restored.as_ref().ok().and_then(Option::as_ref))?;
         restored.map(drop)
     }

@@ -5,9 +5,9 @@ use std::ops::Range;
 
 use flate2::Compression;
 use flate2::write::DeflateEncoder;
-use sha2::{Digest, Sha256};
 
 use super::catalogue::{Catalogue, Joined, for_each_block, sha256_of};
+use super::hashing::Hashing;
 use super::parts::{Coding, Part, Recipe, Span, write_numbers};
 use super::preamble::Preamble;
 use super::retrace::Retracer;
@@ -30,6 +30,7 @@ pub(crate) fn write_record(
     tiff: &Tiff<'_>,
     fate: impl Fn(usize) -> Fate,
     preamble: &Preamble,
+    hashing: &Hashing,
     output: &mut dyn Write,
 ) -> Result<u64, Error> {
     let catalogue = Catalogue::of(tiff)?;
@@ -66,8 +67,7 @@ pub(crate) fn write_record(
         is_begun: vec![false; retracers.len()],
         position: 0,
         growing: None,
-        hasher: Sha256::new(),
-        hashed: 0,
+        hashing,
         checked: None,
     };
     writer.describe(&items)?;
@@ -142,8 +142,7 @@ struct RecordWriter<'a, 'o> {
     position: u64,
     /// The last part, as long as the next chunk may still be joined to it, and that chunk's number.
     growing: Option<(Part, usize)>,
-    hasher: Sha256,
-    hashed: u64,
+    hashing: &'a Hashing,
     /// Where the last check or the first image stands.
     checked: Option<u64>,
 }
@@ -170,7 +169,7 @@ impl RecordWriter<'_, '_> {
             |band| (band, retrace(band)),
             |(band, ahead)| {
                 band.iter().zip(ahead).try_for_each(|(item, ahead)| self.put(item, ahead?))?;
-                self.hash_so_far()
+                self.tiff.advance(0)
             },
         )
     }
@@ -179,9 +178,9 @@ impl RecordWriter<'_, '_> {
         let size = self.tiff.tree.bytes.size;
         self.hold_up_to(size)?;
         self.close_part()?;
-        self.hash_so_far()?;
+        self.hashing.catch_up(self.tiff, size)?;
         let framer = self.body.into_inner().map_err(IntoInnerError::into_error)?.finish()?;
-        Ok(framer.finish(size, self.hasher.finalize().into())?)
+        Ok(framer.finish(size, self.hashing.sha256())?)
     }
 
     fn put(&mut self, item: &Item<'_>, ahead: Option<Ahead>) -> Result<(), Error> {
@@ -278,8 +277,8 @@ impl RecordWriter<'_, '_> {
             return Ok(());
         }
         self.checked = Some(self.position);
-        self.hash_so_far()?;
-        self.open_part(&Part::check(&self.hasher))
+        self.hashing.catch_up(self.tiff, self.position)?;
+        self.hashing.check_at(self.position).map_or(Ok(()), |check| self.open_part(&check))
     }
 
     fn hold_up_to(&mut self, end: u64) -> Result<(), Error> {
@@ -301,14 +300,5 @@ impl RecordWriter<'_, '_> {
 
     fn close_part(&mut self) -> Result<(), Error> {
         Ok(self.growing.take().map_or(Ok(()), |(part, _)| part.write(&mut self.body))?)
-    }
-
-    fn hash_so_far(&mut self) -> Result<(), Error> {
-        let bytes = self.tiff.tree.bytes;
-        let range = std::mem::replace(&mut self.hashed, self.position)..self.position;
-        for_each_block(bytes, range, |block| {
-            self.hasher.update(block);
-            self.tiff.options.advance(block.len() as f64 / bytes.size as f64)
-        })
     }
 }

@@ -5,6 +5,7 @@
 //! it says there may ever change.
 //!
 //! - `describe` writes a record, with `retrace` finding out how each chunk was made.
+//! - `hashing` hashes the original while its pixels are read.
 //! - `pieces` reads one, `rebuild` does what it says, and `original` checks the outcome.
 //! - `preamble` has what version 2 adds.
 //! - `restored` finds the edits that an original lacks.
@@ -13,6 +14,7 @@
 mod bits;
 mod catalogue;
 mod describe;
+mod hashing;
 mod lzw;
 mod original;
 mod pack_bits;
@@ -27,11 +29,13 @@ mod window;
 
 use std::io::{self, Write};
 
+use crate::digest::Digest;
 use crate::trailer::{Framer, PLACE};
 use crate::{Error, Options, Tiff, UndoRecord};
 use catalogue::Catalogue;
 pub(crate) use describe::{Fate, write_record};
-use original::Original;
+pub(crate) use hashing::{Hashing, HashingSource};
+use original::{Original, Purpose};
 pub(crate) use preamble::{Preamble, read_padding};
 pub use restored::Restored;
 pub(crate) use retrace::can_rebuild;
@@ -67,6 +71,15 @@ impl<'a> Tiff<'a> {
         record: &UndoRecord,
         output: &mut impl Write,
     ) -> Result<Restored<'a>, Error> {
+        self.rebuild(record, Purpose::Restoring, output)
+    }
+
+    fn rebuild(
+        &'a self,
+        record: &UndoRecord,
+        purpose: Purpose<'_>,
+        output: &mut dyn Write,
+    ) -> Result<Restored<'a>, Error> {
         if !record.is_supported() {
             let detail = format!("its version is {}, which takes a newer lzwkit", record.version);
             return Err(Error::unrestorable(PLACE, detail));
@@ -81,7 +94,7 @@ impl<'a> Tiff<'a> {
                 format!("it claims an original of {size} bytes, past the limit of {limit}");
             return Err(Error::limit(PLACE, detail));
         }
-        let mut original = Original::new(self, record, output);
+        let mut original = Original::new(self, record, purpose, output);
         rebuild::rebuild(self, record, &mut original).map_err(|error| match error {
             Error::Chunk { place, cause } => Error::unrestorable(
                 place,
@@ -91,6 +104,16 @@ impl<'a> Tiff<'a> {
         })?;
         original.finish()
     }
+}
+
+/// Rebuilds the original, whose `hashing` may be at hand, and writes it nowhere. Returns, for each
+/// image, the digest of the rows that this read.
+pub(crate) fn try_out(
+    result: &Tiff<'_>,
+    record: &UndoRecord,
+    hashing: Option<&Hashing>,
+) -> Result<Option<Vec<Digest>>, Error> {
+    Ok(result.rebuild(record, Purpose::Verifying(hashing), &mut io::sink())?.digests())
 }
 
 /// For each image, whether a rewrite has to carry it over for `record` to stay true.

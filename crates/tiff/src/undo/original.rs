@@ -8,6 +8,7 @@ use sha2::{Digest as _, Sha256};
 use twox_hash::XxHash3_128;
 
 use super::catalogue::for_each_block;
+use super::hashing::Hashing;
 use super::parts::Part;
 use super::restored::{Drawn, Restored};
 use crate::digest::Digest;
@@ -18,6 +19,7 @@ pub(super) struct Original<'a, 'w> {
     pub(super) tiff: &'a Tiff<'a>,
     record: &'w UndoRecord,
     output: BufWriter<&'w mut dyn Write>,
+    purpose: Purpose<'w>,
     sha256: Sha256,
     /// A much faster hash, by which what was written can be read back.
     fingerprint: XxHash3_128,
@@ -28,12 +30,27 @@ pub(super) struct Original<'a, 'w> {
     suspect: Option<(&'a Image, bool)>,
 }
 
+/// Why an original is rebuilt.
+#[derive(Clone, Copy)]
+pub(super) enum Purpose<'a> {
+    Restoring,
+    /// To verify a rewrite, which wants the digests of the rows too. If the original has just been
+    /// hashed, its fingerprint shows as much as a second SHA-256 would.
+    Verifying(Option<&'a Hashing>),
+}
+
 impl<'a, 'w> Original<'a, 'w> {
-    pub(super) fn new(tiff: &'a Tiff<'a>, record: &'w UndoRecord, to: &'w mut dyn Write) -> Self {
+    pub(super) fn new(
+        tiff: &'a Tiff<'a>,
+        record: &'w UndoRecord,
+        purpose: Purpose<'w>,
+        to: &'w mut dyn Write,
+    ) -> Self {
         Self {
             tiff,
             record,
             output: BufWriter::with_capacity(64 << 10, to),
+            purpose,
             sha256: Sha256::new(),
             fingerprint: XxHash3_128::new(),
             written: 0,
@@ -49,6 +66,10 @@ impl<'a, 'w> Original<'a, 'w> {
         *has_others |= first.directory != image.directory;
     }
 
+    pub(super) fn wants_digests(&self) -> bool {
+        matches!(self.purpose, Purpose::Verifying(_))
+    }
+
     pub(super) fn has_read(&mut self, image: &Image, digest: Digest) {
         self.drawn.entry(image.directory).or_default().digest += digest;
     }
@@ -58,7 +79,9 @@ impl<'a, 'w> Original<'a, 'w> {
         if self.written > self.record.original_size {
             return Err(self.difference("size"));
         }
-        self.sha256.update(bytes);
+        if self.known().is_none() {
+            self.sha256.update(bytes);
+        }
         self.fingerprint.write(bytes);
         Ok(self.output.write_all(bytes)?)
     }
@@ -76,7 +99,10 @@ impl<'a, 'w> Original<'a, 'w> {
     }
 
     pub(super) fn check(&mut self, check: &Part) -> Result<(), Error> {
-        if *check != Part::check(&self.sha256) {
+        let own = || Some(Part::check(&self.sha256));
+        if self.known().map_or_else(own, |known| known.check_at(self.written)).as_ref()
+            != Some(check)
+        {
             return Err(self.difference("SHA-256"));
         }
         self.suspect = None;
@@ -89,14 +115,23 @@ impl<'a, 'w> Original<'a, 'w> {
     }
 
     pub(super) fn finish(mut self) -> Result<Restored<'a>, Error> {
+        let fingerprint = self.fingerprint.finish_128();
+        let sha256 = match self.known() {
+            Some(known) => (known.fingerprint() == fingerprint).then(|| known.sha256()),
+            None => Some(self.sha256.finalize_reset().into()),
+        };
         if self.written != self.record.original_size {
             return Err(self.difference("size"));
-        } else if self.sha256.finalize_reset()[..] != self.record.original_sha256 {
+        } else if sha256 != Some(self.record.original_sha256) {
             return Err(self.difference("SHA-256"));
         }
         self.output.flush()?;
-        let (record, fingerprint) = (self.record.clone(), self.fingerprint.finish_128());
+        let record = self.record.clone();
         Ok(Restored { rewritten: self.tiff, record, fingerprint, drawn: self.drawn })
+    }
+
+    fn known(&self) -> Option<&'w Hashing> {
+        if let Purpose::Verifying(known) = self.purpose { known } else { None }
     }
 
     /// The record has passed its checksum, and values their hashes, which leaves the pixels.

@@ -25,14 +25,14 @@ pub(super) fn rebuild<'a>(
     original: &mut Original<'a, '_>,
 ) -> Result<(), Error> {
     let (mut pieces, mut reader) = (Pieces::new(tiff, record)?, RowReader::new(tiff));
-    let padding = &read_padding(tiff, record)?;
+    let (padding, wants_digests) = (&read_padding(tiff, record)?, original.wants_digests());
     loop {
         let mut large = None;
         let bands = std::iter::from_fn(|| next_band(&mut pieces, &mut large).transpose());
         pipeline::run(
             tiff.options.memory,
             bands,
-            |band| Band::make(tiff, band, padding),
+            |band| Band::make(tiff, band, padding, wants_digests),
             |band| band?.deliver(original),
         )?;
         let Some((pixels, steps)) = large else { return Ok(()) };
@@ -87,13 +87,19 @@ struct Band<'a> {
 }
 
 impl<'a> Band<'a> {
-    fn make(tiff: &'a Tiff<'a>, pieces: Vec<Piece<'a>>, padding: &Padding) -> Result<Self, Error> {
+    fn make(
+        tiff: &'a Tiff<'a>,
+        pieces: Vec<Piece<'a>>,
+        padding: &Padding,
+        wants_digests: bool,
+    ) -> Result<Self, Error> {
         let made = vec![Default::default(); pieces.len()];
         let mut band = Self { pieces, made, plain: Buffer::take(), digests: Vec::new() };
-        band.read(tiff)?;
+        band.read(tiff, wants_digests)?;
+        let all = band.plain.resized(band.plain.bytes().len());
         for (piece, (range, stored)) in band.pieces.iter().zip(&mut band.made) {
             let Piece::Pixels(pixels, steps) = piece else { continue };
-            let plain = &mut band.plain.resized(range.end)[range.start..];
+            let plain = &mut all[range.clone()];
             padding.restore(pixels.index, &pixels.rows, plain);
             pixels.predictor.inspect(|predictor| predictor.apply(plain));
             if pixels.recipe.coding == Coding::Uncompressed {
@@ -109,7 +115,7 @@ impl<'a> Band<'a> {
     }
 
     /// Reads in the order of the rewritten file, so that none of its chunks is decoded twice.
-    fn read(&mut self, tiff: &'a Tiff<'a>) -> Result<(), Error> {
+    fn read(&mut self, tiff: &'a Tiff<'a>, wants_digests: bool) -> Result<(), Error> {
         let mut wanted: Vec<_> = (self.pieces.iter().zip(&mut self.made))
             .filter_map(|(piece, made)| match piece {
                 Piece::Pixels(pixels, _) => Some((pixels, &mut made.0)),
@@ -133,7 +139,7 @@ impl<'a> Band<'a> {
             let rows = Rows { range: first.rows.range.start..last.rows.range.end, ..first.rows };
             let pixels = &mut plain[start.start..end.end];
             reader.read(first.image, &rows, pixels)?;
-            self.digests.push((first.image, Digest::of(&rows, pixels)));
+            self.digests.extend(wants_digests.then(|| (first.image, Digest::of(&rows, pixels))));
         }
         Ok(())
     }
@@ -164,10 +170,12 @@ fn stream<'a>(
     original: &mut Original<'a, '_>,
 ) -> Result<(), Error> {
     let (mut rest, tiff) = (pixels.clone(), original.tiff);
+    let mut digest = original.wants_digests().then(Digest::default);
     let mut plain = from_blocks(|block| {
         let rows = rest.split_off_block().rows;
         reader.append(pixels.image, &rows, block).map_err(io::Error::other)?;
         reader.take_oddities();
+        digest.iter_mut().for_each(|digest| *digest += Digest::of(&rows, block));
         tiff.advance(0).map_err(io::Error::other)?;
         padding.restore(pixels.index, &rows, block);
         pixels.predictor.inspect(|predictor| predictor.apply(block));
@@ -177,7 +185,10 @@ fn stream<'a>(
     pixels.encode(&mut plain, steps, |bytes| {
         original.write(bytes)?;
         original.report_progress()
-    })
+    })?;
+    drop(plain);
+    original.has_read(pixels.image, digest.unwrap_or_default());
+    Ok(())
 }
 
 impl Pixels<'_> {

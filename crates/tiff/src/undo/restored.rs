@@ -26,7 +26,7 @@ pub struct Restored<'a> {
 pub(super) struct Drawn {
     /// Stored bytes if the image is carried over, and otherwise decoded ones.
     pub(super) bytes: u64,
-    /// Of the rows that were read in bands.
+    /// Of the rows that were read to verify a rewrite.
     pub(super) digest: Digest,
 }
 
@@ -53,7 +53,7 @@ impl Restored<'_> {
     }
 
     /// For each image of the rewritten file, the digest of those rows that were taken from it.
-    pub(crate) fn digests(&self) -> Option<Vec<Digest>> {
+    pub(super) fn digests(&self) -> Option<Vec<Digest>> {
         let images = self.rewritten.images.iter();
         images.map(|image| Some(self.drawn.get(&image.directory)?.digest)).collect()
     }

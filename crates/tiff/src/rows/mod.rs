@@ -1,5 +1,8 @@
 //! Reading any rows of an image, whatever the size of its chunks.
 
+mod blocks;
+mod indexes;
+
 use std::cell::Cell;
 use std::io::{self, Read};
 use std::ops::Range;
@@ -7,12 +10,15 @@ use std::rc::Rc;
 
 use lzwkit_filter::{Error as FilterError, Filter, OddityLog, Stream};
 
+pub(crate) use self::indexes::Indexes;
 use crate::image::{Chunk, Decoding, Rows, predictor_for};
+use crate::source::Bytes;
 use crate::{Error, Hazard, Image, Oddities, Oddity, Tiff};
 
 /// Whole chunks are decoded at once. Within a large chunk, reading on costs least.
 pub(crate) struct RowReader<'a> {
     tiff: &'a Tiff<'a>,
+    bytes: Bytes<'a>,
     /// Bytes of the file from `stored_at` on.
     stored: Vec<u8>,
     stored_at: u64,
@@ -39,44 +45,16 @@ impl<'a> RowReader<'a> {
     pub(crate) const MAX_WHOLE: u64 = 8 << 20;
 
     pub(crate) fn new(tiff: &'a Tiff<'a>) -> Self {
-        Self { tiff, stored: Vec::new(), stored_at: 0, cursor: None, oddities: Vec::new() }
+        Self::through(tiff, tiff.tree.bytes)
+    }
+
+    /// `bytes` are those of the file, by way of a source that does more than read them.
+    pub(crate) fn through(tiff: &'a Tiff<'a>, bytes: Bytes<'a>) -> Self {
+        Self { tiff, bytes, stored: Vec::new(), stored_at: 0, cursor: None, oddities: Vec::new() }
     }
 
     pub(crate) fn take_oddities(&mut self) -> Vec<(usize, Oddities)> {
         std::mem::take(&mut self.oddities)
-    }
-
-    /// Shows `visit` the pixels of a chunk, block by block, and reports the progress.
-    pub(crate) fn visit_chunk(
-        &mut self,
-        image: &'a Image,
-        chunk: usize,
-        mut visit: impl FnMut(&Rows, &[u8]),
-    ) -> Result<(), Error> {
-        let tiff = self.tiff;
-        self.visit_blocks(image, chunk, |rows, pixels| {
-            visit(rows, pixels);
-            tiff.advance(pixels.len() as u64)
-        })
-    }
-
-    /// The same, apart from the progress.
-    pub(crate) fn visit_blocks(
-        &mut self,
-        image: &'a Image,
-        chunk: usize,
-        mut visit: impl FnMut(&Rows, &[u8]) -> Result<(), Error>,
-    ) -> Result<(), Error> {
-        let geometry = &image.require_decoding()?.geometry;
-        let is_whole = geometry.chunk_len(chunk) <= Self::MAX_WHOLE && !image.is_uncompressed();
-        let block_len = if is_whole { Self::MAX_WHOLE } else { Self::BLOCK };
-        let mut pixels = crate::pipeline::Buffer::take();
-        for rows in geometry.blocks(geometry.chunk_rows(chunk), block_len) {
-            let pixels = pixels.resized(geometry.len(&rows) as usize);
-            self.read(image, &rows, pixels)?;
-            visit(&rows, pixels)?;
-        }
-        Ok(())
     }
 
     /// Appends rows of one chunk to `pixels`; after damage, as many good bytes as there are.
@@ -149,14 +127,14 @@ impl<'a> RowReader<'a> {
         let (chunk, whole) = (image.chunks[index], decoding.geometry.chunk_len(index));
         let is_last = skip + part.len() as u64 == whole;
         if image.is_uncompressed() {
-            let there = chunk.len.min(self.tiff.tree.bytes.size - chunk.offset);
+            let there = chunk.len.min(self.bytes.size - chunk.offset);
             let length = there.saturating_sub(skip).min(part.len() as u64);
             let (part, missing) = part.split_at_mut(length as usize);
             let range = chunk.offset + skip.min(there)..chunk.offset + skip.min(there) + length;
             if part.len() < SMALL_READ {
                 part.copy_from_slice(self.stored(range)?);
             } else {
-                self.tiff.tree.bytes.fill_at(range.start, part)?;
+                self.bytes.fill_at(range.start, part)?;
             }
             if decoding.mirrored {
                 mirror(part);
@@ -178,9 +156,17 @@ impl<'a> RowReader<'a> {
         let reusable = |cursor: &Cursor<'_>| {
             std::ptr::eq(cursor.image, image) && cursor.chunk == index && cursor.position <= skip
         };
-        let cursor = self.cursor.take().filter(reusable).unwrap_or_else(|| {
+        let cursor = self.cursor.take().filter(reusable);
+        if skip - cursor.as_ref().map_or(0, |cursor| cursor.position) > Self::BLOCK / 2
+            && let Some(starts) = self.index(image, index)
+        {
+            let Range { start, end } = starts.stored_range(skip..skip + part.len() as u64);
+            starts.decode(self.stored(chunk.offset + start..chunk.offset + end)?, skip, part)?;
+            return Ok(if is_last { starts.oddities() } else { Oddities::default() });
+        }
+        let cursor = cursor.unwrap_or_else(|| {
             let log = OddityLog::default();
-            let (stream, used) = decoding.decoder(filter, self.tiff.tree.bytes, chunk, &log);
+            let (stream, used) = decoding.decoder(filter, self.bytes, chunk, &log);
             Cursor { image, chunk: index, stream, used, position: 0, log }
         });
         let cursor = self.cursor.insert(cursor);
@@ -216,7 +202,7 @@ impl<'a> RowReader<'a> {
 
     /// Small chunks usually follow each other, so one read serves many.
     fn stored(&mut self, range: Range<u64>) -> io::Result<&[u8]> {
-        let bytes = self.tiff.tree.bytes;
+        let bytes = self.bytes;
         let end = range.end.min(bytes.size);
         let length = (end - range.start) as usize;
         if range.start < self.stored_at || end > self.stored_at + self.stored.len() as u64 {
