@@ -1,7 +1,9 @@
 //! Where results go.
 
+use std::io;
 use std::path::{Path, PathBuf};
 
+use crate::system;
 use crate::walk::Entry;
 
 /// Where a run puts its results.
@@ -61,4 +63,16 @@ impl Destination {
 /// The folder that holds `path`, in a form that can be opened.
 pub(crate) fn parent(path: &Path) -> &Path {
     path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// Makes what is missing of `folder`, each part like the one of `like` that it mirrors.
+pub(crate) fn mirror_folder(folder: &Path, like: &Path) -> io::Result<()> {
+    if folder.is_dir() {
+        return Ok(());
+    }
+    if parent(folder) != folder {
+        mirror_folder(parent(folder), parent(like))?;
+    }
+    // Another thread or run may have been quicker.
+    system::create_folder(folder, like).or_else(|error| folder.is_dir().then_some(()).ok_or(error))
 }

@@ -1,6 +1,6 @@
 //! Files that get their name only when they are complete.
 
-use std::fs::File;
+use std::fs::{self, File};
 use std::io::{self, BufWriter, Seek, SeekFrom, Write};
 use std::path::PathBuf;
 
@@ -60,10 +60,13 @@ impl Verified {
 impl Output {
     /// Starts the file that is to become `path`, making its folder if need be.
     pub fn create(path: impl Into<PathBuf>) -> io::Result<Self> {
-        let path = path.into();
+        Self::with_mode(path.into(), 0o666)
+    }
+
+    pub(crate) fn with_mode(path: PathBuf, mode: u32) -> io::Result<Self> {
         system::check_name(path.file_name().unwrap_or_default())?;
-        let file = Temporary::create_with_folder(parent(&path), 0o666)?;
-        Ok(Self { writer: BufWriter::new(file), path })
+        fs::create_dir_all(parent(&path))?;
+        Ok(Self { writer: BufWriter::new(Temporary::create(parent(&path), mode)?), path })
     }
 
     /// Gives the file its name, in place of any file of that name, and returns its path.

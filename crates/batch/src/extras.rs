@@ -4,6 +4,7 @@ use std::fs;
 use std::path::Path;
 
 use crate::Stop;
+use crate::destination::{mirror_folder, parent};
 use crate::step::Step;
 use crate::system::{self, Open};
 use crate::walk::{Entry, Kind};
@@ -39,7 +40,7 @@ pub(crate) fn copy_link(link: &Path, target: &Path) -> Result<(), Stop> {
         match fs::read_link(target) {
             Ok(there) if there == points_to => return Ok(()),
             Ok(_) => fs::remove_file(target)?,
-            Err(_) => target.parent().map_or(Ok(()), fs::create_dir_all)?,
+            Err(_) => mirror_folder(parent(target), parent(link))?,
         }
         system::make_link(&points_to, target, link)
     })
@@ -48,7 +49,7 @@ pub(crate) fn copy_link(link: &Path, target: &Path) -> Result<(), Stop> {
 pub(crate) fn copy_empty_folder(folder: &Path, target: &Path) -> Result<(), Stop> {
     Step::Copy.attempt(target, || {
         if !target.is_dir() {
-            fs::create_dir_all(target)?;
+            mirror_folder(target, folder)?;
             // Some shares let nobody set these.
             if let (Ok(from), Ok(to)) = (system::open_folder(folder), system::open_folder(target)) {
                 let _ = system::copy_times(&folder.metadata()?, &to);

@@ -4,7 +4,7 @@ use std::fs::{File, Metadata};
 use std::io::{self, Read, Seek};
 use std::path::Path;
 
-use crate::destination::parent;
+use crate::destination::{mirror_folder, parent};
 use crate::step::Step;
 use crate::system::{self, Open, State};
 use crate::temporary::Temporary;
@@ -48,7 +48,8 @@ impl<'a> Original<'a> {
     /// An empty file in the folder of `target`, with no rights that the original lacks.
     pub(crate) fn start_beside(&self, target: &Path) -> Result<Temporary, Stop> {
         Step::Create.attempt(target, || {
-            Temporary::create_with_folder(parent(target), system::first_mode(&self.file)?)
+            mirror_folder(parent(target), parent(self.path))?;
+            Temporary::create(parent(target), system::first_mode(&self.file)?)
         })
     }
 

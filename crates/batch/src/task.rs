@@ -5,11 +5,12 @@ use std::io::{self, Read, Seek};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
+use crate::destination::{mirror_folder, parent};
 use crate::original::Original;
 use crate::step::Step;
 use crate::temporary::Temporary;
 use crate::walk::Entry;
-use crate::{Control, Destination, Draft, Meter, Output, Remark, Stop};
+use crate::{Control, Destination, Draft, Meter, Output, Remark, Stop, system};
 
 /// How many of a file's first bytes [`Job::accepts`](crate::Job::accepts) sees: enough for a
 /// signature that follows 1 KiB of junk.
@@ -160,7 +161,10 @@ impl<'a> Task<'a> {
             return Err(Stop::Fail(format!("{name:?} is not a plain file name")));
         }
         let path = folder.join(name);
-        Step::Create.attempt(&path, || Output::create(&path))
+        Step::Create.attempt(&path, || {
+            mirror_folder(parent(&folder), parent(self.path()))?;
+            Output::with_mode(path.clone(), system::first_mode(self.file())? & 0o666)
+        })
     }
 
     pub(crate) fn open(entry: &'a Entry, setting: Setting<'a>, allowance: u64) -> io::Result<Self> {

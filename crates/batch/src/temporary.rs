@@ -44,17 +44,6 @@ impl Temporary {
         }
     }
 
-    /// Like [`create`](Self::create), making the folder first if it is missing.
-    pub(crate) fn create_with_folder(folder: &Path, mode: u32) -> io::Result<Self> {
-        match Self::create(folder, mode) {
-            Err(error) if error.kind() == io::ErrorKind::NotFound => {
-                fs::create_dir_all(folder)?;
-                Self::create(folder, mode)
-            }
-            result => result,
-        }
-    }
-
     /// Takes a file that the system removes by itself, even after a kill.
     pub(crate) fn nameless(file: File) -> Self {
         Self { file, path: PathToRemove::default() }

@@ -4,9 +4,9 @@ use std::fs::{self, File};
 use std::os::unix::fs::{MetadataExt, PermissionsExt, chown, symlink};
 use std::time::{Duration, SystemTime};
 
-use lzwkit_batch::Destination;
+use lzwkit_batch::{Destination, Done, Task};
 
-use crate::support::{Tree, run};
+use crate::support::{Doc, Tree, run};
 
 fn set_mode(tree: &Tree, name: &str, mode: u32) {
     fs::set_permissions(tree.path(name), fs::Permissions::from_mode(mode)).unwrap();
@@ -86,6 +86,20 @@ fn access_control_lists_and_flags_are_preserved_or_the_file_is_skipped() {
     let listing = shell("chmod -N b; ls -leO a");
     assert_eq!(lines, ["a rewritten", "b skipped"]);
     assert!(listing.contains("hidden") && listing.contains("staff allow read"), "{listing}");
+}
+
+#[test]
+fn what_comes_of_a_private_folder_or_file_is_private() {
+    let tree = Tree::new(&[("in/private/a", "doc")]);
+    set_mode(&tree, "in/private", 0o700);
+    set_mode(&tree, "in/private/a", 0o600);
+    tree.run_to_out();
+    let job = Doc(|task: &Task<'_>| Ok(task.output("part")?.finish().map(|_| Done::Ok)?));
+    let batch = tree.batch(&["in"]).destination(Destination::Folders(tree.path("parts")));
+    batch.run(&job, drop).unwrap();
+    for name in ["out/private", "out/private/a", "parts/private", "parts/private/a/part"] {
+        assert_eq!(tree.path(name).metadata().unwrap().mode() & 0o077, 0, "{name}");
+    }
 }
 
 #[test]

@@ -1,9 +1,9 @@
 //! Linux, macOS and their relatives.
 
-use std::fs::{self, File, Metadata};
+use std::fs::{self, DirBuilder, File, Metadata};
 use std::io;
 use std::os::fd::IntoRawFd;
-use std::os::unix::fs::{MetadataExt, OpenOptionsExt, symlink};
+use std::os::unix::fs::{DirBuilderExt, MetadataExt, OpenOptionsExt, symlink};
 use std::path::Path;
 
 use rustix::fs::{Access, AtFlags, CWD, accessat};
@@ -45,6 +45,11 @@ impl From<&Metadata> for State {
 /// The umask applies to `mode`.
 pub(crate) fn create_new(path: &Path, mode: u32) -> io::Result<File> {
     File::options().read(true).write(true).create_new(true).mode(mode).open(path)
+}
+
+/// The folder is no more open to others than `like`, and the umask applies.
+pub(crate) fn create_folder(path: &Path, like: &Path) -> io::Result<()> {
+    DirBuilder::new().mode(like.metadata()?.mode() & 0o777 | 0o700).create(path)
 }
 
 /// Reports what closing the file would: NFS tells of a full quota only then. It closes a second

@@ -69,6 +69,10 @@ pub(crate) fn create_new(path: &Path, _mode: u32) -> io::Result<File> {
     File::options().read(true).write(true).create_new(true).open(path)
 }
 
+pub(crate) fn create_folder(path: &Path, _like: &Path) -> io::Result<()> {
+    fs::create_dir(path)
+}
+
 pub(crate) fn first_mode(_: &File) -> io::Result<u32> {
     Ok(0)
 }
