@@ -33,7 +33,16 @@ fn every_command_has_a_short_help_and_a_long_one_with_examples() {
 fn the_long_help_of_each_command_is_stable() {
     let scratch = Scratch::new();
     insta::assert_snapshot!("lzwkit", scratch.run("--help", 0).stdout);
-    for command in ["recompress", "restore", "inspect", "verify", "compare", "report", "generate"] {
+    for command in [
+        "recompress",
+        "restore",
+        "update-checksums",
+        "inspect",
+        "verify",
+        "compare",
+        "report",
+        "generate",
+    ] {
         insta::assert_snapshot!(command, scratch.run(&format!("{command} --help"), 0).stdout);
     }
 }

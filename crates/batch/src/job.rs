@@ -68,13 +68,6 @@ pub trait Job: Sync {
         share
     }
 
-    /// As [`memory`](Self::memory), for a job that has to look at the file to tell.
-    #[doc(hidden)]
-    fn memory_of(&self, path: &Path, size: u64, share: u64) -> u64 {
-        let _ = path;
-        self.memory(size, share)
-    }
-
     /// Handles one document.
     ///
     /// This runs inside the batch's rayon pool, so parallel iterators share its threads.

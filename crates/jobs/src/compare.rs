@@ -12,7 +12,7 @@ use crate::kind::{self, Kind};
 use crate::pass::Pass;
 use crate::run::Run;
 use crate::text::{self, MOST_LISTED};
-use crate::tiff_task::{self, Passes, stop};
+use crate::tiff_task::{stop, with_options};
 use crate::{Error, Files, Job, Record, Summary, Watcher};
 
 /// Compares the one file or folder that it is run on with another.
@@ -104,7 +104,7 @@ impl Job for Compare {
             _ => first.clone(),
         };
         let forth = Direction { job: self, other: &self.other, is_folder, advice: String::new() };
-        run.drive(Batch::new([&first]), &forth.pass())?;
+        run.drive(Batch::new([&first]), &mut forth.pass())?;
 
         if first_is_folder && is_folder && !self.subset {
             let (root, all_files) = (first.clone(), self.all_files);
@@ -117,7 +117,7 @@ impl Job for Compare {
                 text::path(&first)
             );
             let back = Direction { job: self, other: &first, is_folder, advice };
-            run.drive(Batch::new([&self.other]).filter(was_not_met), &back.pass())?;
+            run.drive(Batch::new([&self.other]).filter(was_not_met), &mut back.pass())?;
         }
         let summary = run.finish()?;
         // One shard may well have no TIFF.
@@ -207,18 +207,18 @@ impl Direction<'_> {
             Some((status, reason)) => Stop::Because(status, reason),
             None => Stop::Cancelled,
         };
-        let passes = Passes::new(task, 1);
-        let options = tiff_task::options(task, &passes, self.job.max_decoded);
-        let first = Tiff::open_with(task.file(), &options).map_err(stop)?;
-        let second = Tiff::open_with(other, &options).map_err(in_other)?;
-        let compared = lzwkit_tiff::compare(&first, &second)
-            .and_then(|found| Ok((found, lzwkit_tiff::dropped_bytes(&first, &second)?)));
-        compared.map_err(|error| match first.check() {
-            Ok(check) => check.all_damage().next().map_or_else(
-                || in_other(error),
-                |damage| Stop::failed(Remark::new(damage.code(), damage)),
-            ),
-            Err(error) => stop(error),
+        with_options(task, 1, self.job.max_decoded, |options| {
+            let first = Tiff::open_with(task.file(), options).map_err(stop)?;
+            let second = Tiff::open_with(other, options).map_err(in_other)?;
+            let compared = lzwkit_tiff::compare(&first, &second)
+                .and_then(|found| Ok((found, lzwkit_tiff::dropped_bytes(&first, &second)?)));
+            compared.map_err(|error| match first.check() {
+                Ok(check) => check.all_damage().next().map_or_else(
+                    || in_other(error),
+                    |damage| Stop::failed(Remark::new(damage.code(), damage)),
+                ),
+                Err(error) => stop(error),
+            })
         })
     }
 }

@@ -12,7 +12,7 @@ use crate::kind::{self, Kind};
 use crate::record::Fixity;
 use crate::{Record, tiff_task};
 
-/// A job's work on each document.
+/// A job's work on each document, as the batch driver takes it.
 pub(crate) struct Pass<'a, D> {
     kinds: &'static [Kind],
     /// The kinds in words, to follow "not".
@@ -26,14 +26,7 @@ pub(crate) struct Pass<'a, D> {
     pub copies_may_replace: bool,
     /// Whether the detail has `sha256_in` and `sha256_out` when the run wants checksums.
     pub has_own_checksums: bool,
-    /// What a file needs, from its path, its size and one thread's share of the budget.
-    pub memory: Box<Memory<'a>>,
-}
-
-/// A pass as the batch driver takes it.
-pub(crate) struct Driven<'a, D> {
-    pub pass: &'a Pass<'a, D>,
-    /// Whether every record is to have the file's checksum.
+    /// Whether every record is to have the file's checksum. The run sets this.
     pub checksums: bool,
 }
 
@@ -53,7 +46,6 @@ pub(crate) struct Findings<D> {
 }
 
 type Work<'a, D> = dyn Fn(&Task<'_>, &mut D) -> Result<Option<NewVersion<D>>, Stop> + Sync + 'a;
-type Memory<'a> = dyn Fn(&Path, u64, u64) -> u64 + Sync + 'a;
 
 impl<'a, D> Pass<'a, D> {
     /// Whatever `read` puts in the detail reaches the record, also after an error.
@@ -74,8 +66,6 @@ impl<'a, D> Pass<'a, D> {
 
     fn new(kinds: &'static [Kind], work: Box<Work<'a, D>>) -> Self {
         let nouns = kinds.iter().map(|kind| kind.noun()).collect::<Vec<_>>().join(" or ");
-        // A PDF reserves what it turns out to need.
-        let memory = Box::new(|_: &Path, size, share| tiff_task::memory(size, share));
         Self {
             kinds,
             nouns,
@@ -84,30 +74,29 @@ impl<'a, D> Pass<'a, D> {
             copies_failures: true,
             has_own_checksums: false,
             copies_may_replace: true,
-            memory,
+            checksums: false,
         }
     }
 }
 
-impl<D: Default + Send> lzwkit_batch::Job for Driven<'_, D> {
+impl<D: Default + Send> lzwkit_batch::Job for Pass<'_, D> {
     type Detail = Findings<D>;
 
     fn kind(&self) -> &str {
-        &self.pass.nouns
+        &self.nouns
     }
 
     fn accepts(&self, head: &[u8]) -> bool {
-        self.pass.takes_every_file
-            || Kind::of(head).is_some_and(|kind| self.pass.kinds.contains(&kind))
+        self.takes_every_file || Kind::of(head).is_some_and(|kind| self.kinds.contains(&kind))
     }
 
     fn accepts_file(&self, name: &OsStr, head: &[u8]) -> bool {
-        let is_taken = |kind| self.pass.kinds.contains(&kind);
-        self.pass.takes_every_file || Kind::of_file(name, head).is_some_and(is_taken)
+        let is_taken = |kind| self.kinds.contains(&kind);
+        self.takes_every_file || Kind::of_file(name, head).is_some_and(is_taken)
     }
 
     fn other_file(&self, name: &OsStr, head: &[u8]) -> OtherFile {
-        kind::other_file(self.pass.kinds, name, head)
+        kind::other_file(self.kinds, name, head)
     }
 
     /// `scan.pdf` is no sidecar of `scan.tif`: its copy would replace what `to-flate` made of it.
@@ -116,19 +105,20 @@ impl<D: Default + Send> lzwkit_batch::Job for Driven<'_, D> {
     }
 
     fn copies_failures(&self) -> bool {
-        self.pass.copies_failures
+        self.copies_failures
     }
 
     fn copies_may_replace(&self) -> bool {
-        self.pass.copies_may_replace
+        self.copies_may_replace
     }
 
-    fn memory_of(&self, path: &Path, size: u64, share: u64) -> u64 {
-        (self.pass.memory)(path, size, share)
+    /// A PDF reserves what more it turns out to need.
+    fn memory(&self, size: u64, share: u64) -> u64 {
+        tiff_task::memory(size, share)
     }
 
     fn run(&self, task: &Task<'_>, findings: &mut Findings<D>) -> Result<Done, Stop> {
-        let hashes = self.checksums && !self.pass.has_own_checksums;
+        let hashes = self.checksums && !self.has_own_checksums;
         let hash = |file| hashes.then(|| checksum::of_file(file, task.meter())).transpose();
         if self.checksums {
             let format =
@@ -136,7 +126,7 @@ impl<D: Default + Send> lzwkit_batch::Job for Driven<'_, D> {
             findings.fixity =
                 Some(Fixity { format, sha256_in: hash(task.file())?, sha256_out: None });
         }
-        let Some(result) = (self.pass.work)(task, &mut findings.of_original)? else {
+        let Some(result) = (self.work)(task, &mut findings.of_original)? else {
             return Ok(Done::Ok);
         };
         if let (Done::Rewritten(verified), Some(fixity)) = (&result.done, &mut findings.fixity) {
@@ -147,7 +137,7 @@ impl<D: Default + Send> lzwkit_batch::Job for Driven<'_, D> {
     }
 }
 
-impl<D> Driven<'_, D> {
+impl<D> Pass<'_, D> {
     /// The record of a document, which tells of a new version only if that got its name.
     pub(crate) fn record(&self, outcome: Outcome<Findings<D>>) -> Record<D> {
         let (mut record, findings) = Record::from(outcome).with_detail(());

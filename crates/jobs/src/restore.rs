@@ -97,7 +97,7 @@ impl Job for Restore {
         // The output folder may hold the only original of a file that has no undo record.
         pass.copies_may_replace = false;
         run.rehearse(self.dry_run);
-        run.rewrite(&pass, &self.destination, self.copy_all)?;
+        run.rewrite(&mut pass, &self.destination, self.copy_all)?;
         run.finish()
     }
 }

@@ -11,7 +11,7 @@ use serde::Serialize;
 
 use crate::journal::Journal;
 use crate::list::{self, Separator};
-use crate::pass::{Driven, Pass};
+use crate::pass::Pass;
 use crate::warner::Warner;
 use crate::{Error, Files, Progress, Record, Summary, Watcher, text};
 
@@ -76,7 +76,7 @@ impl<'a, D: Default + Send + Serialize, T: Default> Run<'a, D, T> {
     }
 
     /// The whole run of a job that writes nothing.
-    pub(crate) fn read(mut self, pass: &Pass<'_, D>) -> Result<Summary<T>, Error> {
+    pub(crate) fn read(mut self, pass: &mut Pass<'_, D>) -> Result<Summary<T>, Error> {
         self.drive(Batch::new(&self.paths), pass)?;
         self.finish()
     }
@@ -89,7 +89,7 @@ impl<'a, D: Default + Send + Serialize, T: Default> Run<'a, D, T> {
     /// Drives a job that gives documents new versions.
     pub(crate) fn rewrite(
         &mut self,
-        pass: &Pass<'_, D>,
+        pass: &mut Pass<'_, D>,
         destination: &Destination,
         copy_all: bool,
     ) -> Result<(), Error> {
@@ -110,9 +110,9 @@ impl<'a, D: Default + Send + Serialize, T: Default> Run<'a, D, T> {
     }
 
     /// Has `pass` do the run's share of the batch's files.
-    pub(crate) fn drive(&mut self, batch: Batch, pass: &Pass<'_, D>) -> Result<(), Error> {
-        let (batch, checksums) = (self.narrow(batch), self.files.wants_checksums());
-        let counts = self.follow(batch, &Driven { pass, checksums }, Self::add)?;
+    pub(crate) fn drive(&mut self, batch: Batch, pass: &mut Pass<'_, D>) -> Result<(), Error> {
+        pass.checksums = self.files.wants_checksums();
+        let counts = self.follow(self.narrow(batch), pass, Self::add)?;
         if let folders @ 1.. = counts.unsynced_folders {
             self.warn(Warning::NotSynced { folders: text::count(folders, "folder") });
         }
@@ -127,7 +127,7 @@ impl<'a, D: Default + Send + Serialize, T: Default> Run<'a, D, T> {
         pass: &Pass<'_, X>,
         mut each: impl FnMut(Record<X>),
     ) -> Result<(), Error> {
-        self.follow(batch, &Driven { pass, checksums: false }, |_, record| each(record)).map(drop)
+        self.follow(batch, pass, |_, record| each(record)).map(drop)
     }
 
     /// Every record of the run passes through here.
@@ -191,7 +191,7 @@ impl<'a, D: Default + Send + Serialize, T: Default> Run<'a, D, T> {
     fn follow<X: Default + Send>(
         &mut self,
         batch: Batch,
-        pass: &Driven<'_, X>,
+        pass: &Pass<'_, X>,
         mut each: impl FnMut(&mut Self, Record<X>),
     ) -> Result<Counts, Error> {
         let (control, total) = (self.control.clone(), &OnceLock::new());

@@ -2,13 +2,20 @@
 
 use std::collections::BTreeMap;
 
+use lzwkit_tiff::Codec;
 use serde::Serialize;
 
 use crate::Summary;
 use crate::recompress::Totals;
 
 /// Whatever a survey may try, in the order of its table.
-pub(crate) const CODECS: [&str; 7] = ["lzw", "deflate", "zstd", "g4", "webp", "best", "none"];
+pub(crate) const CODECS: [Codec; Codec::ALL.len() + 1] = {
+    let mut codecs = [Codec::Best; Codec::ALL.len() + 1];
+    codecs.split_at_mut(Codec::ALL.len()).0.copy_from_slice(Codec::ALL);
+    // No compression comes last.
+    codecs.swap(Codec::ALL.len() - 1, Codec::ALL.len());
+    codecs
+};
 
 /// What one codec would make of all the files.
 #[derive(Debug, Serialize)]
@@ -34,7 +41,7 @@ pub fn rows(totals: &Totals) -> Vec<Row> {
             readers_at_risk: forecast.map(|it| it.readers_at_risk.clone()).unwrap_or_default(),
         })
     };
-    CODECS.into_iter().filter_map(row).collect()
+    CODECS.map(Codec::name).into_iter().filter_map(row).collect()
 }
 
 /// Some shards that were done, from which the whole can be estimated.

@@ -7,9 +7,9 @@ use lzwkit_batch::{Meter, Remark, Status, Stop, Task};
 use lzwkit_tiff::{Error, Hazard, Image, Observer, Oddities, Oddity, Options, Tiff};
 
 /// Moves a task's meter as the passes over its pixels go by.
-pub(crate) struct Passes {
-    meter: Meter,
-    count: f64,
+struct MeterObserver<'a> {
+    meter: &'a Meter,
+    passes: u8,
     done: Mutex<f64>,
 }
 
@@ -28,20 +28,23 @@ pub(crate) fn with_tiff<T>(
     max_decoded: Option<u64>,
     work: impl FnOnce(&Tiff<'_>) -> Result<T, Stop>,
 ) -> Result<T, Stop> {
-    let passes = Passes::new(task, passes);
-    work(&Tiff::open_with(task.file(), &options(task, &passes, max_decoded)).map_err(stop)?)
+    with_options(task, passes, max_decoded, |options| {
+        work(&Tiff::open_with(task.file(), options).map_err(stop)?)
+    })
 }
 
-pub(crate) fn options<'a>(
+pub(crate) fn with_options<T>(
     task: &Task<'_>,
-    passes: &'a Passes,
+    passes: u8,
     max_decoded: Option<u64>,
-) -> Options<'a> {
+    work: impl FnOnce(&Options<'_>) -> T,
+) -> T {
+    let observer = MeterObserver { meter: task.meter(), passes, done: Mutex::new(0.0) };
     let mut options = Options::default();
     options.memory = task.allowance();
     options.max_decoded = max_decoded;
-    options.observer = Some(passes);
-    options
+    options.observer = Some(&observer);
+    work(&options)
 }
 
 /// The names of what is unusual about an image: in its tags, then in its chunks.
@@ -74,17 +77,11 @@ pub(crate) fn stop(error: Error) -> Stop {
     Stop::Because(status, Remark { code, text })
 }
 
-impl Passes {
-    pub(crate) fn new(task: &Task<'_>, count: u8) -> Self {
-        Self { meter: task.meter().clone(), count: count.into(), done: Mutex::new(0.0) }
-    }
-}
-
-impl Observer for Passes {
+impl Observer for MeterObserver<'_> {
     fn advance(&self, share: f64) {
         let mut done = self.done.lock().unwrap_or_else(PoisonError::into_inner);
         *done += share;
-        self.meter.set(*done / self.count);
+        self.meter.set(*done / f64::from(self.passes));
     }
 
     fn is_cancelled(&self) -> bool {

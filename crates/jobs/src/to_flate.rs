@@ -72,8 +72,9 @@ impl Job for ToFlate {
             (false, false) => Reach::Copied { all: self.copy_all },
         };
         let index = ChecksumIndex::around(&mut run, reach);
-        let pass = Pass::rewriting(&[Kind::Pdf], |task, found| self.convert(task, &index, found));
-        run.rewrite(&pass, &self.destination, self.copy_all)?;
+        let mut pass =
+            Pass::rewriting(&[Kind::Pdf], |task, found| self.convert(task, &index, found));
+        run.rewrite(&mut pass, &self.destination, self.copy_all)?;
         run.finish()
     }
 }

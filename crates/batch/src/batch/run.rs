@@ -46,7 +46,7 @@ impl Batch {
                 counts.resumed += 1;
                 return None;
             }
-            let memory = job.memory_of(&entry.path, stamp.size, share);
+            let memory = job.memory(stamp.size, share);
             Some((entry, memory))
         });
 

@@ -20,7 +20,7 @@ use crate::fixity::{against, edit, first_version};
 use crate::kind::Kind;
 use crate::pass::Pass;
 use crate::run::Run;
-use crate::{Error, text, tiff_task};
+use crate::{Error, text};
 
 /// Audits all that a list or a bag has. Files that it does not name are looked for in the run's
 /// paths, or without any in its folder.
@@ -56,12 +56,11 @@ pub(crate) fn run<D: Default + Send + Serialize, T: Default>(
     let mut pass = Pass::reading(&[Kind::Tiff, Kind::Pdf], |task, _| {
         audit(task, &expected, &pool, named, max_decoded)
     });
-    pass.memory = Box::new(|_, size, share| tiff_task::memory(size, share));
     pass.takes_every_file = true;
-    run.drive(Batch::new(&expected.files), &pass)?;
+    run.drive(Batch::new(&expected.files), &mut pass)?;
     pass.takes_every_file = false;
     let is_unlisted = not_among(expected.claims.keys().cloned().collect());
-    run.drive(Batch::new(&folders).filter(is_unlisted), &pass)?;
+    run.drive(Batch::new(&folders).filter(is_unlisted), &mut pass)?;
 
     if let Some(first) = expected.left_over.first() {
         let places = text::and_more(first, expected.left_over.len() as u64);

@@ -68,11 +68,11 @@ impl Job for Extract {
                     "-o - sends one stream of one file: name one file, or give -o a folder";
                 return Err(Error::Usage(advice.into()));
             }
-            return run.read(&self.pass(None));
+            return run.read(&mut self.pass(None));
         }
         let manifest = Manifest::new(&self.output, files.shard);
         let batch = Batch::new(&run.paths).destination(Destination::Folders(self.output.clone()));
-        run.drive(batch, &self.pass(Some(&manifest)))?;
+        run.drive(batch, &mut self.pass(Some(&manifest)))?;
         manifest.tidy().map_err(|source| Error::Write { path: manifest.path().into(), source })?;
         let mut summary = run.finish()?;
         summary.totals.manifest = Some(manifest.path().into());

@@ -10,7 +10,7 @@ use super::line::{Identity, Line};
 use super::measure::{Fault, write_failure};
 use super::output::{Name, Target};
 use super::settings::{Extract, Form};
-use crate::tiff_task::{self, Passes, stop};
+use crate::tiff_task::{self, stop, with_tiff};
 
 const LZW: u16 = 5;
 
@@ -22,10 +22,11 @@ struct Chunk {
 }
 
 pub(super) fn extract(target: Target<'_>, job: &Extract) -> Result<Extracted, Stop> {
+    with_tiff(target.task(), 2, job.max_decoded, |tiff| extract_chunks(target, tiff, job))
+}
+
+fn extract_chunks(target: Target<'_>, tiff: &Tiff<'_>, job: &Extract) -> Result<Extracted, Stop> {
     let task = target.task();
-    let passes = Passes::new(task, 2);
-    let options = tiff_task::options(task, &passes, job.max_decoded);
-    let tiff = Tiff::open_with(task.file(), &options).map_err(stop)?;
     let mut chunks = Vec::new();
     for (at, image) in tiff.images().iter().enumerate() {
         if image.compression() == LZW && job.has_any_page(&[image.page() as u32]) {
@@ -51,7 +52,7 @@ pub(super) fn extract(target: Target<'_>, job: &Extract) -> Result<Extracted, St
     let mut extracted = Extracted::gather(task, &chunks, |&chunk| {
         let oddities =
             tiff_task::oddities(&tiff.images()[chunk.image], check.images[chunk.image].oddities);
-        Ok(Line { oddities: oddities.collect(), ..extract_one(target, &tiff, chunk, job.form)? })
+        Ok(Line { oddities: oddities.collect(), ..extract_one(target, tiff, chunk, job.form)? })
     });
     extracted.damage.extend(damage);
     let others = tiff.images().iter().filter(|image| image.compression() != LZW);

@@ -46,8 +46,9 @@ impl Job for Inspect {
         files: &Files,
         watcher: &mut dyn Watcher<Option<Document>>,
     ) -> Result<Summary<Totals>, Error> {
-        let pass = Pass::reading(&[Kind::Tiff, Kind::Pdf], |task, found| self.inspect(task, found));
-        Run::new("inspect", self, files, watcher, tally)?.read(&pass)
+        let mut pass =
+            Pass::reading(&[Kind::Tiff, Kind::Pdf], |task, found| self.inspect(task, found));
+        Run::new("inspect", self, files, watcher, tally)?.read(&mut pass)
     }
 }
 

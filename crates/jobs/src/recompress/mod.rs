@@ -44,7 +44,7 @@ impl Job for Recompress {
         let work = Recompressing { job, lists, warner: run.warner() };
         let mut pass = Pass::rewriting(&[Kind::Tiff], |task, detail| work.handle(task, detail));
         pass.has_own_checksums = true;
-        run.rewrite(&pass, &self.destination, self.copy_all)?;
+        run.rewrite(&mut pass, &self.destination, self.copy_all)?;
         let is_suggesting = self.suggest_best && !run.is_cancelled();
         let saving =
             if is_suggesting { sample.take().saving_of_best(&mut run, job)? } else { None };

@@ -5,7 +5,8 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 
-use super::survey::{self, Forecast};
+use super::survey::Forecast;
+use crate::survey::CODECS;
 use crate::{Images, Record};
 
 /// What `recompress` adds to a file's record.
@@ -114,7 +115,7 @@ impl Totals {
         ] {
             more.inspect(|more| *total.get_or_insert(0) += more);
         }
-        for name in survey::codecs().map(|codec| codec.name()).filter(|_| is_survey) {
+        for name in CODECS.map(|codec| codec.name()).into_iter().filter(|_| is_survey) {
             let total = self.survey.entry(name).or_default();
             total.add(detail.survey.get(name), record.bytes_in);
             self.codecs.insert(name, total.bytes_out);

@@ -8,6 +8,7 @@ use serde::Serialize;
 
 use super::keep::Original;
 use super::record::Detail;
+use crate::survey::CODECS;
 use crate::tiff_task::stop;
 
 /// What one codec would do. `R` names the readers at risk for a file, and counts them for a run.
@@ -22,20 +23,14 @@ pub struct Forecast<R> {
     pub readers_at_risk: R,
 }
 
-/// What a survey tries, in the order of its table.
-pub(super) fn codecs() -> impl Iterator<Item = Codec> {
-    let compressing = Codec::ALL.iter().copied().filter(|&codec| codec != Codec::None);
-    compressing.chain([Codec::Best, Codec::None])
-}
-
 /// Fills in the survey, and returns the result in the default codec.
 pub(super) fn run(original: &Original<'_>, detail: &mut Detail) -> Result<Measurement, Stop> {
     let measure = |settings, codecs: &[Codec]| original.tiff.survey(settings, codecs).map_err(stop);
     let is_written = |codec, result: &Measurement| original.reason_to_keep(codec, result).is_none();
-    let mut results = measure(original.settings, &codecs().collect::<Vec<_>>())?;
+    let mut results = measure(original.settings, &CODECS)?;
 
     let mut risky = Vec::new();
-    for (codec, result) in codecs().zip(&results) {
+    for (codec, result) in CODECS.into_iter().zip(&results) {
         let written = is_written(codec, result).then_some(result);
         let bytes_out = written.map_or(original.size, |result| result.size);
         let readers = written.into_iter().flat_map(|result| &result.readers_at_risk);

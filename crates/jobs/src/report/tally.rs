@@ -86,7 +86,9 @@ impl Tally {
     }
 
     fn add_survey(&mut self, record: &LoggedRecord) {
-        for name in CODECS.into_iter().filter(|_| record.status != Status::Failed) {
+        for name in
+            CODECS.map(|codec| codec.name()).into_iter().filter(|_| record.status != Status::Failed)
+        {
             let Some(&bytes_out) = record.codecs.get(name) else { continue };
             let (bytes_tried, total) = self.survey.entry(name).or_default();
             add(bytes_tried, record.bytes_in);

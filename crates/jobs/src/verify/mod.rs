@@ -32,8 +32,9 @@ impl Job for Verify {
         files: &Files,
         watcher: &mut dyn Watcher<Findings>,
     ) -> Result<Summary<Totals>, Error> {
-        let pass = Pass::reading(&[Kind::Tiff, Kind::Pdf], |task, found| self.verify(task, found));
-        Run::new("verify", self, files, watcher, tally)?.read(&pass)
+        let mut pass =
+            Pass::reading(&[Kind::Tiff, Kind::Pdf], |task, found| self.verify(task, found));
+        Run::new("verify", self, files, watcher, tally)?.read(&mut pass)
     }
 }
 

@@ -261,6 +261,7 @@ class Summary(Fields):
     restorable: int | None
     one_way: int | None
     entries_updated: int | None
+    first_versions: int | None
     shards: int | None
     missing_shards: list[int] | None
     dropped_bytes: int | None

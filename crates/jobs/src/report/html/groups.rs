@@ -38,14 +38,14 @@ impl Groups {
         group.files += 1;
         add(&mut group.before, record.bytes_in);
         add(&mut group.after, record.bytes_out.unwrap_or(record.bytes_in));
-        for (total, codec) in group.surveyed.iter_mut().zip(CODECS) {
+        for (total, codec) in group.surveyed.iter_mut().zip(CODECS.map(|codec| codec.name())) {
             add(total, *record.codecs.get(codec).unwrap_or(&record.bytes_in));
         }
     }
 
     /// The largest first. In a survey, the sizes afterwards are those in `codec`.
     pub(super) fn bars(&self, codec: Option<&str>) -> Vec<Bars> {
-        let column = CODECS.iter().position(|&name| Some(name) == codec);
+        let column = CODECS.iter().position(|known| Some(known.name()) == codec);
         let pair = |(label, group): (&String, &Group)| Bars {
             label: label.clone(),
             files: group.files,
