@@ -5,7 +5,9 @@
 use std::io::{BufReader, Read};
 
 use fax::{BitWriter, Bits, Color, VecWriter, maps};
-use lzwkit_filter::{Error, Fax, FaxScheme, Filter, Oddities, Oddity, OddityLog};
+use lzwkit_filter::{
+    Error, Fax, FaxScheme, Filter, ImageCodec, ImageShape, Oddities, Oddity, OddityLog,
+};
 use proptest::collection::vec;
 use proptest::prelude::*;
 
@@ -166,16 +168,35 @@ fn endings_are_oddities() {
     assert_eq!(oddities(2, &stored[..stored.len() - 3]), Oddity::NoEndCode.into());
 }
 
-#[test]
-fn a_row_that_refers_to_an_empty_run_is_checked_and_not_decoded() {
+/// A row of 3 white, no black, 2 white and 3 black pixels, and then a row of these codes.
+fn after_an_empty_run(codes: &[Bits]) -> Vec<u8> {
     let mut bits = VecWriter::new();
     for (white, black) in [(3, 0), (2, 3)] {
         bits.write(Bits { data: 1, len: 3 }).unwrap();
         put_run(&mut bits, false, white);
         put_run(&mut bits, true, black);
     }
-    [ONE, ONE, EOL, EOL].into_iter().for_each(|code| bits.write(code).unwrap());
-    let (fax, stored) = (Fax::new(FaxScheme::Group4, 8).unwrap().with_rows(2), bits.finish());
-    assert!(fax.check(&stored).unwrap().is_empty());
-    assert!(matches!(streamed(fax, &stored), Err(Error::Unsupported { .. })));
+    codes.iter().chain(&[EOL; 2]).for_each(|&code| bits.write(code).unwrap());
+    bits.finish()
+}
+
+#[test]
+fn a_row_that_refers_to_an_empty_run_is_decoded_only_as_libtiff_does() {
+    const THREE_LEFT: Bits = Bits { data: 2, len: 7 };
+    let fax = Fax::new(FaxScheme::Group4, 8).unwrap().with_rows(2);
+    let only_literally = after_an_empty_run(&[THREE_LEFT, ONE, ONE, ONE]);
+    assert_eq!(streamed(fax, &only_literally).unwrap().0, [0b0000_0111, 0b1110_0111]);
+    // Black would start at column 3 for libtiff, and at 5 by the standard.
+    let either_way = after_an_empty_run(&[ONE, ONE]);
+    assert!(fax.check(&either_way).unwrap().is_empty());
+    assert!(matches!(streamed(fax, &either_way), Err(Error::Unsupported { .. })));
+}
+
+#[test]
+fn a_tiff_strip_of_group_3_without_line_ends_is_checked_and_not_decoded() {
+    let (shape, stored) =
+        (ImageShape::new(9, 1, 1, 1), their_runs(&vec![vec![true; 9]], &[], false, &[]));
+    assert!(FaxScheme::Group3.check(shape, &stored).unwrap().is_empty());
+    let decoded = FaxScheme::Group3.filter(shape).unwrap().decode_chunk(&stored, &mut [0; 2]);
+    assert!(matches!(decoded, Err(Error::Unsupported { .. })));
 }

@@ -22,7 +22,7 @@ fuzz_target!(|file: &[u8]| {
     }
 
     let (mut settings, mut result) = (Settings::default(), Cursor::new(Vec::new()));
-    settings.codec = [Codec::None, Codec::Lzw][file.len() % 2];
+    settings.codec = [Codec::None, Codec::Lzw, Codec::Group4][file.len() % 3];
     settings.reversible = true;
     let Ok(rewrite) = tiff.rewrite(&settings, &mut result) else { return };
     let result = result.into_inner();
@@ -49,8 +49,11 @@ fn try_to_restore(tiff: &Tiff<'_>) -> Result<bool, Error> {
 
 /// The record with a sound frame, and a body in which each three bytes of `changes` change one.
 fn spoil(record: &[u8], changes: &[u8]) -> Vec<u8> {
-    let frozen_len = u32::from_le_bytes(record[14..18].try_into().unwrap()) as usize;
-    let (head, rest) = record.split_at(18 + frozen_len);
+    let mut head_len = 18 + u32::from_le_bytes(record[14..18].try_into().unwrap()) as usize;
+    if record[12] == 2 {
+        head_len += 8 + u64::from_le_bytes(*record[head_len..].first_chunk().unwrap()) as usize;
+    }
+    let (head, rest) = record.split_at(head_len);
     let mut body = Vec::new();
     DeflateDecoder::new(rest).read_to_end(&mut body).unwrap();
     for change in changes.chunks(3) {

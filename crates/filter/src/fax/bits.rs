@@ -29,6 +29,9 @@ pub(super) struct Written {
 }
 
 impl<'a> BitReader<'a> {
+    /// How many bits can be looked at and skipped after a [refill](Self::refill).
+    pub(super) const REFILLED: u32 = 56;
+
     #[inline]
     pub(super) fn at(bytes: &'a [u8], position: u64) -> Self {
         let mut reader = Self { bytes, next: (position / 8) as usize, buffer: 0, held: 0 };
@@ -43,7 +46,6 @@ impl<'a> BitReader<'a> {
         8 * self.next as u64 - u64::from(self.held)
     }
 
-    /// Afterwards, 56 bits can be looked at and skipped.
     #[inline(always)]
     pub(super) fn refill(&mut self) {
         let word = match self.bytes.get(self.next..self.next + 8).and_then(<[u8]>::first_chunk) {
@@ -52,7 +54,7 @@ impl<'a> BitReader<'a> {
         };
         self.buffer |= word >> self.held;
         self.next += (63 - self.held as usize) / 8;
-        self.held |= 56;
+        self.held |= Self::REFILLED;
     }
 
     #[inline(always)]
@@ -64,6 +66,16 @@ impl<'a> BitReader<'a> {
     pub(super) fn skip(&mut self, count: u32) {
         self.buffer <<= count;
         self.held -= count;
+    }
+
+    /// Skips `code` if it comes next.
+    #[inline(always)]
+    pub(super) fn take(&mut self, code: Code) -> bool {
+        let is_next = self.peek(code.len.into()) == code.bits.into();
+        if is_next {
+            self.skip(code.len.into());
+        }
+        is_next
     }
 }
 

@@ -5,7 +5,8 @@ use super::bits::last_word;
 /// The columns whose colour is not that of the column before. Left of the row all is white.
 pub(super) struct Changes {
     /// First -1, then the changes in rising order, then the width [`SENTINELS`] times. So a change
-    /// to black has an odd index, and no search needs to test for the end.
+    /// to black has an odd index, and no search needs to test for the end. A decoded row has an
+    /// empty run as two changes at one column, and may have as many of those as pixels.
     pub(super) columns: Vec<i32>,
     /// The index of the first sentinel.
     end: usize,
@@ -21,7 +22,7 @@ impl Changes {
     /// A white row.
     pub(super) fn new(width: i32) -> Self {
         let words = (width as usize).div_ceil(64);
-        let mut columns = vec![0; 1 + 64 * words + SENTINELS];
+        let mut columns = vec![0; 1 + 2 * 64 * words + SENTINELS];
         columns[0] = -1;
         let mut row = Self { columns, end: 1, width, words: vec![0; words] };
         row.close(1);
@@ -30,6 +31,18 @@ impl Changes {
 
     pub(super) fn count(&self) -> usize {
         self.end - 1
+    }
+
+    /// The changes that show in the pixels.
+    pub(super) fn visible(&self) -> Vec<i32> {
+        let same_columns = self.columns[1..self.end].chunk_by(i32::eq);
+        same_columns.filter(|same| same.len() % 2 == 1).map(|same| same[0]).collect()
+    }
+
+    pub(super) fn drop_empty_runs(&mut self) {
+        let visible = self.visible();
+        self.columns[1..=visible.len()].copy_from_slice(&visible);
+        self.close(visible.len() + 1);
     }
 
     /// Ends the list before the index `end`.
@@ -99,7 +112,10 @@ impl Changes {
 /// after a vertical code has used the one at `b1`.
 #[inline(always)]
 pub(super) fn after_vertical(above: &[i32], b1: usize, a0: i32) -> usize {
-    if above[b1 - 1] > a0 { b1 - 1 } else { right_of(above, b1 + 1, a0) }
+    match above[b1 - 1..b1 + 2] {
+        [before, _, after] if before <= a0 && a0 < after => b1 + 1,
+        _ => right_of(above, b1 - 1, a0),
+    }
 }
 
 /// The first of the indexes `b1`, `b1 + 2` and so on whose change lies right of `a0`.

@@ -61,26 +61,14 @@ pub(super) const RUN_BITS: u32 = 13;
 /// It is 0 where there is no such code.
 pub(super) static RUNS: [[u16; 1 << RUN_BITS]; 2] = [runs(&RUN_CODES[0]), runs(&RUN_CODES[1])];
 
-/// What the next code of a two-dimensional row says.
-#[derive(Clone, Copy)]
-pub(super) enum Mode {
-    /// The change lies this far right of the one above it.
-    Vertical(i8),
-    Horizontal,
-    Pass,
-    Invalid,
-}
-
 /// The bits of the longest code for a mode.
 pub(super) const MODE_BITS: u32 = 7;
-/// For the next [`MODE_BITS`] bits: the mode, and the length of its code.
-pub(super) static MODES: [(Mode, u8); 1 << MODE_BITS] = {
-    let mut table = [(Mode::Invalid, 0); 1 << MODE_BITS];
-    enter(&mut table, PASS, (Mode::Pass, PASS.len));
-    enter(&mut table, HORIZONTAL, (Mode::Horizontal, HORIZONTAL.len));
-    let mut at = 0;
+/// For the next [`MODE_BITS`] bits, if they start with a vertical code: how far the change lies
+/// right of the one above it, and the length of the code. Otherwise an offset beyond any row, and 0.
+pub(super) static VERTICAL_MODES: [(i32, u32); 1 << MODE_BITS] = {
+    let (mut table, mut at) = ([(i32::MAX / 2, 0); 1 << MODE_BITS], 0);
     while at < VERTICAL.len() {
-        enter(&mut table, VERTICAL[at], (Mode::Vertical(at as i8 - 3), VERTICAL[at].len));
+        enter(&mut table, VERTICAL[at], (at as i32 - 3, VERTICAL[at].len as u32));
         at += 1;
     }
     table

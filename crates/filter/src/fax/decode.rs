@@ -14,10 +14,19 @@ pub(super) struct Decoder {
     rows_read: u64,
     row: Changes,
     above: Changes,
-    /// libtiff takes the two ends of an empty run for changes when the next row refers to them, and
-    /// the standard does not.
     has_empty_run: bool,
-    tolerates_empty_runs: bool,
+    reading: Reading,
+}
+
+/// What to do with an empty run, which no encoder needs, when the next row refers to it.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Reading {
+    /// Its two ends count as changes, as in libtiff and for some fax programs.
+    Literal,
+    /// It is not there, as in the standard and in PDF readers.
+    Standard,
+    /// Like `Literal`, but data that is sound both ways and differs is refused.
+    Unambiguous,
 }
 
 /// What comes after a row, or at the start.
@@ -32,7 +41,7 @@ enum Next {
 }
 
 impl Decoder {
-    pub(super) fn new(fax: Fax) -> Self {
+    pub(super) fn new(fax: Fax, reading: Reading) -> Self {
         Self {
             fax,
             position: 0,
@@ -40,13 +49,13 @@ impl Decoder {
             row: Changes::new(fax.width),
             above: Changes::new(fax.width),
             has_empty_run: false,
-            tolerates_empty_runs: false,
+            reading,
         }
     }
 
-    /// Reads by the standard also where readers may differ on the pixels.
-    pub(super) fn tolerating_empty_runs(self) -> Self {
-        Self { tolerates_empty_runs: true, ..self }
+    pub(super) fn check(mut self, stored: &[u8]) -> Result<Oddities, Error> {
+        while self.next_row(stored)?.is_some() {}
+        Ok(self.ending(stored))
     }
 
     pub(super) fn next_row(&mut self, stored: &[u8]) -> Result<Option<&mut Changes>, Error> {
@@ -55,6 +64,9 @@ impl Decoder {
         }
         match (self.next(stored), self.fax.rows) {
             (Next::Row { position, refers_to_above }, _) => {
+                if self.reading == Reading::Unambiguous {
+                    self.require_one_reading(stored, refers_to_above)?;
+                }
                 self.read_row(stored, position, refers_to_above)?;
                 Ok(Some(&mut self.row))
             }
@@ -116,11 +128,20 @@ impl Decoder {
         (self.fax.scheme == FaxScheme::Group3Mixed).into()
     }
 
+    fn require_one_reading(&mut self, stored: &[u8], refers_to_above: bool) -> Result<(), Error> {
+        let lacks_line_end = self.fax.has_line_ends && end_of_line(stored, self.position).is_none();
+        let is_doubtful = refers_to_above && self.has_empty_run;
+        if lacks_line_end || (is_doubtful && has_two_readings(self.fax, stored)) {
+            return Err(Error::Unsupported { what: "fax data on which readers do not agree" });
+        } else if is_doubtful {
+            self.reading = Reading::Literal;
+        }
+        Ok(())
+    }
+
     fn read_row(&mut self, stored: &[u8], start: u64, refers_to_above: bool) -> Result<(), Error> {
-        if refers_to_above && self.has_empty_run && !self.tolerates_empty_runs {
-            return Err(Error::Unsupported {
-                what: "fax data that readers read in different ways",
-            });
+        if self.has_empty_run && self.reading == Reading::Standard {
+            self.row.drop_empty_runs();
         }
         std::mem::swap(&mut self.row, &mut self.above);
         let mut bits = BitReader::at(stored, start);
@@ -140,6 +161,21 @@ impl Decoder {
         self.has_empty_run = outcome.map_err(|fault| invalid(format!("row {number} {fault}")))?;
         Ok(())
     }
+}
+
+/// Whether the standard reading is sound, and is not the literal one.
+fn has_two_readings(fax: Fax, stored: &[u8]) -> bool {
+    let [mut literal, mut standard] =
+        [Reading::Literal, Reading::Standard].map(|it| Decoder::new(fax, it));
+    let mut differs = false;
+    while let Ok(row) = standard.next_row(stored) {
+        let Some(row) = row else {
+            return differs && !standard.ending(stored).contains(Oddity::SurplusData);
+        };
+        differs = differs
+            || !matches!(literal.next_row(stored), Ok(Some(it)) if it.visible() == row.visible());
+    }
+    false
 }
 
 /// The position after the code for the end of a line, if that comes next after any fill bits.

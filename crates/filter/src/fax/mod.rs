@@ -12,7 +12,7 @@ mod row;
 
 use std::io::{BufRead, Read, Write};
 
-use self::decode::Decoder;
+use self::decode::{Decoder, Reading};
 use self::encode::Encoder;
 use crate::filter::too_short;
 use crate::stream::BLOCK;
@@ -54,10 +54,13 @@ pub struct Fax {
     width: i32,
     rows: Option<u64>,
     has_aligned_rows: bool,
+    /// Whether each row has to follow a code for the end of a line. TIFF readers differ on Group 3
+    /// without those.
+    has_line_ends: bool,
 }
 
 const NAME: &str = "fax";
-/// Far beyond any scan. A row's changes take four bytes a pixel.
+/// Far beyond any scan. A row's changes take up to eight bytes a pixel.
 const MAX_WIDTH: i32 = 1 << 22;
 
 impl FaxScheme {
@@ -72,7 +75,8 @@ impl FaxScheme {
 
     fn for_shape(self, shape: ImageShape) -> Option<Fax> {
         let fax = Fax::new(self, shape.width).filter(|_| (shape.samples, shape.bits) == (1, 1))?;
-        Some(fax.with_rows(shape.height.into()))
+        let has_line_ends = matches!(self, Self::Group3 | Self::Group3Mixed);
+        Some(Fax { has_line_ends, ..fax.with_rows(shape.height.into()) })
     }
 }
 
@@ -92,7 +96,7 @@ impl Fax {
     pub fn new(scheme: FaxScheme, width: u32) -> Option<Self> {
         let width = width.try_into().ok().filter(|width| (1..=MAX_WIDTH).contains(width))?;
         let has_aligned_rows = scheme == FaxScheme::ModifiedHuffman;
-        Some(Self { scheme, width, rows: None, has_aligned_rows })
+        Some(Self { scheme, width, rows: None, has_aligned_rows, has_line_ends: false })
     }
 
     /// Decodes this many rows. Fewer are damage, and more an oddity.
@@ -109,9 +113,8 @@ impl Fax {
 
     /// Reads every code of `stored`, and makes no pixels.
     pub fn check(&self, stored: &[u8]) -> Result<Oddities, Error> {
-        let mut decoder = Decoder::new(*self).tolerating_empty_runs();
-        while decoder.next_row(stored)?.is_some() {}
-        Ok(decoder.ending(stored))
+        let check = |reading| Decoder::new(*self, reading).check(stored);
+        check(Reading::Literal).or_else(|error| check(Reading::Standard).map_err(|_| error))
     }
 
     fn row_len(self) -> usize {
@@ -125,7 +128,8 @@ impl Filter for Fax {
     }
 
     fn decoder<'a>(&self, mut input: Stream<'a>, log: &OddityLog) -> Stream<'a> {
-        let (mut decoder, row_len, log) = (Decoder::new(*self), self.row_len(), log.clone());
+        let (mut decoder, row_len, log) =
+            (Decoder::new(*self, Reading::Unambiguous), self.row_len(), log.clone());
         let mut stored = Vec::new();
         from_blocks(move |block| {
             input.read_to_end(&mut stored)?;
@@ -143,7 +147,8 @@ impl Filter for Fax {
     }
 
     fn decode_chunk(&self, stored: &[u8], plain: &mut [u8]) -> Result<Oddities, Error> {
-        let (mut decoder, row_len, expected) = (Decoder::new(*self), self.row_len(), plain.len());
+        let (mut decoder, row_len, expected) =
+            (Decoder::new(*self, Reading::Unambiguous), self.row_len(), plain.len());
         for (number, pixels) in plain.chunks_mut(row_len).enumerate() {
             let row = decoder.next_row(stored)?;
             row.ok_or_else(|| too_short(number * row_len, expected))?.draw(pixels);
