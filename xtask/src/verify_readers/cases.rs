@@ -15,7 +15,7 @@ use super::specimen;
 /// One kind of image, written in every way.
 pub(super) struct Case {
     pub(super) kind: Kind,
-    /// The uncompressed one is first, and is the source of the rewrites.
+    /// The uncompressed one is first, and is the original of the rewrites.
     pub(super) specimens: Vec<(Storage, File)>,
     pub(super) rewrites: Vec<Rewrite>,
 }
@@ -44,7 +44,7 @@ impl Case {
         let mut case =
             Self { kind, specimens: specimens.collect::<Result<_>>()?, rewrites: Vec::new() };
 
-        let source = Tiff::open(&written[0].1)?;
+        let original = Tiff::open(&written[0].1)?;
         let further: &[Codec] = match kind.image_codec() {
             Some(GROUP_4) => &[Codec::Group4, Codec::Best],
             Some(_) => &[Codec::WebP, Codec::Best],
@@ -52,7 +52,7 @@ impl Case {
         };
         for &codec in [Codec::Lzw, Codec::Deflate].iter().chain(further) {
             for named in Reader::ALL.iter().copied().map(Some).chain([None]) {
-                let rewrite = Rewrite::of(&source, codec, named, &folder);
+                let rewrite = Rewrite::of(&original, codec, named, &folder);
                 case.rewrites.extend(rewrite.with_context(|| format!("cannot rewrite {kind}"))?);
             }
         }
@@ -80,7 +80,7 @@ impl File {
 impl Rewrite {
     /// `None` if the file is kept for a reader's sake.
     fn of(
-        source: &Tiff<'_>,
+        original: &Tiff<'_>,
         codec: Codec,
         named: Option<Reader>,
         folder: &Path,
@@ -88,7 +88,7 @@ impl Rewrite {
         let mut settings = Settings::default();
         (settings.codec, settings.readers) = (codec, named.into_iter().collect());
         let mut output = Cursor::new(Vec::new());
-        let at_risk = match source.rewrite(&settings, &mut output) {
+        let at_risk = match original.rewrite(&settings, &mut output) {
             Err(Error::Skip(Hazard::FailsReader(_))) => return Ok(None),
             rewrite => rewrite?.measurement().readers_at_risk.clone(),
         };

@@ -81,8 +81,8 @@ impl<'a> Judge<'a> {
     }
 
     fn check_rewrite(&mut self, case: &Case, rewrite: &Rewrite) {
-        let (source, result) = (&case.specimens[0].1, &rewrite.file);
-        let (before, after) = (&self.sights[&source.path], &self.sights[&result.path]);
+        let (original, result) = (&case.specimens[0].1, &rewrite.file);
+        let (before, after) = (&self.sights[&original.path], &self.sights[&result.path]);
         let is_told = rewrite.named != Some(self.reader) && rewrite.at_risk.contains(&self.reader);
         if before.is_some() && before != after && !is_told {
             let (codec, named) = (rewrite.codec, rewrite.named.map_or("anybody", Reader::name));

@@ -1,33 +1,29 @@
-//! The table as `docs/readers.md` shows it.
+//! The table as `docs/readers.md` shows it: a section for each program.
 
 use lzwkit_tiff::{Effect, ReaderFault};
 
 pub(super) fn table() -> String {
     let rows: Vec<ReaderFault> = ReaderFault::all().collect();
-    let mut table = String::from(
-        "| `--readers` | Measured | Refuses | Shows other pixels |\n|---|---|---|---|\n",
-    );
-    for rows in rows.chunk_by(|one, next| one.program() == next.program()) {
+    let section = |rows: &[ReaderFault]| {
         let (refused, misread): (Vec<_>, Vec<_>) =
             rows.iter().partition(|row| row.effect() == Effect::Refuses);
         let (reader, program, versions) =
             (rows[0].reader().name(), rows[0].program(), rows[0].versions());
-        table += &format!(
-            "| `{reader}` | {program} {versions} |{}|{}|\n",
-            cell(&refused),
-            cell(&misread)
-        );
-    }
-    table
+        let lists = list("It refuses", &refused) + &list("It shows another picture for", &misread);
+        format!("### {program} {versions} (`{reader}`)\n{lists}")
+    };
+    let programs = rows.chunk_by(|one, next| one.program() == next.program());
+    programs.map(section).collect::<Vec<_>>().join("\n")
 }
 
-fn cell(rows: &[&ReaderFault]) -> String {
-    let phrase = |row: &&ReaderFault| {
-        let some = if row.effect() == Effect::MayMisread { "at times " } else { "" };
+fn list(heading: &str, rows: &[&ReaderFault]) -> String {
+    let item = |row: &&ReaderFault| {
+        let some = if row.effect() == Effect::MayMisread { " (at times)" } else { "" };
         let when = row.fixed_in().map(|version| format!(" (before {version})")).unwrap_or_default();
-        format!(" {some}{}{when}", row.images())
+        format!("- {}{some}{when}\n", row.images())
     };
-    rows.iter().map(phrase).collect::<Vec<_>>().join(";") + " "
+    let items: String = rows.iter().map(item).collect();
+    if items.is_empty() { items } else { format!("\n{heading}:\n\n{items}") }
 }
 
 #[cfg(test)]
@@ -38,7 +34,7 @@ mod tests {
             std::fs::read_to_string(xtask::workspace_dir().join("docs/readers.md")).unwrap();
         let table = super::table();
         assert!(
-            manual.contains(&format!("\n\n{table}\n")),
+            manual.contains(&format!("\n\n{table}")),
             "docs/readers.md should have:\n\n{table}"
         );
     }

@@ -48,6 +48,7 @@ pub(super) static PROGRAMS: [Program; 9] = [
 
 const NO_BIGTIFF: Row = refuses("BigTIFF", |it| it.is_bigtiff);
 const NO_ZSTD: Row = refuses("ZSTD", |it| it.compression == ZSTD);
+const NO_FAX: Row = refuses("fax", Form::is_fax);
 const NO_WEBP: Row = refuses("WebP", |it| it.compression == WEBP);
 const NO_PREDICTOR_3: Row = refuses("predictor 3", Form::has_predictor_3);
 const NO_24_BITS: Row = refuses("24-bit floats", |it| it.is_float(24));
@@ -78,7 +79,7 @@ const IMAGEJ: &[Row] = &[
     NO_BIGTIFF,
     NO_ZSTD,
     NO_WEBP,
-    refuses("fax", Form::is_fax),
+    NO_FAX,
     refuses("tiles", |it| it.is_tiled),
     refuses("depths other than 8 and 16 bits, or for one channel 1, 10, 12 and 32", |it| {
         !matches!((it.channels, it.bits), (_, 8 | 16) | (1, 1 | 10 | 12 | 32))
@@ -116,6 +117,7 @@ const IMAGEJ: &[Row] = &[
 ];
 
 const BIO_FORMATS: &[Row] = &[
+    NO_FAX,
     NO_WEBP,
     NO_PREDICTOR_3,
     NO_PLANAR_YCBCR,
@@ -195,6 +197,7 @@ const JHOVE: &[Row] = &[
 ];
 
 const PILLOW: &[Row] = &[
+    NO_WEBP,
     refuses("10 and 24-bit samples", |it| matches!(it.bits, 10 | 24)),
     refuses("16 and 64-bit floats", |it| it.number == Number::Float && it.bits != 32),
     NO_WIDE_SAMPLES,
@@ -228,7 +231,6 @@ const PILLOW: &[Row] = &[
 
 const OPENCV: &[Row] = &[
     NO_ZSTD,
-    NO_WEBP,
     refuses("16-bit floats, and 24-bit or complex samples", |it| {
         it.is_float(16) || it.bits == 24 || it.number == Number::Complex
     }),
