@@ -78,16 +78,30 @@ fn sloppy_streams_come_back() {
 }
 
 #[test]
-fn the_records_of_released_versions_still_restore() {
+fn the_undo_records_of_released_versions_still_restore() {
+    assert_released_restore("v1", |_| true);
+    assert_released_restore("v2", |name| !name.contains("webp"));
+}
+
+#[test]
+#[ignore = "needs Pillow"]
+fn the_script_restores_from_webp() {
+    assert_released_restore("v2", |name| name.contains("webp"));
+}
+
+fn assert_released_restore(version: &str, is_for_script: fn(&str) -> bool) {
     let scratch = Scratch::new();
-    copy_folder(&scratch, "undo/v1");
-    let list = fs::read_to_string(corpus("undo/v1.txt")).unwrap();
+    copy_folder(&scratch, &format!("undo/{version}"));
+    let list = fs::read_to_string(corpus(&format!("undo/{version}.txt"))).unwrap();
     let summary = scratch.run("restore in -o out --json", 0).summary();
     assert_eq!([&summary["rewritten"], &summary["files"]], [list.lines().count(); 2]);
     for (sha256, name) in list.lines().map(|line| line.split_once("  ").unwrap()) {
         let restored = scratch.read(&format!("out/{name}"));
         assert_eq!(hex::encode(Sha256::digest(&restored)), sha256, "{name}");
-        assert!(by_script(&scratch, &format!("in/{name}")) == restored, "{name}");
+        assert!(
+            !is_for_script(name) || by_script(&scratch, &format!("in/{name}")) == restored,
+            "{name}"
+        );
     }
 }
 
