@@ -7,6 +7,7 @@ mod codec;
 mod compress;
 mod files;
 mod growth;
+mod image_codecs;
 mod pdf;
 mod python;
 mod report;
@@ -29,6 +30,8 @@ pub(crate) enum Suite {
     Undo,
     /// Sizes at each effort beside tiffcp
     Size,
+    /// Group 4, WebP and --codec best beside tiffcp
+    ImageCodecs,
     /// The extension trait beside the tiff crate
     Adapter,
     /// extract beside qpdf and mutool
@@ -56,6 +59,7 @@ impl Suite {
         Self::SmallFiles,
         Self::Undo,
         Self::Size,
+        Self::ImageCodecs,
         Self::Adapter,
         Self::Pdf,
         Self::Compress,
@@ -68,6 +72,7 @@ impl Suite {
             Self::SmallFiles => small_files::run(bench),
             Self::Undo => undo::run(bench),
             Self::UndoHuge => undo::run_huge(bench),
+            Self::ImageCodecs => image_codecs::run(bench),
             Self::Size => size::run(bench),
             Self::Adapter => adapter::run(bench),
             Self::Pdf => pdf::run(bench),
