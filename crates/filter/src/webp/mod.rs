@@ -108,11 +108,11 @@ impl Picture {
     }
 
     fn encode_whole(self, pixels: &[u8], stored: &mut Vec<u8>) -> Result<(), Error> {
-        // On photographs, each further method saves about a hundredth and takes a third longer.
+        // On photographs, method 2 saves a fiftieth more than 1, and takes two thirds longer.
         let (method, quality) = match self.effort {
             Effort::Fast => (0, 0.0),
             Effort::Max => (5, 75.0),
-            _ => (2, 0.0),
+            _ => (1, 0.0),
         };
         ffi::encode(self.shape, pixels, method, quality, stored)
             .map_err(|cause| std::io::Error::other(format!("cannot encode WebP: {cause}")).into())
