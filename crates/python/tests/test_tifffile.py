@@ -75,12 +75,20 @@ def test_without_imagecodecs_lzw_is_there_only_while_plugged_in() -> None:
     assert python("-c", script).splitlines() == [refusal, "float32", refusal]
 
 
+def test_what_tifffile_unpacks_itself_reaches_it_as_it_was_asked() -> None:
+    def theirs(data: bytes, dtype: str, bits: int, /, *, runlen: int, new: int = 0) -> object:
+        return bits, runlen, new
+
+    assert samples.unpack_integers(theirs, b"", "?", 1, runlen=9) == (1, 9, 0)
+    assert samples.unpack_integers(theirs, b"", "u2", 12, runlen=9, new=1) == (12, 9, 1)
+
+
 def test_odd_depths_are_unpacked_as_by_imagecodecs() -> None:
     data = random.Random(1).randbytes(3000)
     for bits in set(range(2, 32)) - {8, 16}:
         dtype = numpy.min_scalar_type(2**bits - 1)
         for runlen in (1, 7, 8, 45):
-            ours = samples.unpack_integers(print, data, dtype, bits, runlen)
+            ours = samples.unpack_integers(print, data, dtype, bits, runlen=runlen)
             theirs = imagecodecs.packints_decode(data, dtype, bits, runlen=runlen)
             assert (ours.dtype, ours.tobytes()) == (theirs.dtype, theirs.tobytes()), (bits, runlen)
 

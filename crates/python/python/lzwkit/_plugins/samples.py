@@ -31,12 +31,17 @@ def predict(
 
 
 def unpack_integers(
-    theirs: Function, data: bytes, /, dtype: DTypeLike, bitspersample: int, runlen: int = 0
+    theirs: Function, data: bytes, dtype: DTypeLike, bits: int, /, *more: Any, **keywords: Any
 ) -> Any:
+    """Unpacks the depths that `theirs` cannot. Any other call goes to it just as it was made."""
+    is_odd = 1 < bits < 32 and bits not in (8, 16) and numpy.dtype(dtype).kind in "iu"
+    if not is_odd or more or keywords.keys() - {"runlen"}:
+        return theirs(data, dtype, bits, *more, **keywords)
+    return _unpack(data, dtype, bits, **keywords)
+
+
+def _unpack(data: bytes, dtype: DTypeLike, bits: int, runlen: int = 0) -> Array:
     """Rows of `runlen` integers, high bit first. Each row starts on a new byte."""
-    bits = bitspersample
-    if bits in (1, 8, 16) or bits >= 32 or numpy.dtype(dtype).kind not in "iu":
-        return theirs(data, dtype, bits, runlen)
     stored = numpy.frombuffer(data, numpy.uint8)
     runlen = runlen or 8 * len(stored) // bits or 1
     row_len = (runlen * bits + 7) // 8

@@ -14,7 +14,7 @@ from .._codec import Data, Effort, LzwError, encode, readable
 from . import samples
 from .seam import Function, Seam
 
-TESTED = "2024.8.30 to 2026.3.3"
+TESTED = "2024.8.30 to 2026.12.12"
 
 _LZW = 5
 
@@ -39,6 +39,7 @@ def seams() -> list[Seam]:
 def try_out() -> None:
     _round_trip("u1", predictor=False)
     if _stand_in():
+        _round_trip("?", predictor=False)
         _round_trip("u2", predictor=True)
         _round_trip("f4", predictor=True)
         _read_relabelled("u2", bits=12)
@@ -46,7 +47,7 @@ def try_out() -> None:
 
 
 def _round_trip(dtype: str, predictor: bool) -> None:
-    pixels, file = numpy.arange(6, dtype=dtype).reshape(2, 3), io.BytesIO()
+    pixels, file = numpy.arange(6).astype(dtype).reshape(2, 3), io.BytesIO()
     tifffile.imwrite(file, pixels, compression="lzw", predictor=predictor)
     file.seek(0)
     if not numpy.array_equal(tifffile.imread(file), pixels):
