@@ -12,6 +12,8 @@ use std::thread;
 
 use rayon::{Scope, ThreadPoolBuilder};
 
+use crate::system;
+
 /// How far the walk may run ahead of the oldest unfinished item.
 const WINDOW: usize = 1024;
 /// How many results may wait with an open file. macOS allows a process 256.
@@ -142,7 +144,12 @@ impl<T: Send, R: Send, W: Fn(&T, u64) -> Ending<R> + Sync> Workers<T, R, W> {
     fn work_on(&self, ticket: Ticket<T>) -> Option<(usize, Arrival<R>)> {
         // A result that never came would leave the calling thread waiting for ever.
         let work = AssertUnwindSafe(|| (self.work)(&ticket.item, ticket.memory));
-        let (ending, mut queue) = (panic::catch_unwind(work), self.queue());
+        // An item that starts again takes more than one thread's share.
+        let make_room = || (!ticket.is_new).then(system::return_freed_memory);
+        make_room();
+        let ending = panic::catch_unwind(work);
+        make_room();
+        let mut queue = self.queue();
         queue.release(ticket.memory);
         let (result, is_holding) = match ending {
             Ok(Ending::Done(result)) => (Ok(result), false),

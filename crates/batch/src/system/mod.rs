@@ -71,6 +71,16 @@ pub(crate) fn copy_times(from: &Metadata, to: &File) -> io::Result<()> {
     to.set_times(with_creation_time(times, from))
 }
 
+/// Gives freed memory back to the system. glibc would keep it for the thread that had it, so that
+/// large documents which take turns on several threads would add up.
+pub(crate) fn return_freed_memory() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: it takes no pointer, and may be called from any thread.
+    unsafe {
+        libc::malloc_trim(0);
+    }
+}
+
 /// Whether an error is a refusal to write, and not a fault that may pass.
 fn is_refusal(error: &io::Error) -> bool {
     matches!(error.kind(), io::ErrorKind::PermissionDenied | io::ErrorKind::ReadOnlyFilesystem)
