@@ -19,6 +19,9 @@ use crate::store::Store;
 /// How many links are followed for all streams together.
 const MAX_STEPS: usize = 500_000_000;
 
+/// From this many names on, it pays to look them up once for all pages.
+const MANY_NAMES: usize = 32;
+
 /// A page, by its index, or else an object together with the resources that it inherits.
 type Node = u32;
 
@@ -62,6 +65,12 @@ impl<'a> Usage<'a> {
             charge: store.options.memory.charge(Purpose::Pages),
         };
         let (mut nodes, mut pending) = (HashMap::new(), Vec::new());
+        let inherits = |id: Option<ObjectId>, object: &Object| {
+            id.is_some_and(|id| names.contains_key(&id)) || !is_self_contained(document, object)
+        };
+        // Pages with resources of their own may still share one category, such as `/XObject`. What
+        // a stream names in that gets one node, apart from what inherits the resources.
+        let mut shared = HashMap::new();
         for (node, page) in (0..).zip(&pages) {
             store.options.check_stopped()?;
             pending.extend(onward(page.dict).map(|value| (node, value, page.resources)));
@@ -72,10 +81,9 @@ impl<'a> Usage<'a> {
                 if dict.is_none() && !is_map && object.as_array().is_err() {
                     continue;
                 }
-                let named = id.and_then(|id| names.get(&id));
-                let is_drawn = named.is_some() || !is_self_contained(document, object);
+                let named = id.and_then(|id| Some((id, names.get(&id)?)));
                 let own = dict.and_then(|dict| document.dict(dict, "Resources"));
-                let resources = own.or(inherited.filter(|_| is_drawn));
+                let resources = own.or(inherited.filter(|_| inherits(id, object)));
                 if let Some(id) = id {
                     let next = usage.users.len() as Node;
                     let node = *nodes.entry((id, resources.map(address))).or_insert(next);
@@ -95,8 +103,24 @@ impl<'a> Usage<'a> {
                     (_, Some(dict)) => onward(dict).for_each(&mut follow),
                     _ => dict_of(object).into_iter().flatten().for_each(|it| follow(it.1)),
                 }
-                if let (Some(names), Some(resources)) = (named, resources) {
-                    named_in(document, resources, names).for_each(follow);
+                let Some((id, names)) = named else { continue };
+                for category in resources.into_iter().flat_map(|all| categories(document, all)) {
+                    let values = named_in(category, names);
+                    if names.len() < MANY_NAMES {
+                        pending.extend(values.map(|value| (user, value, resources)));
+                        continue;
+                    }
+                    let (node, heirs) =
+                        shared.entry((id, address(category))).or_insert_with(|| {
+                            let node = usage.users.len() as Node;
+                            let (heirs, others): (Vec<_>, Vec<_>) = values.partition(|value| {
+                                document.dereference(value).is_ok_and(|(id, it)| inherits(id, it))
+                            });
+                            pending.extend(others.into_iter().map(|value| (node, value, None)));
+                            (node, heirs)
+                        });
+                    usage.link(user, *node)?;
+                    pending.extend(heirs.iter().map(|&value| (user, value, resources)));
                 }
             }
         }
@@ -176,14 +200,14 @@ fn is_elsewhere(dict: &Dictionary) -> bool {
     matches!(dict.get_type(), Ok(b"Page" | b"Pages" | b"Catalog" | b"StructElem"))
 }
 
-fn named_in<'a>(
+fn categories<'a>(
     document: &'a Document,
     resources: &'a Dictionary,
-    names: &Names<'a>,
-) -> impl Iterator<Item = &'a Object> {
+) -> impl Iterator<Item = &'a Dictionary> {
+    resources.iter().filter_map(|(_, value)| dict_of(document.resolve(value)))
+}
+
+fn named_in<'a>(category: &'a Dictionary, names: &Names<'a>) -> impl Iterator<Item = &'a Object> {
     const IMPLIED: [&[u8]; 3] = [b"DefaultGray", b"DefaultRGB", b"DefaultCMYK"];
-    let categories = resources.iter().filter_map(|(_, value)| dict_of(document.resolve(value)));
-    categories.flat_map(move |category| {
-        names.iter().chain(&IMPLIED).filter_map(|name| category.as_hashmap().get(*name))
-    })
+    names.iter().chain(&IMPLIED).filter_map(|name| category.as_hashmap().get(*name))
 }

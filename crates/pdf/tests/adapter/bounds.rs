@@ -89,3 +89,16 @@ fn a_result_is_compared_in_less_memory_if_the_original_is_closed() {
     let error = open().verify_flate_and_close(&replace(&result, " 77]", " 78]")).unwrap_err();
     assert_eq!(error.to_string(), "the result differs from the original: object 77 0 has changed");
 }
+
+#[test]
+fn pages_that_share_only_a_category_of_resources_share_its_links() {
+    let names: String = (0..400).map(|n| format!("/I{n} {} 0 R", 10_000 + n)).collect();
+    let content: String = (0..400).map(|n| format!("/I{n} Do ")).collect();
+    let page = "<< /Type /Page /Contents 4 0 R /Resources << /XObject 6 0 R >> >>";
+    let sketch = pages_with_one_form(400).stream(4, "", content.as_bytes());
+    let sketch = (101..500).fold(sketch, |sketch, number| sketch.object(number, page));
+    let file = sketch.object(6, format!("<< {names} >>")).bytes();
+    // A link from each page to each image would take over a mebibyte more.
+    let (pdf, all_but_first) = (within(&file, 4 * MIB).unwrap(), Vec::from_iter(2..=400));
+    assert_eq!(pdf.lzw_streams().iter().filter(|it| it.pages == all_but_first).count(), 400);
+}
