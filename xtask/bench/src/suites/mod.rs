@@ -9,6 +9,7 @@ mod files;
 mod growth;
 mod image_codecs;
 mod pdf;
+mod pdf_bounds;
 mod python;
 mod report;
 mod scale;
@@ -36,6 +37,8 @@ pub(crate) enum Suite {
     Adapter,
     /// extract beside qpdf and mutool
     Pdf,
+    /// Memory and time on small PDFs that stand for huge structures
+    PdfBounds,
     /// .Z files beside ncompress
     Compress,
     /// The installed Python package beside imagecodecs, pypdf and pdfminer
@@ -76,6 +79,7 @@ impl Suite {
             Self::Size => size::run(bench),
             Self::Adapter => adapter::run(bench),
             Self::Pdf => pdf::run(bench),
+            Self::PdfBounds => pdf_bounds::run(bench),
             Self::Compress => compress::run(bench),
             Self::Python => python::run(bench),
             Self::Growth => growth::run(bench),
