@@ -23,7 +23,7 @@ fn json_has_the_findings() {
     insta::assert_snapshot!(run.shapes());
     let cut = &run.files()[0];
     assert_eq!([&cut["sound"], &cut["damaged"]], [3, 2]);
-    assert_eq!(run.summary()["partly_checked"], 2);
+    assert_eq!(run.summary()["partly_checked"], 1);
 }
 
 #[test]

@@ -50,6 +50,13 @@ pub fn numbers(sorted: &[u32]) -> String {
     sorted.chunk_by(|a, b| a + 1 == *b).map(range).collect::<Vec<_>>().join(",")
 }
 
+/// A [`path`] as it has to be typed. Double quotes mean the same in sh, cmd and PowerShell.
+#[doc(hidden)]
+pub fn typed_path(of: &Path) -> String {
+    let (text, is_plain) = (path(of), |c: char| c.is_alphanumeric() || "/\\._-:".contains(c));
+    if text.chars().all(is_plain) { text } else { format!("\"{text}\"") }
+}
+
 /// `1 file`, `2 files`.
 pub fn count(number: u64, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })

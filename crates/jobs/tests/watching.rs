@@ -78,7 +78,7 @@ fn settings_that_make_no_sense_are_bad_usage() {
     job.destination = Destination::InPlace;
     assert!(matches!(job.run(&Files::new(["."]), &mut Vec::new()), Err(Error::Usage(_))));
     let refusal = Codec::from_name("gzip").unwrap_err().to_string();
-    assert_eq!(refusal, r#""gzip" is not one of lzw, deflate, zstd, none, all"#);
+    assert_eq!(refusal, r#""gzip" is not one of lzw, deflate, zstd, g4, webp, best, none, all"#);
 }
 
 #[test]

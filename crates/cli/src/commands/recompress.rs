@@ -186,7 +186,7 @@ fn parse_percent(text: &str) -> Result<f64, &'static str> {
 fn how_to_undo(summary: &Summary<Totals>, destination: &Destination, files: &Files) -> Vec<String> {
     let (can, are) = if summary.dry_run { ("could", "would be") } else { ("can", "are") };
     let paths = match (&files.paths[..], &files.files_from) {
-        ([path], None) => shell_word(&text::path(path)),
+        ([path], None) => lzwkit_jobs::text::typed_path(path),
         _ => "PATH...".into(),
     };
     let mut lines = Vec::new();
@@ -206,10 +206,4 @@ fn how_to_undo(summary: &Summary<Totals>, destination: &Destination, files: &Fil
         ));
     }
     lines
-}
-
-/// Double quotes mean the same in sh, cmd and PowerShell.
-fn shell_word(path: &str) -> String {
-    let is_plain = |c: char| c.is_alphanumeric() || "/\\._-:".contains(c);
-    if path.chars().all(is_plain) { path.into() } else { format!("\"{path}\"") }
 }

@@ -67,7 +67,9 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<Exit> {
     if let (Destination::InPlace, files @ 1..) = (&job.destination, summary.rewritten) {
         let verb = if summary.dry_run { "could not" } else { "cannot" };
         let files = text::count(files, "file");
-        session.remark(&format!("{files} {verb} be taken back; --backup keeps the originals"));
+        session.remark(&format!(
+            "{files} {verb} be taken back; to have the originals, run with --backup FOLDER"
+        ));
     }
     session.finish(&summary)
 }

@@ -53,7 +53,9 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<Exit> {
     }
     if summary.totals.first_versions > 0 && !args.dry_run {
         let lists = count(summary.totals.first_versions, "list");
-        session.remark(&format!("The first version of {lists} is kept: look for before-lzwkit"));
+        session.remark(&format!(
+            "The first version of {lists} is preserved, with \"before-lzwkit\" in its name"
+        ));
     }
     session.finish(&summary)
 }

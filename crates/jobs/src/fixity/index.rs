@@ -164,7 +164,11 @@ impl Cover {
     /// For before the first such file is written.
     pub(crate) fn warning(&self) -> Remark {
         match self {
-            Self::Listed(place) => Warning::WillChange { list: text::path(&place.list) }.into(),
+            Self::Listed(place) => Warning::WillChange {
+                list: text::path(&place.list),
+                typed: text::typed_path(&place.list),
+            }
+            .into(),
             Self::InDoubt(_) => Warning::MayChange.into(),
         }
     }

@@ -25,7 +25,8 @@ lzwkit_batch::remarks! {
         "unknown-checksum" UnknownKind { place: Place }
             => "{place} has a checksum of a kind that lzwkit cannot check",
         "listed-no-way-back" NoWayBack { cover: String }
-            => "{cover}, and a rewrite could not be undone; pass --ignore-manifests to rewrite it",
+            => "{cover}, and a rewrite could not be undone; --ignore-manifests rewrites it, and \
+                the list then fails for good",
         "listed-as-rewritten" ListedAsRewritten { place: Place, advice: &'static str }
             => "{place} has the checksum of the recompressed file, which could never be met again; \
                 {advice}",
@@ -60,13 +61,13 @@ lzwkit_batch::remarks! {
                 listed: {error}",
         "list-damaged" DamagedList { list: String, damage: String }
             => "the checksum list {list} may be damaged: {damage}",
-        "checksums-will-change" WillChange { list: String }
-            => "md5sum -c and its like will fail for the files that are rewritten and that {list} \
-                or another list has. Bring the lists up to date with lzwkit update-checksums, or \
-                check the originals with: lzwkit restore --dry-run --against {list}",
+        "checksums-will-change" WillChange { list: String, typed: String }
+            => "md5sum -c and other checksum programs will fail for the results, since {list} \
+                lists their originals. Bring the lists up to date with lzwkit update-checksums, or \
+                check the originals with: lzwkit restore --dry-run --against {typed}",
         "checksums-will-change" MayChange
-            => "md5sum -c and its like will fail for the files that are rewritten and that a list \
-                has. Check the originals with: lzwkit restore --dry-run --against LIST",
+            => "md5sum -c and other checksum programs will fail for the results whose originals a \
+                list has. Check the originals with: lzwkit restore --dry-run --against LIST",
         "checksums-left-over" LeftOver { places: String }
             => "no file has the checksum in {places}",
     }

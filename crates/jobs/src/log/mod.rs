@@ -82,7 +82,7 @@ impl Contents {
 
     fn warn(&self, name: &str, warn: &mut dyn FnMut(&str)) {
         for number in &self.first_damaged {
-            warn(&format!("{name}: line {number} is damaged, and the damaged part was ignored"));
+            warn(&format!("{name}: part of line {number} is damaged, and was ignored"));
         }
         if let more @ 1.. = self.damaged_lines - self.first_damaged.len() as u64 {
             warn(&format!("{name}: and so on, in {}", text::count(more, "more line")));

@@ -185,9 +185,9 @@ impl Choice for Codec {
 
 impl Choice for ReaderGroup {
     const ALL: &'static [(Self, &'static [&'static str])] = &[
-        (&[Reader::Libtiff], &[Reader::Libtiff.name(), "gdal"]),
+        (&[Reader::Libtiff], &[Reader::Libtiff.name(), "gdal", "qgis"]),
         (&[Reader::ImageJ], &[Reader::ImageJ.name(), "fiji"]),
-        (&[Reader::BioFormats], &[Reader::BioFormats.name(), "bio-formats"]),
+        (&[Reader::BioFormats], &[Reader::BioFormats.name(), "bio-formats", "qupath", "omero"]),
         (&[Reader::Java], &[Reader::Java.name(), "imageio", "twelvemonkeys"]),
         (&[Reader::Jhove], &[Reader::Jhove.name()]),
         (&[Reader::Pillow], &[Reader::Pillow.name()]),
