@@ -73,7 +73,7 @@ impl Batch {
 
     /// One number for each file that a run would look at: its size if it is a document, else 0.
     ///
-    /// The sum is where [`Control::bytes_done`] ends. This is a walk of its own, so that a
+    /// The sum is where [`bytes_done`](crate::Control::bytes_done) ends. This is a walk of its own, so that a
     /// progress bar can add it up on another thread while the run is under way.
     pub fn sizes<'a>(&'a self, job: &'a impl Job) -> impl Iterator<Item = u64> {
         self.entries(&self.inputs(job))
