@@ -56,6 +56,7 @@ mod error;
 #[cfg(feature = "std")]
 mod io;
 mod oddity;
+mod prefetch;
 pub mod trace;
 
 pub use decode::{Decoded, Decoder, Scanner, Segment, Status, Step};

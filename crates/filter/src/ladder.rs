@@ -30,9 +30,10 @@ impl Ladder<'_> {
             sample.iter().map(|plain| way(plain, &mut scratch).map(|()| scratch.len())).sum()
         };
         let bar = size(self.thorough)?;
-        // What is left of a flat sample is too little to judge by, and a search is quick there.
+        // What is left of a flat sample is so little that only a clear win counts.
         if bar * FLAT < self.sample_len {
-            return Ok(self.for_flat);
+            let quickest = self.quick[0].0;
+            return Ok(if size(quickest)? < bar - bar / 32 { quickest } else { self.for_flat });
         }
         for &(way, allowance) in self.quick {
             if size(way)? <= bar + bar * allowance / 1000 {

@@ -10,6 +10,7 @@ use alloc::boxed::Box;
 use core::hint::select_unpredictable;
 
 use crate::dialect::TABLE_SIZE;
+use crate::prefetch::prefetch;
 
 /// The entry at which the table stops growing. Codes begin two entries that nothing can refer to.
 pub(super) const FROZEN: usize = TABLE_SIZE + 1;
@@ -87,7 +88,8 @@ impl Table {
     /// Puts strings into `bytes` until a code is not data, a string does not fit, the table freezes
     /// or a run begins to grow. Returns how many codes that was.
     ///
-    /// `mirror` is the address to which `bytes` will be copied, as a hint for the cache.
+    /// `mirror` is the address to which `bytes` will be copied, as a hint for the cache. Without it,
+    /// the copy to a cold output would take up to a third of the time.
     pub(super) fn expand(&mut self, codes: &[u16], bytes: &mut [u8], mirror: usize) -> usize {
         if self.entry == FROZEN {
             return self.expand_growing_by::<0>(codes, bytes, mirror);
@@ -290,18 +292,6 @@ unsafe fn copy_string(from: *const u8, to: *mut u8, length: usize, mirror: usize
         // The last byte of a code that refers to itself has only just been written.
         *to.add(length - 1) = *from.add(length - 1);
     }
-}
-
-/// Without this, the copy to a cold output would take up to a third of the time.
-#[inline(always)]
-fn prefetch(address: usize) {
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse"))]
-    // SAFETY: a prefetch reads nothing, and never faults.
-    unsafe {
-        use core::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        _mm_prefetch::<_MM_HINT_T0>(core::ptr::without_provenance(address));
-    }
-    let _ = address;
 }
 
 pub(super) const LITERALS: usize = 256;

@@ -8,6 +8,7 @@ use core::ops::Range;
 use super::clearing::LAST_CHECKPOINT;
 use super::lane::Lane;
 use super::runs::BLOCK;
+use crate::prefetch::prefetch;
 
 /// Four keep the processor busy and fill its registers, and their tables fit its second cache.
 pub(crate) const LANES: usize = 4;
@@ -44,6 +45,8 @@ fn load_blocks(lanes: &mut [Lane], inputs: &[&[u8]]) -> usize {
     let length = lengths.fold(BLOCK, usize::min);
     for (lane, input) in lanes.iter_mut().zip(inputs).filter(|(_, input)| !input.is_empty()) {
         lane.block[..length].copy_from_slice(&input[..length]);
+        // The reads come too far apart for the processor to see the next coming.
+        (1..=BLOCK / 64).for_each(|line| prefetch(input.as_ptr().addr() + BLOCK + 64 * line));
     }
     length
 }

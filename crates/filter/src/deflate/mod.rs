@@ -16,6 +16,7 @@ use crate::{Effort, Error, Filter, OddityLog, Stream};
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Deflate {
     effort: Effort,
+    #[cfg_attr(not(feature = "libdeflate"), allow(dead_code))]
     is_light: bool,
 }
 
@@ -86,7 +87,7 @@ impl Filter for Deflate {
             Ok(())
         };
         let (first, thorough) = (at(1), at(self.level()));
-        let allowance = if self.is_light { 40 } else { 15 };
+        let allowance = if self.is_light { 50 } else { 20 };
         let quick: &[(Way<'_>, usize)] = match self.effort {
             Effort::Fast => &[(by_runs, allowance)],
             Effort::Max => return Ok(smaller_of([by_runs, &thorough], plain, stored)?),

@@ -68,10 +68,12 @@ impl<'a> Case<'a> {
         [Self::PLAIN, Self::LZW].into_iter().try_for_each(|folder| case.empty(folder))?;
         for name in &case.names {
             let [plain, lzw] = [Self::PLAIN, Self::LZW].map(|it| case.folder(it).join(name));
-            let mut tiffcp = Command::new("tiffcp");
-            tiffcp.args(["-c", "none", "-r", &rows.to_string()]);
-            program::run(tiffcp.args((0..pages).map(|_| &decoded)).arg(&plain))?;
-            bench.libtiffs[0].copy(&format!("lzw:{}", page.predictor), &plain, &lzw)?;
+            // libtiff takes a long uncompressed strip for many short ones, so both need `-r`.
+            for (codec, to) in [("none".into(), plain), (format!("lzw:{}", page.predictor), lzw)] {
+                let mut tiffcp = Command::new("tiffcp");
+                tiffcp.args(["-c", &codec, "-r", &rows.to_string()]);
+                program::run(tiffcp.args((0..pages).map(|_| &decoded)).arg(to))?;
+            }
         }
         Ok(case)
     }

@@ -119,11 +119,11 @@ impl Conversion {
 
     fn run(self, case: &Case<'_>, program: &Program<'_>, to: &str) -> Result<()> {
         let (from, codec, their_codec) = match self {
-            Self::ToLzw | Self::Reversible => (Case::PLAIN, "lzw", "lzw"),
-            Self::FromLzw => (Case::LZW, "none", "none"),
-            Self::Restore => (REVERSIBLE, "none", "none"),
-            Self::ToDeflate => (Case::LZW, "deflate", "zip"),
-            Self::ToZstd => (Case::LZW, "zstd", "zstd"),
+            Self::ToLzw | Self::Reversible => (Case::PLAIN, None, "lzw"),
+            Self::FromLzw => (Case::LZW, Some("none"), "none"),
+            Self::Restore => (REVERSIBLE, None, "none"),
+            Self::ToDeflate => (Case::LZW, Some("deflate"), "zip"),
+            Self::ToZstd => (Case::LZW, Some("zstd"), "zstd"),
         };
         match program {
             Program::Tiffcp(libtiff) => {
@@ -139,14 +139,10 @@ impl Conversion {
                 match self {
                     Self::Restore => command.arg("restore"),
                     // `tiffcp` heeds no reader but itself, and so neither do we.
-                    _ => command.args([
-                        "recompress",
-                        "--readers=libtiff",
-                        "--force",
-                        "--codec",
-                        codec,
-                    ]),
+                    _ => command.args(["recompress", "--readers=libtiff", "--force"]),
                 };
+                // LZW goes unnamed, as in most runs, which then also look whether another would do better.
+                command.args(codec.map(|codec| format!("--codec={codec}")));
                 command.args((self == Self::Reversible).then_some("--reversible"));
                 command.args([from, "-o", to, "-j", threads]).current_dir(&case.bench.scratch);
                 program::run(&mut command).map(drop)
