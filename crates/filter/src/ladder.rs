@@ -12,7 +12,6 @@ pub(crate) struct Ladder<'a> {
     /// The quickest first, each with the thousandths by which it may be larger on the sample.
     pub(crate) quick: &'a [(Way<'a>, usize)],
     pub(crate) thorough: Way<'a>,
-    pub(crate) for_flat: Way<'a>,
     pub(crate) sample_len: usize,
 }
 
@@ -30,13 +29,10 @@ impl Ladder<'_> {
             sample.iter().map(|plain| way(plain, &mut scratch).map(|()| scratch.len())).sum()
         };
         let bar = size(self.thorough)?;
-        // What is left of a flat sample is so little that only a clear win counts.
-        if bar * FLAT < self.sample_len {
-            let quickest = self.quick[0].0;
-            return Ok(if size(quickest)? < bar - bar / 32 { quickest } else { self.for_flat });
-        }
+        // So little is left of a flat sample that it is a poorer guide.
+        let doubt = if bar * FLAT < self.sample_len { 30 } else { 0 };
         for &(way, allowance) in self.quick {
-            if size(way)? <= bar + bar * allowance / 1000 {
+            if size(way)? * 1000 <= bar * (1000 + allowance - doubt) {
                 return Ok(way);
             }
         }

@@ -101,7 +101,7 @@ const THOROUGH: Search = Search::Spelled {
     hash_log: 18,
     depth: 4,
 };
-/// A flat chunk this long may be cut from a longer one. It then lacks the shapes of the part before,
+/// A chunk this long may be cut from a longer one. It then lacks the shapes of the part before,
 /// which a deeper search makes up for.
 const LONG_CHUNK: usize = 3 << 20;
 const DEEP: Search = Search::Spelled {
@@ -186,9 +186,8 @@ impl Filter for Zstd {
         Ok(match self.effort {
             Effort::Max => smaller_of([&quick, &own], plain, stored),
             Effort::Normal if !self.is_light => Ladder {
-                quick: &[(&quick, 5), (&by(GREEDY), 20)],
-                thorough: &own,
-                for_flat: &|plain, stored| {
+                quick: &[(&quick, 5), (&by(GREEDY), 15)],
+                thorough: &|plain, stored| {
                     compress(if plain.len() < LONG_CHUNK { THOROUGH } else { DEEP }, plain, stored)
                 },
                 sample_len: 96 << 10,

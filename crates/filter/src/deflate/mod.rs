@@ -46,7 +46,8 @@ impl Deflate {
         match self.effort {
             Effort::Fast => 1,
             Effort::Max => 12,
-            _ => 6,
+            // As libtiff does.
+            _ => 7,
         }
     }
 }
@@ -62,7 +63,9 @@ impl Filter for Deflate {
     }
 
     fn encode(&self, plain: &mut dyn BufRead, stored: &mut dyn Write) -> Result<(), Error> {
-        let mut encoder = ZlibEncoder::new(stored, Compression::new(self.level().min(9).into()));
+        // About what libdeflate makes of the same effort.
+        let level = self.level().saturating_sub(1).clamp(1, 9).into();
+        let mut encoder = ZlibEncoder::new(stored, Compression::new(level));
         pour(plain, &mut encoder)?;
         encoder.finish()?;
         Ok(())
@@ -86,17 +89,16 @@ impl Filter for Deflate {
             runs::encode(plain, stored);
             Ok(())
         };
-        let (first, thorough) = (at(1), at(self.level()));
-        let allowance = if self.is_light { 50 } else { 20 };
+        let (first, fifth, thorough) = (at(1), at(5), at(self.level()));
         let quick: &[(Way<'_>, usize)] = match self.effort {
-            Effort::Fast => &[(by_runs, allowance)],
+            Effort::Fast => &[(by_runs, 20)],
             Effort::Max => return Ok(smaller_of([by_runs, &thorough], plain, stored)?),
-            _ => &[(by_runs, allowance), (&first, allowance)],
+            _ if self.is_light => &[(by_runs, 50), (&first, 50), (&fifth, 70)],
+            // Where matches pay, they pay more in a whole chunk than in its sample.
+            _ => &[(by_runs, 20), (&first, 10), (&fifth, 15)],
         };
         // That is as far back as Deflate looks.
-        let sample_len = 32 << 10;
-        Ok(Ladder { quick, thorough: &thorough, for_flat: &thorough, sample_len }
-            .encode(plain, stored)?)
+        Ok(Ladder { quick, thorough: &thorough, sample_len: 32 << 10 }.encode(plain, stored)?)
     }
 
     fn max_expansion(&self) -> u64 {
