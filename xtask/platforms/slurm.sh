@@ -68,7 +68,8 @@ tee scans/{1..3200}.tif < "$checkout/corpus/tiff/one-pixel.tif" > /dev/null
 for name in $(lzwkit verify scans --quiet --json --shard 1/32 | grep -o 'scans/[0-9]*\.tif'); do
     cp "$checkout/corpus/tiff/photo-large.tif" "$name"
 done
-lzwkit recompress scans -o expected --quiet
+cp -r scans expected
+lzwkit recompress expected --in-place --quiet
 
 sed -n '/^#!\/bin\/sh$/,/^```$/{/^```$/!p}' "$checkout/docs/batch.md" |
     sed "s|/archive/scans|$cluster/scans|" > array.sh

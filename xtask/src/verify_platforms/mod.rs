@@ -75,15 +75,17 @@ impl Part {
         Ok(match self {
             Self::Windows => {
                 let windows = Platform::new("x86_64-pc-windows-gnu");
+                let archive = archive(&windows, &[])?;
                 test(&windows, "dev")?;
-                format!("under wine the tests pass, and {}", archive(&windows, &[])?)
+                format!("under wine the tests pass, and {archive}")
             }
             Self::Linux => archive(&Platform::new("x86_64-unknown-linux-gnu"), &[])?,
             Self::Arm => {
                 // Emulation is too slow for a debug build, so the archive shares that of the tests.
                 let arm = Platform::new("aarch64-unknown-linux-gnu");
+                let archive = archive(&arm, TESTS)?;
                 test(&arm, "release")?;
-                format!("under qemu the tests pass, and {}", archive(&arm, TESTS)?)
+                format!("under qemu the tests pass, and {archive}")
             }
             Self::Macos => {
                 dist::portable_archive(&Platform::new("aarch64-apple-darwin"), &[])?;
@@ -112,5 +114,7 @@ fn archive(platform: &Platform, flags: &[&str]) -> Result<String> {
     let program = dist::unpack(&dist::portable_archive(platform, flags)?, folder.path(), platform)?;
     ctrl_c::leaves_no_file(platform.command(&program))?;
     let files = round::compare(&cargo::debug_program()?, &|| platform.command(&program))?;
-    Ok(format!("the unpacked program leaves the same {files} files as a native build"))
+    let shown = format!("the unpacked program leaves the same {files} files as a native build");
+    eprintln!("{shown}");
+    Ok(shown)
 }

@@ -17,6 +17,7 @@ const COMMANDS: &[(&str, i32)] = &[
     ("recompress corpus/tiff -o lzw", 0),
     ("recompress corpus/tiff -o deflate --codec deflate", 0),
     ("recompress corpus/tiff -o zstd --codec zstd", 0),
+    ("recompress corpus/tiff corpus/codecs -o best --codec best", 0),
     ("recompress corpus/tiff -o shard --shard 2/3", 0),
     ("compare corpus/tiff zstd", 0),
     ("verify corpus/damaged", 1),
