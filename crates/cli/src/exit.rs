@@ -2,10 +2,7 @@
 
 use std::io;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
-
-use signal_hook::consts::signal;
-use signal_hook::flag;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use crate::ui::{self, Tone};
 
@@ -65,21 +62,38 @@ impl From<Exit> for u8 {
 }
 
 impl Signals {
+    #[cfg(unix)]
     pub(crate) fn install() -> io::Result<Self> {
-        let (cancelled, caught) = (Arc::<AtomicBool>::default(), Arc::default());
+        use signal_hook::consts::signal;
+        use signal_hook::flag;
+
+        let (cancelled, caught) = (Arc::default(), Arc::default());
         // Registered first, so that only a second Ctrl-C finds the flag set and ends us at once.
-        flag::register_conditional_default(signal::SIGINT, cancelled.clone())?;
+        flag::register_conditional_default(signal::SIGINT, Arc::clone(&cancelled))?;
         for number in [signal::SIGINT, signal::SIGTERM] {
             flag::register_usize(number, Arc::clone(&caught), number as usize)?;
-            flag::register(number, cancelled.clone())?;
+            flag::register(number, Arc::clone(&cancelled))?;
         }
-        // Ctrl-Break counts as Ctrl-C.
-        #[cfg(windows)]
-        flag::register_usize(signal::SIGBREAK, Arc::clone(&caught), signal::SIGINT as usize)?;
         // With a handler, passing `ulimit -f` fails one write instead of ending the run.
-        #[cfg(unix)]
         flag::register(signal::SIGXFSZ, Arc::default())?;
         Ok(Self { caught })
+    }
+
+    /// Listens to the console itself, since the C runtimes differ in how they imitate signals.
+    /// Ctrl-Break counts as Ctrl-C.
+    #[cfg(windows)]
+    pub(crate) fn install() -> io::Result<Self> {
+        const SIGINT: u8 = 2;
+        let signals = Self { caught: Arc::default() };
+        let caught = Arc::clone(&signals.caught);
+        let handler = move || {
+            let is_second = caught.swap(SIGINT.into(), Ordering::SeqCst) != 0;
+            if is_second {
+                std::process::exit(u8::from(Exit::Signal(SIGINT)).into());
+            }
+        };
+        ctrlc::set_handler(handler).map_err(io::Error::other)?;
+        Ok(signals)
     }
 
     pub(crate) fn exit(&self) -> Option<Exit> {
