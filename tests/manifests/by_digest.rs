@@ -74,7 +74,9 @@ fn any_list_keeps_the_way_back_and_serves_for_the_audit() {
         let files = scratch.run(RECOMPRESS, 0).files();
         assert!(files[0]["undo_bytes"].is_u64() && files[1]["undo_bytes"].is_null(), "{files:?}");
         let audit = scratch.run(&format!("restore in --dry-run --json --against {list}"), 0);
-        assert_eq!(audit.statuses(), [format!("{SCAN} ok"), "in/objects/other.tif skipped".into()]);
+        // Where a volume ignores case, the list's own spelling opens the file, and is shown.
+        let statuses = audit.statuses().join(", ").replace("in/OBJECTS/SCAN.TIF", SCAN);
+        assert_eq!(statuses, format!("{SCAN} ok, in/objects/other.tif skipped"));
         scratch.run("restore in --in-place", 0);
         assert_eq!(scratch.read(SCAN), grey_tiff(64, 0));
     });

@@ -15,6 +15,11 @@ export "${setting}_RUNNER=$here/run.sh $target"
 # Otherwise the snapshot tests ask Cargo, which a program under wine cannot run.
 export INSTA_WORKSPACE_ROOT=${here%/xtask/platforms}
 
+# Zig 0.14 turns off the 512-bit registers, even in the functions of libdeflate that ask for them.
+if [ "$target" = x86_64-unknown-linux-gnu ]; then
+    export CFLAGS_x86_64_unknown_linux_gnu=-mevex512
+fi
+
 case $target in
     *-windows-gnu) exec cargo "$command" --target "$target" "$@" ;;
     *-linux-gnu) exec cargo-zigbuild "$command" --target "$target.2.28" "$@" ;;
