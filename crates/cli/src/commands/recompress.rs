@@ -162,9 +162,7 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<Exit> {
         ));
     }
     if let Some(percent) = summary.totals.best_saves_percent {
-        session.remark(&format!(
-            "--codec best would make the results about {percent}% smaller than LZW does"
-        ));
+        session.remark(&format!("In a sample, --codec best was about {percent}% smaller than LZW"));
     }
     if let Some(risks) = risks(&summary.totals, &job.readers) {
         session.remark(&risks);
