@@ -102,7 +102,7 @@ impl<'a> Tiff<'a> {
         let (chunk, size) = (image.chunks[index], self.tree.bytes.size);
         let there = chunk.len.min(size.saturating_sub(chunk.offset));
         let expected = match &image.coding {
-            Coding::Fixed(_) if there > 0 || image.is_ambiguous() => return Ok(()),
+            Coding::Pinned(_) if there > 0 || image.is_ambiguous() => return Ok(()),
             Coding::Readable(decoding) => {
                 let expected = decoding.geometry.visible_len(index);
                 // A count that is too high does no harm as long as the pixels are there.

@@ -84,7 +84,7 @@ impl Tiff<'_> {
     /// What directories, values and chunks leave of `range`.
     pub(crate) fn gaps(&self, range: Range<u64>) -> Ranges {
         // A chunk of unknown extent is taken to reach as far as it can, so also over a record.
-        let images = self.images.iter().filter(|image| !matches!(image.coding, Coding::Fixed(_)));
+        let images = self.images.iter().filter(|image| !matches!(image.coding, Coding::Pinned(_)));
         let chunks = images.flat_map(|image| image.chunks.iter().map(|chunk| chunk.range()));
         self.tree.ranges().chain(chunks).collect::<Ranges>().complement(range)
     }

@@ -45,7 +45,7 @@ impl Cog {
             return Err(Error::mismatch("header", "the text of the COG differs"));
         }
         let is_framed = |image: &&Image| {
-            self.leader + self.trailer > 0 && !matches!(image.coding, Coding::Fixed(_))
+            self.leader + self.trailer > 0 && !matches!(image.coding, Coding::Pinned(_))
         };
         let read = |offset, length| result.tree.bytes.read(offset, length);
         for image in result.images.iter().filter(is_framed) {

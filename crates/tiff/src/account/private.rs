@@ -33,7 +33,7 @@ pub(super) fn always_pinned(tiff: &Tiff<'_>, blocks: &Blocks) -> Result<Vec<Rang
     const METAMORPH_TAGS: Range<u16> = 33628..33632;
     let (tree, mut pinned) = (&tiff.tree, Vec::new());
     for (index, image) in tiff.images.iter().enumerate() {
-        if matches!(image.coding, Coding::Fixed(_)) && !blocks.contains_key(&index) {
+        if matches!(image.coding, Coding::Pinned(_)) && !blocks.contains_key(&index) {
             pinned.extend(image.chunks.iter().map(|chunk| chunk.range()));
             let directory = &tree.directories[image.directory];
             for entry in &directory.entries {

@@ -97,7 +97,7 @@ pub(super) fn spread_over_stacks(images: &mut [Image]) {
         if let Some(place) = firsts.get(&storage(image)) {
             let why =
                 format!("it is stored like {place}, and the pages of a stack must stay alike");
-            image.set_ambiguous(Coding::Opaque(why));
+            image.set_ambiguous(Coding::CarriedOver(why));
         }
     }
 }

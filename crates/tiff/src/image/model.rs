@@ -33,9 +33,9 @@ pub struct Image {
 pub(crate) enum Coding {
     Readable(Decoding),
     /// The chunks can be moved but not decoded, for this reason.
-    Opaque(String),
+    CarriedOver(String),
     /// Not even the extent of the data is certain, for this reason.
-    Fixed(String),
+    Pinned(String),
     Damaged(String),
     Oversized(String),
 }
@@ -135,8 +135,8 @@ impl Image {
         match &self.coding {
             Coding::Readable(_) => None,
             _ if self.shaped.is_some() => None,
-            Coding::Opaque(why)
-            | Coding::Fixed(why)
+            Coding::CarriedOver(why)
+            | Coding::Pinned(why)
             | Coding::Damaged(why)
             | Coding::Oversized(why) => Some(why),
         }
@@ -204,7 +204,7 @@ impl Image {
     pub(super) fn set_ambiguous(&mut self, coding: Coding) {
         self.coding = match coding {
             // Some readers take uncompressed pixels from beyond the byte counts.
-            Coding::Opaque(why) if self.is_uncompressed() => Coding::Fixed(why),
+            Coding::CarriedOver(why) if self.is_uncompressed() => Coding::Pinned(why),
             coding => coding,
         };
         self.quirks.push(AMBIGUOUS);

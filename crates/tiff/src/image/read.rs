@@ -26,18 +26,18 @@ pub(crate) fn read_images(tree: &Tree<'_>, options: &Options<'_>) -> Result<Vec<
         judge_chunk_count(image, &ruler);
         ruler.settle_subsampling(image);
         if let Some(why) = ruler.ambiguity(image).filter(|_| has_counts(image)) {
-            image.set_ambiguous(Coding::Opaque(why.into()));
+            image.set_ambiguous(Coding::CarriedOver(why.into()));
         }
     }
     ambiguity::spread_over_stacks(&mut images);
     for image in &mut images {
         ruler.settle(image, has_counts(image));
-        if let Coding::Opaque(why) = &image.coding
+        if let Coding::CarriedOver(why) = &image.coding
             && (!has_counts(image) || image.compression == compression::OLD_JPEG)
         {
-            image.coding = Coding::Fixed(why.clone());
+            image.coding = Coding::Pinned(why.clone());
         }
-        if matches!(image.coding, Coding::Fixed(_)) {
+        if matches!(image.coding, Coding::Pinned(_)) {
             // Old JPEG writers give offset 0 to strips that are only in the interchange stream.
             let header = tree.format.header_len();
             image.chunks.iter_mut().filter(|it| it.offset < header).for_each(|it| it.len = 0);
@@ -80,7 +80,7 @@ impl Reader<'_> {
             chunks: Vec::new(),
             shaped: None,
             repeats: Default::default(),
-            coding: Coding::Opaque(format!(
+            coding: Coding::CarriedOver(format!(
                 "{} is a codec that is not decoded here",
                 compression::name(compression)
             )),
@@ -92,7 +92,7 @@ impl Reader<'_> {
         }
         if let Some(why) = ambiguity::of_tables(self.tree, directory)? {
             image.chunks = self.chunks_of_every_table(directory)?;
-            image.set_ambiguous(Coding::Fixed(why));
+            image.set_ambiguous(Coding::Pinned(why));
             return Ok(image);
         }
         let [offsets, counts] =
@@ -194,7 +194,7 @@ impl Reader<'_> {
         let mirrored = image.is_mirrored;
         image.quirks.extend(mirrored.then_some("fill-order-2"));
         if let Some(why) = ambiguity::of_tags(tree, directory, image)? {
-            image.set_ambiguous(Coding::Opaque(why));
+            image.set_ambiguous(Coding::CarriedOver(why));
             return Ok(());
         }
         let Some(geometry) = Geometry::new(&image.shape, order) else {
@@ -204,14 +204,14 @@ impl Reader<'_> {
         let declared_rows = tree.number_of(directory, tag::ROWS_PER_STRIP)?;
         let decoding = Decoding { filter, last_filter: None, geometry, mirrored, declared_rows };
         if tree.number_of(directory, tag::DEPTH)? > Some(1) {
-            image.coding = Coding::Opaque("it is a volume, which is not decoded here".into());
+            image.coding = Coding::CarriedOver("it is a volume, which is not decoded here".into());
         } else if decoding.geometry.planes.iter().any(|plane| plane.row_len > MAX_ROW_LEN) {
             image.coding = Coding::Oversized(format!(
                 "a row of {} pixels is longer than the limit of {MAX_ROW_LEN} bytes",
                 image.width()
             ));
         } else if let Some(why) = ambiguity::of_predictor(image, &decoding, order) {
-            image.set_ambiguous(Coding::Opaque(why));
+            image.set_ambiguous(Coding::CarriedOver(why));
         } else {
             image.coding = Coding::Readable(decoding);
         }
@@ -231,7 +231,7 @@ fn judge_chunk_count(image: &mut Image, ruler: &Ruler<'_>) {
             image.chunks.truncate(needed as usize);
             image.quirks.push("spare-chunks");
         } else {
-            image.set_ambiguous(Coding::Fixed(why));
+            image.set_ambiguous(Coding::Pinned(why));
         }
         return;
     }
@@ -239,7 +239,7 @@ fn judge_chunk_count(image: &mut Image, ruler: &Ruler<'_>) {
     let beyond = decoding.geometry.padded_chunk_len(0) + decoding.geometry.planes[0].row_len;
     let holds_more = |&first: &Chunk| ruler.measure(decoding, first, beyond).1 == beyond;
     if image.shape.subsampling.is_some() || image.chunks.first().is_some_and(holds_more) {
-        image.set_ambiguous(Coding::Opaque(why));
+        image.set_ambiguous(Coding::CarriedOver(why));
     } else {
         image.coding = Coding::Damaged(why);
     }

@@ -57,7 +57,7 @@ pub(super) fn judge(
     };
     match (outcome, &mut image.coding) {
         (Ok(decoding), _) => image.shaped = Some(decoding),
-        (Err(reason), Coding::Opaque(why) | Coding::Fixed(why)) => *why = reason,
+        (Err(reason), Coding::CarriedOver(why) | Coding::Pinned(why)) => *why = reason,
         _ => {}
     }
     Ok(())

@@ -138,7 +138,7 @@ impl Chooser<'_> {
             |(number, coder): &(u16, Coder)| *number == compression::NONE || coder.needs_shape();
         if image.shaped.is_some() && !coders.iter().any(is_asked) {
             Err(Carried::NotAsked(image.compression))
-        } else if matches!(image.coding, Coding::Fixed(_)) {
+        } else if matches!(image.coding, Coding::Pinned(_)) {
             Err(unreadable("the lengths of its strips or tiles are not given"))
         } else if self.are_carried[index] {
             Err(Carried::ForUndoRecord)

@@ -247,7 +247,7 @@ impl<'a> Job<'a> {
     fn pinned_end(&self) -> Option<PinnedEnd> {
         let (tiff, pin) = (self.plan.tiff, self.account.pins.iter().last()?);
         let is_there = |image: &&Image| {
-            matches!(image.coding, Coding::Fixed(_))
+            matches!(image.coding, Coding::Pinned(_))
                 && image.chunks.iter().any(|chunk| pin.contains(&chunk.offset))
         };
         let image = tiff.images.iter().rfind(is_there).map(|it| PinnedEnd::Image(it.place.clone()));

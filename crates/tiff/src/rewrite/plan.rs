@@ -60,7 +60,7 @@ impl<'a> Plan<'a> {
         let treatments = tiff.images.iter().enumerate().map(|(index, image)| {
             let first = *firsts.entry(image.chunks.first()).or_insert(index);
             match (&image.coding, image.decoding(), &choices[index]) {
-                (Coding::Fixed(_), ..) => {
+                (Coding::Pinned(_), ..) => {
                     account.blocks.get(&index).cloned().map_or(Treatment::Pinned, Treatment::Block)
                 }
                 _ if first < index && is_same_storage(&tiff.images[first], image) => {
@@ -196,7 +196,7 @@ impl Piece {
 }
 
 fn is_same_storage(one: &Image, other: &Image) -> bool {
-    !matches!(one.coding, Coding::Fixed(_))
+    !matches!(one.coding, Coding::Pinned(_))
         && (one.storage(), one.decoding().is_some())
             == (other.storage(), other.decoding().is_some())
         && one.shape == other.shape
