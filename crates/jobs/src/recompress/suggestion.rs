@@ -18,7 +18,7 @@ use crate::{Error, Record, json};
 
 const MOST_FILES: usize = 12;
 /// One file is drawn for this much input, so that a short run stays short.
-const BYTES_FOR_A_FILE: u64 = 16 << 20;
+const BYTES_FOR_A_FILE: u64 = 256 << 20;
 /// By how many percent the results must be smaller.
 const WORTH_TELLING: u64 = 20;
 
