@@ -23,7 +23,7 @@ pub(super) fn run_huge(bench: &Bench) -> Result<()> {
     {
         Grey { width: SIDE, height: SIDE, strip_rows }.write(&path("huge.tif"))?;
         if is_lzw {
-            run("recompress huge.tif --in-place --keep-layout")?;
+            run("recompress huge.tif --in-place --keep-layout --no-undo")?;
         }
         let forth = run("recompress huge.tif -o out --reversible --force")?;
         let back = run("restore out/huge.tif -o back")?;
