@@ -1,5 +1,6 @@
 use std::cell::RefCell;
 use std::io::{self, BufRead, Cursor, Write};
+use std::ops::RangeInclusive;
 
 use lzwkit_io::pour;
 use zstd::bulk::{Compressor, Decompressor};
@@ -210,8 +211,27 @@ fn compress(search: Search, plain: &[u8], stored: &mut Vec<u8>) -> io::Result<()
         let reset = compressor.context_mut().reset(ResetDirective::SessionAndParameters);
         reset.map_err(|code| io::Error::other(get_error_name(code)))?;
         search.configure(|parameter| compressor.set_parameter(parameter))?;
-        compressor.compress_to_buffer(plain, &mut Cursor::new(stored)).map(drop)
-    })
+        compressor.compress_to_buffer(plain, &mut Cursor::new(&mut *stored)).map(drop)
+    })?;
+    while could_be_a_pixel_count(stored.len(), plain.len()) {
+        add_empty_block(stored);
+    }
+    Ok(())
+}
+
+/// Bio-Formats takes a strip's length for a mistake if that equals its number of pixels. It then
+/// reads further, and refuses the bytes after the frame.
+fn could_be_a_pixel_count(stored: usize, plain: usize) -> bool {
+    const BYTES_OF_A_PIXEL: RangeInclusive<usize> = 2..=64;
+    plain.is_multiple_of(stored) && BYTES_OF_A_PIXEL.contains(&(plain / stored))
+}
+
+/// The frame must state its size and have no dictionary (RFC 8878, 3.1.1.1).
+fn add_empty_block(frame: &mut Vec<u8>) {
+    let descriptor = frame[FRAME_MAGIC.len()];
+    let (window_len, size_len) = (usize::from(descriptor & 0x20 == 0), 1 << (descriptor >> 6));
+    let first_block = FRAME_MAGIC.len() + 1 + window_len + size_len;
+    frame.splice(first_block..first_block, [0; 3]);
 }
 
 const FRAME_MAGIC: &[u8] = &[0x28, 0xB5, 0x2F, 0xFD];

@@ -108,6 +108,26 @@ fn a_zstd_frame_says_its_size() {
     }
 }
 
+#[cfg(feature = "zstd")]
+#[test]
+fn a_zstd_frame_is_never_as_long_as_its_number_of_pixels() {
+    let filter = lzwkit_filter::Zstd::default();
+    let mut lengthened = 0;
+    // Noise and then zeros: each length of the frame comes up, also a half and a quarter of all.
+    for noise in 0..1500_u32 {
+        let mut plain: Vec<u8> =
+            (0..noise).map(|at| (at.pow(2).wrapping_mul(0x9e37_79b1) >> 24) as u8).collect();
+        plain.resize(2048, 0);
+        let mut stored = [Vec::new()];
+        filter.encode_chunks(&[&plain], &mut stored).unwrap();
+        let [frame] = stored;
+        assert!(![1024, 512, 256].contains(&frame.len()), "{noise}");
+        assert_eq!(zstd::decode_all(&frame[..]).unwrap(), plain);
+        lengthened += usize::from(frame[7..10] == [0; 3]);
+    }
+    assert!(lengthened >= 3, "{lengthened}");
+}
+
 #[test]
 fn run_lengths_differ_only_at_128() {
     let stored = [&[0xFE, 0xAA, 0x02, 1, 2, 3].repeat(20)[..], &[128, 0, 9]].concat();
