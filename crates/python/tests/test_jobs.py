@@ -115,7 +115,7 @@ def test_manifests_are_heeded_unless_ignored() -> None:
     assert (audit.summary.files, audit.summary.failed) == (2, 0)
 
     lzwkit.restore(folder, in_place=True)
-    lzwkit.recompress(folder, in_place=True, ignore_manifests=True)
+    lzwkit.recompress(folder, in_place=True, ignore_manifests=True, no_undo=True)
     lzwkit.to_flate(folder, in_place=True, ignore_manifests=True)
     assert lzwkit.restore(against=folder / "SHA256SUMS", dry_run=True).summary.failed == 2
 
