@@ -10,7 +10,7 @@ use anyhow::{Context, Result, bail, ensure};
 use serde_json::Value;
 use sha2::{Digest, Sha256};
 use tempfile::TempDir;
-use walkdir::WalkDir;
+use walkdir::{DirEntry, WalkDir};
 
 /// Each command with the status that it ends with. Some of the corpus's PDFs need a password.
 const COMMANDS: &[(&str, i32)] = &[
@@ -24,7 +24,7 @@ const COMMANDS: &[(&str, i32)] = &[
     ("restore corpus/undo -o restored", 0),
     ("extract corpus/pdf -o streams", 1),
     ("to-flate corpus/pdf -o flate", 1),
-    ("to-flate corpus/pdf --in-place --backup originals", 1),
+    ("verify flate/encrypted-aes-128.pdf", 0),
 ];
 
 /// Digests by relative path.
@@ -56,6 +56,9 @@ pub(super) fn compare(reference: &Path, program: &dyn Fn() -> Command) -> Result
     let resumed = round.run("recompress corpus/tiff -o lzw --resume native.jsonl", 0)?;
     ensure!(resumed["rewritten"] == 0 && resumed["resumed"] != 0, "nothing resumed: {resumed}");
 
+    let converted = round.run("to-flate corpus/pdf --in-place --backup originals", 1)?;
+    ensure!(converted["rewritten"] != 0, "no PDF was replaced: {converted}");
+
     let originals = round.theirs.contents("corpus/tiff")?;
     round.run("recompress corpus/tiff --in-place --reversible", 0)?;
     ensure!(round.theirs.contents("corpus/tiff")? != originals, "nothing was replaced");
@@ -84,12 +87,22 @@ impl Round<'_> {
     }
 }
 
-/// The lines of a log, without the times of day.
+/// AES starts each stream with random bytes, so of such a PDF only the length can be the same.
+fn digest(path: &Path, bytes: &[u8]) -> Vec<u8> {
+    let is_pdf = path.extension().is_some_and(|extension| extension == "pdf");
+    match is_pdf && bytes.windows(5).any(|word| word == b"/AESV") {
+        true => bytes.len().to_le_bytes().into(),
+        false => Sha256::digest(bytes).to_vec(),
+    }
+}
+
+/// The lines of a log, without times. A stamp is as fine as its system can tell, and is put to
+/// the test by resuming.
 fn records(log: &[u8]) -> Result<Vec<Value>> {
     let mut records = Vec::new();
     for line in str::from_utf8(log)?.lines() {
         let mut record: Value = serde_json::from_str(line)?;
-        for time in ["/time", "/summary/began", "/summary/ended"] {
+        for time in ["/time", "/stamp", "/summary/began", "/summary/ended"] {
             record.pointer_mut(time).map(Value::take);
         }
         records.push(record);
@@ -102,7 +115,9 @@ impl<'a> Side<'a> {
         // Logs hold the time. This one is finer than Windows can tell.
         let modified = SystemTime::UNIX_EPOCH + Duration::new(1_700_000_000, 123_456_789);
         let (root, folder) = (xtask::workspace_dir(), tempfile::tempdir()?);
-        for entry in WalkDir::new(root.join("corpus")) {
+        // That file holds checksums, for whose sake no PDF would be replaced.
+        let is_wanted = |entry: &DirEntry| entry.file_name() != "manifest.toml";
+        for entry in WalkDir::new(root.join("corpus")).into_iter().filter_entry(is_wanted) {
             let from = entry?.into_path();
             let to = folder.path().join(from.strip_prefix(root)?);
             if from.is_dir() {
@@ -131,7 +146,7 @@ impl<'a> Side<'a> {
         for entry in WalkDir::new(&root) {
             let path = entry?.into_path();
             if path.is_file() {
-                let digest = Sha256::digest(fs::read(&path)?).to_vec();
+                let digest = digest(&path, &fs::read(&path)?);
                 contents.insert(path.strip_prefix(&root)?.to_owned(), digest);
             }
         }
