@@ -21,8 +21,9 @@ use crate::{Remark, Stop, lock};
 pub(crate) struct Replacement {
     path: PathBuf,
     before: State,
-    result: Temporary,
+    // Dropped before the result, which it holds open.
     syncing: Syncing,
+    result: Temporary,
 }
 
 /// Why a replacement did not happen.

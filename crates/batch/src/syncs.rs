@@ -55,6 +55,13 @@ impl Syncing {
     }
 }
 
+impl Drop for Syncing {
+    /// Until the sync has closed the file, Windows and shares cannot remove it.
+    fn drop(&mut self) {
+        let _ = self.0.recv();
+    }
+}
+
 impl Request {
     fn serve(self) {
         let outcome = lzwkit_io::uninterrupted(|| system::sync(&self.file));

@@ -128,6 +128,7 @@ mod tests {
     use super::*;
 
     #[test]
+    #[cfg_attr(windows, ignore = "the recipes need the programs of Unix")]
     fn every_missing_program_is_named() {
         let recipes = ["absent-one -x\nsketch a", "# absent-comment\ncp a b\nabsent-two"];
         let message = require_programs(recipes.into_iter()).unwrap_err().to_string();
