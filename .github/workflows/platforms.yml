@@ -34,7 +34,7 @@ jobs:
       - run: cargo test --workspace --locked --no-fail-fast
       - name: Run the tests that wine cannot
         if: runner.os == 'Windows'
-        run: cargo test --workspace --locked --tests -- --ignored windows::
+        run: cargo test --workspace --locked --tests -- --ignored "windows::"
       - name: Build the wheel and try it
         run: |
           cargo xtask dist
